@@ -14,13 +14,19 @@ const URLVariable = "ROWGATE_TEST_POSTGRES"
 
 // CreateDatabase creates an empty database on the server at adminURL and returns its URL.
 func CreateDatabase(ctx context.Context, adminURL, name string) (string, error) {
+	// Unlike template1, template0 never has a session that would make the copy fail.
+	return CopyDatabase(ctx, adminURL, name, "template0")
+}
+
+// CopyDatabase creates a copy of a database that has no sessions, and returns the copy's URL.
+func CopyDatabase(ctx context.Context, adminURL, name, template string) (string, error) {
 	address, err := url.Parse(adminURL)
 	if err != nil || (address.Scheme != "postgres" && address.Scheme != "postgresql") {
 		// The parser's own error would repeat the password.
 		return "", errors.New("the server's address must be a postgres:// URL")
 	}
-	// Unlike template1, template0 never has a session that would make the copy fail.
-	if err := Exec(ctx, adminURL, "CREATE DATABASE "+pgx.Identifier{name}.Sanitize()+" TEMPLATE template0"); err != nil {
+	statement := "CREATE DATABASE " + pgx.Identifier{name}.Sanitize() + " TEMPLATE " + pgx.Identifier{template}.Sanitize()
+	if err := Exec(ctx, adminURL, statement); err != nil {
 		return "", err
 	}
 	address.Path, address.RawPath = "/"+name, ""

@@ -11,6 +11,7 @@ package dbtest
 import (
 	"context"
 	"crypto/rand"
+	"errors"
 	"fmt"
 	"os"
 	"strings"
@@ -26,14 +27,26 @@ var shared struct {
 	err     error
 }
 
+// templates holds the databases that PostgresCopy copies, by the script that filled each.
+var templates struct {
+	sync.Mutex
+	adminURL string
+	byScript map[string]string
+}
+
 // Main runs the tests, then stops the server if one was started for them. It returns the exit code.
 func Main(m *testing.M) int {
 	code := m.Run()
+	var err error
+	for _, name := range templates.byScript {
+		err = errors.Join(err, devdb.DropDatabase(context.Background(), templates.adminURL, name))
+	}
 	if shared.cluster != nil {
-		if err := shared.cluster.Stop(); err != nil {
-			fmt.Fprintln(os.Stderr, err)
-			return max(code, 1)
-		}
+		err = errors.Join(err, shared.cluster.Stop())
+	}
+	if err != nil {
+		fmt.Fprintln(os.Stderr, err)
+		return max(code, 1)
 	}
 	return code
 }
@@ -54,8 +67,45 @@ func AdminURL(t testing.TB) string {
 // Postgres returns the URL of a fresh database in which script has run. It is dropped when the test ends.
 func Postgres(t testing.TB, script string) string {
 	t.Helper()
-	adminURL, name := AdminURL(t), "test_"+strings.ToLower(rand.Text())
+	url := copyOf(t, "template0")
+	if err := devdb.Exec(t.Context(), url, script); err != nil {
+		t.Fatal(err)
+	}
+	return url
+}
+
+// PostgresCopy is Postgres for a script that many tests need: it runs once, and each test gets a copy of the result.
+func PostgresCopy(t testing.TB, script string) string {
+	t.Helper()
+	return copyOf(t, templateFor(t, script))
+}
+
+func templateFor(t testing.TB, script string) string {
+	t.Helper()
+	templates.Lock()
+	defer templates.Unlock()
+	if name, made := templates.byScript[script]; made {
+		return name
+	}
+	adminURL, name := AdminURL(t), newName()
 	url, err := devdb.CreateDatabase(t.Context(), adminURL, name)
+	if err != nil {
+		t.Fatal(err)
+	}
+	if err := devdb.Exec(t.Context(), url, script); err != nil {
+		t.Fatal(errors.Join(err, devdb.DropDatabase(t.Context(), adminURL, name)))
+	}
+	if templates.byScript == nil {
+		templates.adminURL, templates.byScript = adminURL, map[string]string{}
+	}
+	templates.byScript[script] = name
+	return name
+}
+
+func copyOf(t testing.TB, template string) string {
+	t.Helper()
+	adminURL, name := AdminURL(t), newName()
+	url, err := devdb.CopyDatabase(t.Context(), adminURL, name, template)
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -64,8 +114,7 @@ func Postgres(t testing.TB, script string) string {
 			t.Error(err)
 		}
 	})
-	if err := devdb.Exec(t.Context(), url, script); err != nil {
-		t.Fatal(err)
-	}
 	return url
 }
+
+func newName() string { return "test_" + strings.ToLower(rand.Text()) }

@@ -7,6 +7,8 @@ import (
 	"testing"
 )
 
+func TestConnections(t *testing.T) { onLibrary(t, connections) }
+
 // connections watches the wire, where the product's own account of its statements cannot mislead.
 func connections(t *testing.T, s *site) {
 	s.scenario(t, "a cold start does not connect", func(t *testing.T) {

@@ -10,6 +10,8 @@ func criterionJSON(left, operator, right string) string {
 	return fmt.Sprintf(`{"operandLeft":%q,"operator":%q,"operandRight":%s}`, left, operator, right)
 }
 
+func TestCriteria(t *testing.T) { onLibrary(t, criteria) }
+
 func criteria(t *testing.T, s *site) {
 	// Each criterion is sent in both forms, so its right operand is written as text and as JSON.
 	for _, c := range []struct {

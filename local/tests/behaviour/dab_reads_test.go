@@ -30,13 +30,15 @@ func items(expected ...int) want {
 // failsAt wants an error in a valid operation, with the data that goes with it, that changed nothing.
 func failsAt(root, code, data string) want {
 	return all(body(http.StatusOK, fmt.Sprintf(
-		`{"errors":[{"message":%q,"path":[%q],"extensions":{"code":%q}}],"data":%s}`, anything, root, code, data)), unchanged)
+		`{"errors":[{"message":%q,"path":[%q],"extensions":{"code":%q}}],"data":%s}`, anything, root, code, data)), wroteNothing)
 }
 
 // failsToNull is failsAt for a lone root field that can be null.
 func failsToNull(root, code string) want { return failsAt(root, code, `{"`+root+`":null}`) }
 
 var notValid = all(failsWith(http.StatusBadRequest, "GRAPHQL_VALIDATION_FAILED"), lacks(`"data"`), statements(0))
+
+func TestDABReads(t *testing.T) { onLibrary(t, dabReads) }
 
 func dabReads(t *testing.T, s *site) {
 	s = s.inDAB(t, nil)

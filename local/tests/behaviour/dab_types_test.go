@@ -5,6 +5,8 @@ import (
 	"testing"
 )
 
+func TestDABTypes(t *testing.T) { onLibrary(t, dabTypes) }
+
 // dabTypes sends a value of each scalar in as a variable, and wants DAB's form of it from a write, a filter, a group and a cursor.
 func dabTypes(t *testing.T, s *site) {
 	const id = "f0e1d2c3-b4a5-9687-7869-fa4b3c2d1e0f"

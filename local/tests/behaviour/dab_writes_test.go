@@ -5,6 +5,8 @@ import (
 	"testing"
 )
 
+func TestDABWrites(t *testing.T) { onLibrary(t, dabWrites) }
+
 func dabWrites(t *testing.T, s *site) {
 	s = s.inDAB(t, nil)
 	t.Run("mutations", func(t *testing.T) { dabMutations(t, s) })

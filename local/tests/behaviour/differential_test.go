@@ -8,6 +8,8 @@ import (
 	"github.com/graphql-go/graphql"
 )
 
+func TestDifferential(t *testing.T) { onLibrary(t, differential) }
+
 // differential sends the same seeded documents to Rowgate and to graphql-go, an executor that we did not write, in both dialects.
 // graphql-go rejects the literal null, drops a null inside a variable and truncates 1.7 to an Int, so no document has those.
 func differential(t *testing.T, s *site) {

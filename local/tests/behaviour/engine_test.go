@@ -10,6 +10,7 @@ import (
 	"slices"
 	"strings"
 	"testing"
+	"time"
 
 	_ "github.com/jackc/pgx/v5/stdlib"
 	_ "github.com/microsoft/go-mssqldb"
@@ -40,28 +41,49 @@ func openPostgreSQL(*testing.T) *engine {
 	}}
 }
 
+const mssqlVariable = "ROWGATE_TEST_MSSQL"
+
 func openMSSQL(t *testing.T) *engine {
 	t.Helper()
-	address := os.Getenv("ROWGATE_TEST_MSSQL")
+	address := os.Getenv(mssqlVariable)
 	if address == "" {
-		t.Skip("ROWGATE_TEST_MSSQL is unset: give it the sqlserver:// URL of a SQL Server or Babelfish")
+		t.Skip(mssqlVariable + " is unset: give it the sqlserver:// URL of a SQL Server or Babelfish")
+	}
+	if testing.Short() {
+		t.Skip("-short leaves SQL Server out")
 	}
 	admin := connect(t, mssql, address)
 	e := &engine{dialect: mssql, babelfish: strings.Contains(admin.query(t, "SELECT @@VERSION"), "Babelfish")}
 	e.create = func(t *testing.T) string {
 		t.Helper()
-		name := "behaviour_" + strings.ToLower(rand.Text()[:10])
-		admin.exec(t, "CREATE DATABASE "+name)
-		t.Cleanup(func() {
-			// The server may need a moment to notice that the last session has gone.
-			eventually(t, "the database "+name+" to be dropped", func() bool {
-				_, err := admin.db.ExecContext(context.Background(), "DROP DATABASE "+name)
-				return err == nil
-			})
-		})
+		name := createMSSQLDatabase(t, admin)
+		t.Cleanup(func() { must(t, alterMSSQLServer(context.Background(), admin.db, "DROP DATABASE "+name)) })
 		return withOption(t, address, "database", name)
 	}
 	return e
+}
+
+func createMSSQLDatabase(t *testing.T, admin *store) (name string) {
+	t.Helper()
+	name = "behaviour_" + strings.ToLower(rand.Text()[:10])
+	must(t, alterMSSQLServer(t.Context(), admin.db, "CREATE DATABASE "+name))
+	return name
+}
+
+// alterMSSQLServer creates or drops a database. It tries again for a while, since Babelfish fails one of two such
+// statements that overlap, and a server may need a moment to notice that a database's last session has gone.
+func alterMSSQLServer(ctx context.Context, admin *sql.DB, statement string) error {
+	deadline := time.Now().Add(30 * time.Second)
+	for {
+		_, err := admin.ExecContext(ctx, statement)
+		if err == nil {
+			return nil
+		}
+		if time.Now().After(deadline) {
+			return fmt.Errorf("%s: %w", statement, err)
+		}
+		time.Sleep(100 * time.Millisecond)
+	}
 }
 
 // pick returns the text for the engine's dialect.

@@ -17,6 +17,7 @@ INSERT INTO member VALUES ('Ann', 1, 'a', 'k=>1', 'a.b', '{X}'), ('bob', 2, 'B',
 INSERT INTO post VALUES (1, 'ANN'), (2, 'Bob'); INSERT INTO fan VALUES ('cY', 1)`
 
 func TestExtensionTypesKeepTheirOperators(t *testing.T) {
+	t.Parallel()
 	const tables = "GRANT ALL ON ALL TABLES IN SCHEMA public TO app;"
 	for name, grants := range map[string]string{
 		"on the search path":  tables + "GRANT USAGE ON SCHEMA ext TO app; ALTER ROLE app SET search_path = public, ext",
@@ -24,7 +25,7 @@ func TestExtensionTypesKeepTheirOperators(t *testing.T) {
 		"in a closed schema":  tables,
 	} {
 		t.Run(name, func(t *testing.T) {
-			s := legacy{schema: membersSchema, grants: grants}.serve(t)
+			s := scaffolded{schema: membersSchema, grants: grants}.serve(t)
 			for order, expected := range map[string]string{
 				"name": "[1,2,3]", "name desc": "[3,2,1]", "id,name": "[1,2,3]", "nick desc": "[3,2,1]", "tags": "[1,2,3]", "place": "[2,1,3]",
 			} {
@@ -56,8 +57,9 @@ func TestExtensionTypesKeepTheirOperators(t *testing.T) {
 }
 
 func TestTheRightsOfDatabaseRolesCount(t *testing.T) {
+	t.Parallel()
 	// The login is only a way in, as PostgREST's authenticator is.
-	s := legacy{
+	s := scaffolded{
 		schema: membersSchema + "; GRANT USAGE ON SCHEMA ext TO pg_read_all_settings; GRANT SELECT ON member TO pg_read_all_settings",
 		grants: "ALTER ROLE app NOINHERIT; GRANT pg_read_all_settings TO app",
 	}.create(t, openPostgreSQL(t))
@@ -82,8 +84,9 @@ CREATE PROCEDURE keep(INOUT s vault.state, INOUT past vault.state[], INOUT codes
 CREATE FUNCTION lamps(VARIADIC states vault.state[]) RETURNS SETOF vault.lamp LANGUAGE sql SECURITY DEFINER AS 'SELECT * FROM vault.lamp WHERE state = ANY(states)'`
 
 func TestTypesInAClosedSchema(t *testing.T) {
+	t.Parallel()
 	const lamp = `{"id":1,"state":"on","lit":"on","past":[["on"],["off"]],"size":"(1,2)","code":1,"codes":[1,2],"band":"[1,3)"}`
-	s := legacy{
+	s := scaffolded{
 		schema: lampsSchema, grants: "GRANT ALL ON lamp, by_state TO app; ALTER PROCEDURE keep SECURITY DEFINER",
 		changes: object{"entities.lamp.source.key-fields": []string{"id"}, "entities.by_state.source.key-fields": []string{"state"}},
 	}.serve(t)
@@ -107,7 +110,8 @@ func TestTypesInAClosedSchema(t *testing.T) {
 }
 
 func TestAReadNeedsOnlyTheColumnsThatItUses(t *testing.T) {
-	s := legacy{
+	t.Parallel()
+	s := scaffolded{
 		schema: `CREATE TABLE team (id int PRIMARY KEY, name text, secret text); CREATE TABLE player (id int PRIMARY KEY, team_id int REFERENCES team, secret text);
 CREATE TABLE vote (voter int PRIMARY KEY, choice text); CREATE TABLE log (line text, secret text);
 INSERT INTO team VALUES (1, 'a', 's'); INSERT INTO player VALUES (1, 1, 's'), (2, 1, 's');
@@ -128,10 +132,11 @@ GRANT SELECT (choice) ON vote TO app; GRANT SELECT (line) ON log TO app`,
 }
 
 func TestJoinsOfUnlikeTypes(t *testing.T) {
+	t.Parallel()
 	to := func(column string) object {
 		return object{"cardinality": "one", "target.entity": "b", "source.fields": []string{column}, "target.fields": []string{column}}
 	}
-	s := legacy{
+	s := scaffolded{
 		schema: `CREATE TYPE mood AS ENUM ('sad'); CREATE TABLE a (id int PRIMARY KEY, u uuid, m mood, c text COLLATE "C", n int);
 CREATE TABLE b (id int PRIMARY KEY, u text, m varchar, c text COLLATE "POSIX", n date);
 INSERT INTO a VALUES (1, '00000000-0000-0000-0000-00000000000a', 'sad', 'x', 1); INSERT INTO b SELECT 2, u, m, c FROM a`,
@@ -144,7 +149,8 @@ INSERT INTO a VALUES (1, '00000000-0000-0000-0000-00000000000a', 'sad', 'x', 1);
 }
 
 func TestSumsOfOtherTypes(t *testing.T) {
-	s := legacy{schema: `CREATE DOMAIN span AS interval; CREATE TABLE shop (id int PRIMARY KEY);
+	t.Parallel()
+	s := scaffolded{schema: `CREATE DOMAIN span AS interval; CREATE TABLE shop (id int PRIMARY KEY);
 CREATE TABLE job (id int PRIMARY KEY, shop_id int REFERENCES shop, fee money, took span); INSERT INTO shop VALUES (1), (2);
 INSERT INTO job VALUES (1, 1, 1.25, '1 hour'), (2, 1, 2.5, '2 hours'), (3, 2, 9, '1 minute')`}.serve(t)
 	s.run(t,
@@ -157,7 +163,8 @@ INSERT INTO job VALUES (1, 1, 1.25, '1 hour'), (2, 1, 2.5, '2 hours'), (3, 2, 9,
 }
 
 func TestTheDatabasesRefusalsNameTheirCause(t *testing.T) {
-	s := legacy{schema: `CREATE DOMAIN positive AS int CHECK (VALUE > 0); CREATE TYPE pair AS (n int, t text);
+	t.Parallel()
+	s := scaffolded{schema: `CREATE DOMAIN positive AS int CHECK (VALUE > 0); CREATE TYPE pair AS (n int, t text);
 CREATE COLLATION caseless (provider = icu, locale = 'und-u-ks-level2', deterministic = false);
 CREATE TABLE host (id int PRIMARY KEY, address inet, spot point, words tsquery, kind regtype, n positive, p pair, doc xml, name text COLLATE caseless UNIQUE);
 INSERT INTO host (id, name) VALUES (1, 'a'); CREATE MATERIALIZED VIEW pending AS SELECT 1 AS id WITH NO DATA;

@@ -5,6 +5,8 @@ import (
 	"testing"
 )
 
+func TestGraphQLLanguage(t *testing.T) { onLibrary(t, graphqlLanguage) }
+
 func graphqlLanguage(t *testing.T, s *site) {
 	const byID = `query ($id: Int!) {tag_by_pk(id: $id) {label}}`
 	const twoOperations = `"query":"query A {tag_by_pk(id: 1) {id}} query B {tag_by_pk(id: 2) {id}}"`

@@ -2,6 +2,8 @@ package behaviour
 
 import "testing"
 
+func TestGraphQLReads(t *testing.T) { onLibrary(t, graphqlReads) }
+
 func graphqlReads(t *testing.T, s *site) {
 	t.Run("lists", func(t *testing.T) { graphqlLists(t, s) })
 	t.Run("filters", func(t *testing.T) { graphqlFilters(t, s) })

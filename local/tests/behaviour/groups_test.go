@@ -13,6 +13,8 @@ import (
 	"github.com/rowgate/rowgate/shared/query"
 )
 
+func TestGroups(t *testing.T) { onLibrary(t, groups) }
+
 // groups gives the engine grouped plans directly, in the shapes that the front ends share.
 func groups(t *testing.T, s *site) {
 	built, err := s.build(t, s.config(t, nil))

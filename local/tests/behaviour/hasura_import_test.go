@@ -19,12 +19,12 @@ INSERT INTO crm.profile VALUES (1, 'onward');
 INSERT INTO shop_order VALUES (1, 1, NULL, '1'), (2, 1, NULL, '0'), (3, 2, NULL, '1');
 INSERT INTO order_line VALUES (1, 1, 5), (2, 1, 7), (3, 3, 9)`
 
+func TestHasuraImport(t *testing.T) { onLibrary(t, hasuraImport) }
+
 // hasuraImport serves testdata/hasura.yaml as an import leaves it.
 func hasuraImport(t *testing.T, s *site) {
 	shop := newDatabase(t, s.engine, strings.Replace(hasuraShopSchema, "$BOOLEAN", s.pick("boolean", "bit"), 1))
-	shop.tables, shop.seed, shop.changed = []string{"order_line", "shop_order", "card", "crm.profile", "customer"}, hasuraShopRows, true
-	shop.reset(t)
-	shop.seeded = shop.dump(t, shop.tables)
+	shop.seedWith(t, []string{"order_line", "shop_order", "card", "crm.profile", "customer"}, hasuraShopRows)
 	serve := func(t *testing.T, customization string, variables map[string]string) *site {
 		served, _ := shop.imported(t, strings.Replace(readFile(t, "hasura.yaml"), "$CUSTOMIZATION", customization, 1), variables)
 		return served

@@ -130,6 +130,8 @@ type office struct {
 	seen map[string]int
 }
 
+func TestRandomPermissions(t *testing.T) { onLibrary(t, randomPermissions) }
+
 // randomPermissions imports random rules, and compares what each role reads and writes with what plain SQL gives.
 func randomPermissions(t *testing.T, s *site) {
 	const rolesEach, allRounds = 5, 12

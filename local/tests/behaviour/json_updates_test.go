@@ -7,6 +7,8 @@ import (
 
 const profile = `{"name":"John","skills":["C#","SQL"],"stats":{"clicks":173}}`
 
+func TestJSONUpdates(t *testing.T) { onLibrary(t, jsonUpdates) }
+
 func jsonUpdates(t *testing.T, s *site) {
 	// On PostgreSQL body is jsonb and draft is json. On SQL Server a CHECK marks body, and the config draft.
 	for _, column := range []string{"body", "draft"} {

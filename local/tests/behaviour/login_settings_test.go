@@ -45,6 +45,7 @@ func gauges(t *testing.T, e *engine, ofDatabase, ofLogin []string) *site {
 }
 
 func TestTheLoginsSettingsChangeNoAnswer(t *testing.T) {
+	t.Parallel()
 	odd := []string{
 		"timezone = 'Asia/Kolkata'", "datestyle = 'SQL, DMY'", "intervalstyle = sql_standard", "extra_float_digits = -5", "bytea_output = escape",
 		"array_nulls = off", "xmloption = document", "lc_monetary = 'POSIX'", `search_path = trap, "App, Inc", pg_catalog`,
@@ -67,6 +68,7 @@ func TestTheLoginsSettingsChangeNoAnswer(t *testing.T) {
 }
 
 func TestTheDatabasesSettingsStand(t *testing.T) {
+	t.Parallel()
 	onPostgreSQL(t, func(t *testing.T, e *engine) {
 		s := gauges(t, e, []string{"timezone = 'Europe/Berlin'", "intervalstyle = iso_8601", "datestyle = German", "extra_float_digits = 0"},
 			[]string{"timezone = 'America/Lima'"})

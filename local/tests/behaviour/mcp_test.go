@@ -33,19 +33,21 @@ func gives(path, expected string) want {
 
 // toolFails wants a tool's error of a type, with some words in it, that changed nothing.
 func toolFails(errorType string, words ...string) want {
-	return all(status(http.StatusOK), part("result.isError", "true"), mentions(append(words, `\"type\":\"`+errorType+`\"`)...), unchanged)
+	return all(status(http.StatusOK), part("result.isError", "true"), mentions(append(words, `\"type\":\"`+errorType+`\"`)...), wroteNothing)
 }
 
 func offers(names ...string) want {
 	return that(fmt.Sprint("the tools ", names), func(a answer) bool { return fmt.Sprint(pluck(a.list("result.tools"), "name")) == fmt.Sprint(names) })
 }
 
+func TestMCP(t *testing.T) { onLibrary(t, mcpTools) }
+
 func mcpTools(t *testing.T, s *site) {
 	s.run(t, try("off by default", rpc("tools/list", "{}"), badRequest))
 	s = s.withMCP(t, object{"entities.AddTag.mcp.custom-tool": true, "entities.ClearLog.mcp.custom-tool": true, "entities.printing.mcp": false})
 	for name, topic := range map[string]func(*testing.T, *site){
 		"describing": mcpDescribing, "reading": mcpReading, "aggregating": mcpAggregating, "writing": mcpWriting, "calling": mcpCalling,
-		"protocol": mcpProtocol, "signing in": mcpSigningIn, "secrecy": mcpSecrecy,
+		"protocol": mcpProtocol, "signing in": mcpSigningIn, "secrecy": mcpLeaks,
 	} {
 		t.Run(name, func(t *testing.T) { topic(t, s) })
 	}

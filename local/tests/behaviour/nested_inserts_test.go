@@ -2,6 +2,8 @@ package behaviour
 
 import "testing"
 
+func TestNestedInserts(t *testing.T) { onLibrary(t, nestedInserts) }
+
 func nestedInserts(t *testing.T, s *site) {
 	const lines = "SELECT t.subject, l.item FROM ticket t JOIN ticket_line l ON l.ticket_id = t.id ORDER BY l.item"
 	s.run(t,

@@ -22,11 +22,12 @@ CREATE TABLE others (v interval, j jsonb, a numeric[], p point); INSERT INTO oth
   SELECT (ARRAY['1 day', '24 hours'])[1 + n % 2]::interval, to_jsonb(round(1, n % 3)), ARRAY[round(1, n % 5)], point(n % 2, 0) FROM generate_series(1, 40) n`
 
 func TestPagingYieldsEachRowOnce(t *testing.T) {
+	t.Parallel()
 	changes := object{"entities.null_key.source": object{"object": "null_key", "key-fields": []string{"id"}}}
 	for _, view := range []string{"false_key", "caseless_key"} {
 		changes["entities."+view+".source.key-fields"] = []string{"id"}
 	}
-	s := legacy{schema: tiesSchema, changes: changes}.serve(t)
+	s := scaffolded{schema: tiesSchema, changes: changes}.serve(t)
 	for _, entity := range []string{"parent", "false_key", "caseless_key", "null_key", "numbers", "words", "others"} {
 		t.Run(entity, func(t *testing.T) {
 			eachRowOnce(t, s, entity, "", "&$orderby=v", "&$orderby=v desc&$count=true", "&$select=v")
@@ -42,6 +43,7 @@ func TestPagingYieldsEachRowOnce(t *testing.T) {
 }
 
 func TestPagingYieldsEachRowOnceOnSQLServer(t *testing.T) {
+	t.Parallel()
 	s := newDatabase(t, openMSSQL(t), `CREATE TABLE word (n int NOT NULL PRIMARY KEY, id nvarchar(5) NULL, v nvarchar(5) NULL);
 INSERT INTO word (n) VALUES `+series(30, "(%d)", ", ")+`;
 UPDATE word SET id = NULLIF(SUBSTRING('aAbB-', 1 + n % 5, 1), '-'), v = SUBSTRING('xXy', 1 + n * n % 7 % 3, 1);
@@ -84,7 +86,8 @@ func eachRowOnce(t *testing.T, s *site, entity string, options ...string) {
 }
 
 func TestConstraintsOfPostgreSQL18(t *testing.T) {
-	l := legacy{version: 18, extensions: []string{"btree_gist"}, schema: `CREATE EXTENSION btree_gist;
+	t.Parallel()
+	l := scaffolded{version: 18, extensions: []string{"btree_gist"}, schema: `CREATE EXTENSION btree_gist;
 CREATE TABLE t (id int PRIMARY KEY, v int); INSERT INTO t VALUES (1, NULL), (2, 1), (3, NULL); ALTER TABLE t ADD CONSTRAINT nn NOT NULL v NOT VALID;
 CREATE TABLE price (item int, valid daterange, PRIMARY KEY (item, valid WITHOUT OVERLAPS));
 CREATE TABLE sale (id int PRIMARY KEY, item int, valid daterange, CONSTRAINT priced FOREIGN KEY (item, PERIOD valid) REFERENCES price);

@@ -8,6 +8,8 @@ import (
 
 // The roles are in testdata/guarded.json. The caller, ann, owns notes 1 and 2 and is captain of team 1.
 
+func TestPermissions(t *testing.T) { onLibrary(t, permissions) }
+
 func permissions(t *testing.T, s *site) {
 	t.Run("roles", func(t *testing.T) { roleSelection(t, s) })
 	t.Run("actions", func(t *testing.T) { actionsByRole(t, s) })

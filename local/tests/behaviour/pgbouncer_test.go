@@ -29,6 +29,9 @@ server_round_robin = 1
 
 func openPgBouncer(t *testing.T) *engine {
 	t.Helper()
+	if testing.Short() {
+		t.Skip("-short leaves PgBouncer out")
+	}
 	program, err := exec.LookPath("pgbouncer")
 	if err != nil {
 		if program, err = exec.LookPath("/usr/sbin/pgbouncer"); err != nil {

@@ -5,6 +5,8 @@ import (
 	"testing"
 )
 
+func TestPolicyLanguage(t *testing.T) { onLibrary(t, policyLanguage) }
+
 // policyLanguage tries what a policy can say beyond a $filter. The random permissions try it in bulk.
 func policyLanguage(t *testing.T, s *site) {
 	claims := object{

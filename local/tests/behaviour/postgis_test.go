@@ -12,11 +12,12 @@ INSERT INTO place (id, shape, globe) VALUES (1, 'SRID=4326;POINT(1 1)', 'POINT(0
 CREATE FUNCTION middle(of_ gis.geometry) RETURNS gis.geometry LANGUAGE sql AS 'SELECT gis.st_centroid(of_)';
 CREATE PROCEDURE keep(INOUT g gis.geography) LANGUAGE sql AS 'SELECT g'`
 
-func places(changes object) legacy {
-	return legacy{schema: placesSchema, extensions: []string{"postgis"}, changes: changes}
+func places(changes object) scaffolded {
+	return scaffolded{schema: placesSchema, extensions: []string{"postgis"}, changes: changes}
 }
 
 func TestPostGIS(t *testing.T) {
+	t.Parallel()
 	const (
 		point  = `{"type":"Point","coordinates":[0.30000000000000004,1e-12]}`
 		square = `{"type":"Polygon","coordinates":[[[0,0],[2,0],[2,2],[0,2],[0,0]]]}`
@@ -65,6 +66,7 @@ func TestPostGIS(t *testing.T) {
 }
 
 func TestShapesCanBeWrittenBack(t *testing.T) {
+	t.Parallel()
 	s := places(nil).serve(t)
 	for i, text := range []string{
 		"POINT(1 2)", "SRID=4326;POINT EMPTY", "SRID=27700;POINT(1 2 3)", "SRID=4326;POINT(0.1234567890123456789 -1.2345678901234567e-7)", "SRID=4326;POINTM(1 2 3)",
@@ -88,7 +90,8 @@ func TestShapesCanBeWrittenBack(t *testing.T) {
 }
 
 func TestPgvector(t *testing.T) {
-	s := legacy{extensions: []string{"vector"}, schema: `CREATE SCHEMA ext; CREATE EXTENSION vector SCHEMA ext;
+	t.Parallel()
+	s := scaffolded{extensions: []string{"vector"}, schema: `CREATE SCHEMA ext; CREATE EXTENSION vector SCHEMA ext;
 CREATE TABLE doc (id int PRIMARY KEY, v ext.vector(3), half ext.halfvec(2), sparse ext.sparsevec(3), parts ext.vector(2)[]);
 CREATE FUNCTION nearest(q ext.vector) RETURNS SETOF int LANGUAGE sql AS 'SELECT id FROM doc ORDER BY v OPERATOR(ext.<->) q LIMIT 1'`}.serve(t)
 	const doc = `{"id":1,"v":"[1,2.5,-0.003]","half":"[1,2]","sparse":"{2:5}/3","parts":["[1,2]","[3,4]"]}`

@@ -5,6 +5,8 @@ import (
 	"testing"
 )
 
+func TestProcedures(t *testing.T) { onLibrary(t, procedures) }
+
 func procedures(t *testing.T, s *site) {
 	for _, route := range []string{"/procedures/", "/api/"} {
 		t.Run(strings.Trim(route, "/"), func(t *testing.T) { procedureCalls(t, s, route) })

@@ -156,7 +156,7 @@ func (g generator) filter(depth int) filter {
 // library returns random books, whose ids count from 1, and the SQL that stores them.
 func (g generator) library() ([]*record, string) {
 	orNull := func(v any) any { return oneOf(g, v, v, v, nil) }
-	script := "DELETE FROM " + strings.Join(fixtureTables, "; DELETE FROM ") + ";\n"
+	script := "DELETE FROM " + strings.Join(libraryTables, "; DELETE FROM ") + ";\n"
 	var authors, books []*record
 	for id := range 6 {
 		country := orNull(oneOf(g, "a", "ab", "b", "ba"))
@@ -180,6 +180,8 @@ func (g generator) library() ([]*record, string) {
 	}
 	return books, script
 }
+
+func TestRandomFilters(t *testing.T) { onLibrary(t, randomFilters) }
 
 // randomFilters checks that every filter language agrees with a plain evaluator.
 func randomFilters(t *testing.T, s *site) {

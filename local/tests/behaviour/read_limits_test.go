@@ -28,6 +28,8 @@ func limitedNotes(more object) object {
 	return more
 }
 
+func TestReadLimits(t *testing.T) { onLibrary(t, readLimits) }
+
 func readLimits(t *testing.T, s *site) {
 	dab := s.with(t, limitedNotes(object{"runtime.graphql.dialect": "dab"}))
 	s = s.withMCP(t, limitedNotes(object{}))

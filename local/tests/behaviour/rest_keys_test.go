@@ -2,6 +2,8 @@ package behaviour
 
 import "testing"
 
+func TestRESTKeys(t *testing.T) { onLibrary(t, restKeys) }
+
 // restKeys covers keys that cannot travel in a path.
 func restKeys(t *testing.T, s *site) {
 	const page = "/api/web_page?$key.path=docs%2Fstart%3Fv%3D1"

@@ -6,6 +6,8 @@ import (
 	"testing"
 )
 
+func TestRESTPaging(t *testing.T) { onLibrary(t, restPaging) }
+
 func restPaging(t *testing.T, s *site) {
 	// Neighbouring keys are equal as float64, and each sort column has ties and NULLs.
 	var values []string

@@ -6,6 +6,8 @@ func bookFilter(filter string, wants ...want) example {
 	return try("filter "+filter, get("/api/book?$select=id&$filter="+filter), wants...)
 }
 
+func TestRESTReads(t *testing.T) { onLibrary(t, restReads) }
+
 func restReads(t *testing.T, s *site) {
 	s.run(t,
 		try("a list is in key order", get("/api/book"), ids(1, 2, 3, 4, 5, 6), statements(1)),

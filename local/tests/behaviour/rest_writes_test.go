@@ -10,6 +10,8 @@ func stockRow(id int, expected string) want {
 	return stored(fmt.Sprint("SELECT sku, name, quantity, shelf FROM stock WHERE id = ", id), expected)
 }
 
+func TestRESTWrites(t *testing.T) { onLibrary(t, restWrites) }
+
 func restWrites(t *testing.T, s *site) {
 	conflict, rejected := refused(409, "DatabaseOperationFailed"), refused(400, "DatabaseOperationFailed")
 	s.run(t,

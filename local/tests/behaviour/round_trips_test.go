@@ -18,6 +18,8 @@ INSERT INTO memo SELECT n, n, 'ann' FROM generate_series(101, 150) n; INSERT INT
 ALTER SEQUENCE memo_id_seq RESTART 1000; ALTER SEQUENCE team_id_seq RESTART 1000;
 CREATE FUNCTION twice(n int) RETURNS int LANGUAGE sql AS 'SELECT 2 * n';`
 
+func TestRoundTrips(t *testing.T) { onLibrary(t, roundTrips) }
+
 // roundTrips counts on the wire, and takes the worst of four requests, of which the first is new to the connection.
 func roundTrips(t *testing.T, s *site) {
 	s.onlyOnPostgreSQL(t)
@@ -94,6 +96,8 @@ func roundTrips(t *testing.T, s *site) {
 	}
 }
 
+func TestParallelUpserts(t *testing.T) { onLibrary(t, parallelUpserts) }
+
 // parallelUpserts has one upsert wait, with its locks held, and sends another that must not wait for it.
 func parallelUpserts(t *testing.T, s *site) {
 	s.onlyOnPostgreSQL(t)
@@ -128,6 +132,8 @@ func parallelUpserts(t *testing.T, s *site) {
 		})
 	}
 }
+
+func TestStaleConnections(t *testing.T) { onLibrary(t, staleConnections) }
 
 func staleConnections(t *testing.T, s *site) {
 	s.onlyOnPostgreSQL(t)

@@ -26,11 +26,12 @@ CREATE FUNCTION first_of(a anyarray) RETURNS anyelement LANGUAGE sql AS 'SELECT 
 CREATE FUNCTION on_write() RETURNS trigger LANGUAGE plpgsql AS 'BEGIN RETURN new; END'`
 
 func TestShapesOfRoutines(t *testing.T) {
+	t.Parallel()
 	changes := object{"entities.misdeclared.fields": []object{{"name": "a", "type": "text"}}}
 	for _, name := range []string{"counted", "each_", "listed"} {
 		changes["entities."+name+".source.result-sets"] = "all"
 	}
-	s, remarks := legacy{schema: routinesSchema, changes: changes}.serveOn(t, openPostgreSQL(t))
+	s, remarks := scaffolded{schema: routinesSchema, changes: changes}.serveOn(t, openPostgreSQL(t))
 	call := func(name, arguments string) request { return post("/procedures/"+name, arguments) }
 	const opened = `[{"moods":["sad"],"fees":["$1.00"],"blobs":[["AQ=="]]}]`
 	s.run(t,
@@ -66,7 +67,8 @@ func TestShapesOfRoutines(t *testing.T) {
 }
 
 func TestATableKeepsItsNameOverItsRowType(t *testing.T) {
-	s, remarks := legacy{schema: `CREATE TABLE person (id int PRIMARY KEY); CREATE TABLE badge (id int PRIMARY KEY, holder person);
+	t.Parallel()
+	s, remarks := scaffolded{schema: `CREATE TABLE person (id int PRIMARY KEY); CREATE TABLE badge (id int PRIMARY KEY, holder person);
 CREATE TABLE pet (id int PRIMARY KEY); CREATE FUNCTION feed(p pet[]) RETURNS int LANGUAGE sql AS 'SELECT 1';
 INSERT INTO person VALUES (1); INSERT INTO badge VALUES (1, ROW(1))`}.serveOn(t, openPostgreSQL(t))
 	wantRemarks(t, remarks, "person_scalar", "pet_scalar")

@@ -6,6 +6,8 @@ import (
 	"testing"
 )
 
+func TestSessionContext(t *testing.T) { onLibrary(t, sessionContext) }
+
 func sessionContext(t *testing.T, s *site) {
 	if s.dialect != mssql {
 		t.Skip("PostgreSQL's settings are tested in row_security")

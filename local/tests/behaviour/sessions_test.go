@@ -65,6 +65,8 @@ CREATE VIEW state AS SELECT pg_backend_pid() AS pid, concat_ws(' ', nullif(curre
 	(SELECT count(*) FROM pg_listening_channels()), last_ticket()) AS seen;
 GRANT ALL ON ALL TABLES IN SCHEMA public TO %[1]s;`
 
+func TestSessions(t *testing.T) { onLibrary(t, sessions) }
+
 // sessions has each kind of the database's own code leave all that it can in a session, and then looks for it.
 func sessions(t *testing.T, s *site) {
 	s.onlyOnPostgreSQL(t)
@@ -140,6 +142,8 @@ CREATE TABLE note (id int PRIMARY KEY, owner text); INSERT INTO note VALUES (1, 
 ALTER TABLE note ENABLE ROW LEVEL SECURITY;
 CREATE POLICY own ON note USING (owner = claim('sub'));
 GRANT ALL ON memo, memo_id_seq, note, caller TO %[1]s, %[2]s;`
+
+func TestRowSecurity(t *testing.T) { onLibrary(t, rowSecurity) }
 
 func rowSecurity(t *testing.T, s *site) {
 	s.onlyOnPostgreSQL(t)
@@ -231,6 +235,8 @@ func (s *site) atOnce(t *testing.T, count int, send func(context.Context, int) a
 	group.Wait()
 	return answers
 }
+
+func TestColumnGrants(t *testing.T) { onLibrary(t, columnGrants) }
 
 // columnGrants writes as a database role that holds rights on some columns only.
 func columnGrants(t *testing.T, s *site) {

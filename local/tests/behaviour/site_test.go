@@ -3,9 +3,9 @@ package behaviour
 import (
 	"context"
 	"embed"
-	"encoding/json"
 	"maps"
 	"net/http"
+	"slices"
 	"strings"
 	"testing"
 
@@ -21,12 +21,6 @@ import (
 //go:embed testdata
 var testdata embed.FS
 
-// fixtureTables lists the tables that reset empties, dependants first.
-var fixtureTables = []string{
-	"printing", "edition", "book_tag", "tag", "book", "author", "ticket_line", "ticket", "stock",
-	"document", "web_page", "ledger", "event_log", "note", "team",
-}
-
 type object = map[string]any
 
 // site is the product serving one config over one database.
@@ -40,21 +34,41 @@ type site struct {
 type fixture struct {
 	*store
 	snapshot *catalog.Snapshot
-	tables   []string
-	seed     string
+	// baseConfig holds the dotted keys that every config of this database starts from. Without it, the entities are the library's.
+	baseConfig object
+	tables     []string
+	seed       string
 	// seeded is the dump of tables after a reset, and changed is set when they may differ from it.
 	seeded  []string
 	changed bool
 }
 
-// newSite creates the fixture in testdata and serves it.
-func newSite(t *testing.T, e *engine) *site {
+// schema is a database and a config that a topic has to itself.
+type schema struct {
+	// script creates the objects. On SQL Server, lines that say GO part its batches.
+	script string
+	// tables are emptied in this order, and seed is run, before each example that follows a write.
+	tables []string
+	seed   string
+	// config holds dotted keys. The data source and the tokens' issuer are filled in.
+	config object
+}
+
+// newSite creates a schema in a new database and serves it.
+func newSite(t *testing.T, e *engine, own schema) *site {
 	t.Helper()
-	s := newDatabase(t, e, readFile(t, e.dialect+".sql")+"\nGO\n"+typeSchema(e))
-	s.tables, s.seed, s.changed = fixtureTables, readFile(t, "rows.sql"), true
+	s := newDatabase(t, e, own.script)
+	s.baseConfig = own.config
+	s.seedWith(t, own.tables, own.seed)
+	return s.with(t, nil)
+}
+
+// seedWith fills the tables, and has reset bring these rows back.
+func (s *site) seedWith(t *testing.T, tables []string, seed string) {
+	t.Helper()
+	s.tables, s.seed, s.changed = tables, seed, true
 	s.reset(t)
 	s.seeded = s.dump(t, s.tables)
-	return s.with(t, nil)
 }
 
 // newDatabase creates and introspects a database, but serves nothing yet.
@@ -85,7 +99,7 @@ func (s *site) address(t *testing.T) string {
 	return s.url
 }
 
-// reset brings back the rows of testdata/rows.sql, which is much quicker than a new database.
+// reset brings back the seeded rows, which is much quicker than a new database.
 func (s *site) reset(t *testing.T) {
 	t.Helper()
 	if s.changed && len(s.tables) > 0 {
@@ -110,13 +124,10 @@ func (s *site) with(t *testing.T, changes object) *site {
 // config returns the fixture's config. An entity that lists no permissions is open to everyone.
 func (s *site) config(t *testing.T, changes object) []byte {
 	t.Helper()
-	entities := object{}
-	for _, name := range []string{"tables.json", "guarded.json", "routines." + s.dialect + ".json"} {
-		var part object
-		must(t, json.Unmarshal([]byte(readFile(t, name)), &part))
-		maps.Copy(entities, part)
+	root := object{}
+	if s.baseConfig == nil {
+		root["entities"] = libraryEntities(t, s.engine)
 	}
-	root := object{"entities": entities}
 	set(root, "data-source", object{"database-type": s.dialect, "connection-string": s.address(t)})
 	set(root, "runtime.host.authentication", object{
 		"provider": "Custom", "jwt": object{"issuer": tokenIssuer, "audience": tokenAudience, "secret": tokenSecret},
@@ -124,10 +135,13 @@ func (s *site) config(t *testing.T, changes object) []byte {
 	if s.pooler != "" {
 		set(root, "data-source.pooler", true)
 	}
-	for key, setting := range changes {
-		set(root, key, setting)
+	for _, settings := range []object{s.baseConfig, changes} {
+		// In order, so that "entities.book.source" changes what "entities" gave. Copies, since tests share settings.
+		for _, key := range slices.Sorted(maps.Keys(settings)) {
+			set(root, key, decode(encode(settings[key])))
+		}
 	}
-	entities, _ = root["entities"].(object)
+	entities, _ := root["entities"].(object)
 	for _, entry := range entities {
 		if entity, ok := entry.(object); ok && entity["permissions"] == nil {
 			entity["permissions"] = []object{{"role": "anonymous", "actions": []string{"*"}}}

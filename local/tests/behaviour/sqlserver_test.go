@@ -10,6 +10,7 @@ import (
 
 // TestSQLServer tries T-SQL databases that have logic and features of their own.
 func TestSQLServer(t *testing.T) {
+	t.Parallel()
 	logic := newLogicSite(t, openMSSQL(t))
 	for _, part := range []struct {
 		name string

@@ -2,6 +2,8 @@ package behaviour
 
 import "testing"
 
+func TestTransactions(t *testing.T) { onLibrary(t, transactions) }
+
 func transactions(t *testing.T, s *site) {
 	const earlier = `insert_tag_one(object: {id: 4, label: "new"}) {id} delete_stock_by_pk(id: 1) {id} `
 	s.run(t,

@@ -2,6 +2,8 @@ package behaviour
 
 import "testing"
 
+func TestTriggers(t *testing.T) { onLibrary(t, triggers) }
+
 // triggers writes to ledger, whose trigger fills in tripled, logs the change and refuses negative amounts.
 func triggers(t *testing.T, s *site) {
 	const entry = "INSERT INTO ledger (id, amount) VALUES (1, 1)"

@@ -6,6 +6,8 @@ import (
 	"testing"
 )
 
+func TestColumnTypes(t *testing.T) { onLibrary(t, columnTypes) }
+
 func columnTypes(t *testing.T, s *site) {
 	entities := object{}
 	for _, c := range columnTypesOf[s.dialect] {

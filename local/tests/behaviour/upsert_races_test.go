@@ -17,6 +17,8 @@ CREATE INDEX ON part (pause(note));
 ALTER TABLE part ADD PRIMARY KEY (id);
 ALTER TABLE part ADD UNIQUE (sku);`
 
+func TestUpsertRaces(t *testing.T) { onLibrary(t, upsertRaces) }
+
 // upsertRaces has a long list store a row at the moment when another upsert is about to insert it.
 func upsertRaces(t *testing.T, s *site) {
 	s.onlyOnPostgreSQL(t)

@@ -15,6 +15,8 @@ var upsertClauses = map[string]string{
 	"on_conflict": "on_conflict: {constraint: stock_sku_key, ",
 }
 
+func TestUpserts(t *testing.T) { onLibrary(t, upserts) }
+
 // upserts runs one set of cases over each way that an engine has of making an upsert.
 func upserts(t *testing.T, s *site) {
 	if s.dialect != mssql {

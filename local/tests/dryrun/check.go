@@ -34,9 +34,7 @@ func Check(t testing.TB, apis []*API, request Request) {
 	t.Helper()
 	for _, api := range apis {
 		statements, err := api.Run(request)
-		if len(statements) == 0 {
-			BlamesCaller(t, err)
-		}
+		BlamesCaller(t, err)
 		for _, statement := range statements {
 			if strings.Contains(strings.ToLower(statement.SQL), Canary) {
 				t.Fatalf("%s: the caller's text is in the SQL: %s", api.Name, statement.SQL)

@@ -5,8 +5,10 @@ import (
 	"testing"
 )
 
-// rowCells tries the rows whose JSON is put together outside PostgreSQL.
-func rowCells(t *testing.T, s *site) {
+func TestRowEncoding(t *testing.T) { onLibrary(t, rowEncoding) }
+
+// rowEncoding tries the rows whose JSON is put together outside PostgreSQL.
+func rowEncoding(t *testing.T, s *site) {
 	if s.dialect != postgresql {
 		t.Skip("every row of SQL Server's is, so all other topics try that")
 	}

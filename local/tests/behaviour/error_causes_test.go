@@ -6,6 +6,7 @@ import (
 )
 
 func TestARefusedRowIsToldItsRealCause(t *testing.T) {
+	t.Parallel()
 	onPostgreSQL(t, func(t *testing.T, e *engine) {
 		s := newDatabase(t, e, `CREATE TABLE event (id int PRIMARY KEY, kind text NOT NULL CHECK (kind <> '')) PARTITION BY RANGE (id);
 			CREATE TABLE early PARTITION OF event FOR VALUES FROM (0) TO (10); CREATE TABLE log (kind text NOT NULL);
@@ -22,6 +23,7 @@ func TestARefusedRowIsToldItsRealCause(t *testing.T) {
 }
 
 func TestANameOutsideTheDefaultSchemaIsTakenFromPublic(t *testing.T) {
+	t.Parallel()
 	onPostgreSQL(t, func(t *testing.T, e *engine) {
 		s := newDatabase(t, e, `CREATE SCHEMA own; CREATE TABLE own.twin AS SELECT 1 AS id; CREATE TABLE twin AS SELECT 2 AS id;
 			CREATE TABLE lone AS SELECT 3 AS id; CREATE FUNCTION four() RETURNS int RETURN 4;`)

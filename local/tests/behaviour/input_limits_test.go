@@ -10,7 +10,9 @@ func nest(depth int, opening, core, closing string) string {
 	return strings.Repeat(opening, depth) + core + strings.Repeat(closing, depth)
 }
 
-func limits(t *testing.T, s *site) {
+func TestInputLimits(t *testing.T) { onLibrary(t, inputLimits) }
+
+func inputLimits(t *testing.T, s *site) {
 	// A request past a limit is refused before the database hears of it.
 	early := statements(0)
 	tooMuch := all(early, that("400 or 413", func(a answer) bool { return a.status == 400 || a.status == 413 }))

@@ -247,7 +247,9 @@ func uniqueKeys() []logicCase {
 	}
 }
 
-func logicCases(t *testing.T, s *site) {
+func TestTriggerCases(t *testing.T) { onLibrary(t, triggerCases) }
+
+func triggerCases(t *testing.T, s *site) {
 	s.onlyOnPostgreSQL(t)
 	s = newDatabase(t, s.engine, "")
 	version := s.query(t, "SHOW server_version_num")[:2]

@@ -7,7 +7,9 @@ import (
 
 const byteOrderMark = "\xef\xbb\xbf"
 
-func ordinaryInput(t *testing.T, s *site) {
+func TestInputFormats(t *testing.T) { onLibrary(t, inputFormats) }
+
+func inputFormats(t *testing.T, s *site) {
 	const tag, answer = `{"id":4,"label":"café"}`, `[{"id":4,"label":"café"}]`
 	s.run(t,
 		try("a byte-order mark", post("/api/tag", byteOrderMark+tag), created(answer)),

@@ -13,7 +13,9 @@ var twoUpdates = mutate(`
 	a: update_stock_by_pk(pk_columns: {id: 1}, _inc: {quantity: 1}) {quantity}
 	b: update_stock_by_pk(pk_columns: {id: 2}, _inc: {quantity: 1}) {quantity}`)
 
-func faults(t *testing.T, s *site) {
+func TestDatabaseFailures(t *testing.T) { onLibrary(t, databaseFailures) }
+
+func databaseFailures(t *testing.T, s *site) {
 	for _, c := range []struct {
 		name  string
 		steps func(*testing.T, *site)

@@ -7,7 +7,9 @@ import (
 	"testing"
 )
 
-func dabSecrecy(t *testing.T, s *site) {
+func TestDABLeaks(t *testing.T) { onLibrary(t, dabLeaks) }
+
+func dabLeaks(t *testing.T, s *site) {
 	s = s.inDAB(t, nil)
 	t.Run("hidden field", func(t *testing.T) { dabHiddenField(t, s) })
 	t.Run("hidden rows", func(t *testing.T) { dabHiddenRows(t, s) })

@@ -5,7 +5,7 @@ import (
 	"testing"
 )
 
-func batches(t *testing.T, b blog) {
+func graphqlBatches(t *testing.T, b blog) {
 	batch := func(items ...string) request {
 		return post("/v1/graphql", " ["+strings.Join(items, ",")+"]").asUser("editor")
 	}

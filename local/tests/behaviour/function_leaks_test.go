@@ -10,7 +10,7 @@ const otherPosts = `
 	UPDATE writer SET salary = 100 - salary; UPDATE post SET secret = 'other';
 	UPDATE post SET title = 'Tea', score = 7, writer_id = 3, state = 'draft' WHERE owner = 'bob'`
 
-func functionSecrecy(t *testing.T, b blog) {
+func functionLeaks(t *testing.T, b blog) {
 	s := b.with(t, nil)
 	for name, r := range map[string]request{
 		"a function's field":       gql(`{find_posts(args: {term: ""}) {secret}}`),

@@ -76,7 +76,7 @@ func mcpSigningIn(t *testing.T, s *site) {
 	)
 }
 
-func mcpSecrecy(t *testing.T, s *site) {
+func mcpLeaks(t *testing.T, s *site) {
 	onNote := func(name, arguments string) request { return tool(name, `{"entity":"note",`+arguments+`}`) }
 	for name, r := range map[string]request{
 		"select":    onNote("read_records", `"select":"secret"`),

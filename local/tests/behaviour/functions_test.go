@@ -19,9 +19,7 @@ func newBlog(t *testing.T, s *site) blog {
 	t.Helper()
 	s = newDatabase(t, s.engine, readFile(t, "functions."+s.dialect+".sql")+
 		"\nGO\nINSERT INTO post_state VALUES ('draft', 'Not out yet'), ('in_print', NULL)")
-	s.tables, s.seed, s.changed = []string{"remark", "post", "writer"}, postRows, true
-	s.reset(t)
-	s.seeded = s.dump(t, s.tables)
+	s.seedWith(t, []string{"remark", "post", "writer"}, postRows)
 	return blog{s}
 }
 
@@ -109,6 +107,8 @@ func (b blog) entities() object {
 	return entities
 }
 
+func TestFunctions(t *testing.T) { onLibrary(t, functions) }
+
 func functions(t *testing.T, s *site) {
 	b := newBlog(t, s)
 	for _, topic := range []struct {
@@ -117,7 +117,7 @@ func functions(t *testing.T, s *site) {
 	}{
 		{"returned rows", returnedRows}, {"returned types", returnedTypes},
 		{"computed fields", computedFields}, {"enum tables", enumTables}, {"now", presentTime},
-		{"batches", batches}, {"dab", dabFunctions}, {"secrecy", functionSecrecy}, {"faulty configs", faultyFunctions},
+		{"batches", graphqlBatches}, {"dab", dabFunctions}, {"leaks", functionLeaks}, {"faulty configs", faultyFunctions},
 	} {
 		t.Run(topic.name, func(t *testing.T) { topic.run(t, b) })
 	}

@@ -6,7 +6,7 @@ import (
 	"testing"
 )
 
-func odataSecrecy(t *testing.T, s *site) {
+func odataLeaks(t *testing.T, s *site) {
 	for _, r := range []request{
 		get("/odata/note?$select=secret"), get("/odata/note(1)/secret"), get("/odata/note(1)/secret/$value"), get("/odata/note?$orderby=length(secret)"),
 		get("/odata/note?$filter=@a&@a=indexof(secret,'h') eq 0"), get("/odata/note/$count?$filter=secret in ('x',null)"),

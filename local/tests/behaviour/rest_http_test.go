@@ -8,7 +8,9 @@ import (
 
 func ask(method, target string) request { return request{method: method, target: target} }
 
-func httpManners(t *testing.T, s *site) {
+func TestRESTHTTP(t *testing.T) { onLibrary(t, restHTTP) }
+
+func restHTTP(t *testing.T, s *site) {
 	for _, target := range []string{"/api/stock", "/api/stock/id/1", "/api/stock?$filter=nothing eq 1", "/api/nothing", "/api/openapi"} {
 		s.scenario(t, "HEAD answers as GET does: "+target, func(t *testing.T) {
 			got := s.send(t, get(target))
@@ -47,13 +49,13 @@ func httpManners(t *testing.T, s *site) {
 		try("a slip in a long path", get("/api/shop/label"), status(404), suggests("shop/labels")),
 		try("nothing is near", get("/api/book?$orderby="+strings.Repeat("z", 5000)), badRequest, lacks("did you mean")),
 	)
-	guardedManners(t, s)
+	restHTTPUnderPolicies(t, s)
 	readOnlyView(t, s)
 }
 
 func suggests(name string) want { return mentions("did you mean '" + name + "'?") }
 
-func guardedManners(t *testing.T, s *site) {
+func restHTTPUnderPolicies(t *testing.T, s *site) {
 	granted := func(source string, actions ...any) object {
 		return object{"source": source, "permissions": []object{{"role": "anonymous", "actions": actions}}}
 	}

@@ -11,8 +11,8 @@ import (
 	"github.com/rowgate/rowgate/shared/model"
 )
 
-// logicKind is one way for a database to interfere with the writes to a relation (id, owner, body).
-type logicKind struct {
+// triggerKind is one way for a database to interfere with the writes to a relation (id, owner, body).
+type triggerKind struct {
 	name string
 	// script makes the relation @, and @_all if the rows are stored elsewhere.
 	script string
@@ -54,8 +54,8 @@ func insteadRules(returning string) string {
 		CREATE RULE d AS ON DELETE TO @ DO INSTEAD DELETE FROM @_all WHERE id = old.id %[1]s;`, returning)
 }
 
-// logicKinds all store what they are sent, in the end, so one set of requests must fare the same on each.
-var logicKinds = []logicKind{
+// kindsOfTrigger all store what they are sent, in the end, so one set of requests must fare the same on each.
+var kindsOfTrigger = []triggerKind{
 	{name: "plain", script: plainMemo},
 	{name: "adjusting", script: plainMemo + trigger("@_t", "BEFORE INSERT OR UPDATE ON @", "new.body := lower(new.body); RETURN new;")},
 	{name: "for_all_events", script: plainMemo + trigger("@_t", "BEFORE INSERT OR UPDATE OR DELETE ON @",
@@ -100,7 +100,7 @@ func ownerOnly() []object {
 	}
 }
 
-func (k logicKind) entity() object {
+func (k triggerKind) entity() object {
 	source := object{"object": k.name}
 	if k.view {
 		source["type"], source["key-fields"] = "view", []string{"id"}
@@ -136,16 +136,18 @@ func (s *site) withoutLogic(t *testing.T, changes object) *site {
 	return &site{engine: s.engine, fixture: s.fixture, handler: product}
 }
 
-func logic(t *testing.T, s *site) {
+func TestTriggerKinds(t *testing.T) { onLibrary(t, triggerKinds) }
+
+func triggerKinds(t *testing.T, s *site) {
 	s.onlyOnPostgreSQL(t)
 	script := "CREATE TABLE audit (what text); CREATE TABLE remark (memo_id int, words text);"
 	entities := object{"remark": object{"source": "remark"}}
-	for _, kind := range logicKinds {
+	for _, kind := range kindsOfTrigger {
 		script, entities[kind.name] = script+strings.ReplaceAll(kind.script, "@", kind.name), kind.entity()
 	}
 	s = newDatabase(t, s.engine, script)
 	served, old := s.with(t, object{"entities": entities}), s.withoutLogic(t, object{"entities": entities})
-	for _, kind := range logicKinds {
+	for _, kind := range kindsOfTrigger {
 		t.Run(kind.name, func(t *testing.T) {
 			m := memos{served, kind}
 			m.keepsWhatIsAllowed(t, "member")
@@ -159,7 +161,7 @@ func logic(t *testing.T, s *site) {
 	old.run(t, try("a bundle without the facts still takes a routed row",
 		post("/api/routed", `{"owner":"ann","body":"x"}`).as("member"), status(201), part("value.0.body", `"x"`)))
 	t.Run("a bundle without the facts serves plain tables as before", func(t *testing.T) {
-		for _, kind := range logicKinds[:4] {
+		for _, kind := range kindsOfTrigger[:4] {
 			memos{old, kind}.keepsWhatIsAllowed(t, "member")
 		}
 	})
@@ -168,7 +170,7 @@ func logic(t *testing.T, s *site) {
 // memos is the relation of one kind.
 type memos struct {
 	*site
-	kind logicKind
+	kind triggerKind
 }
 
 const seededMemos = "101|ann|one; 102|ann|two; 103|bob|three"
@@ -278,8 +280,10 @@ func (m memos) refusesWhatIsNot(t *testing.T, clearly bool) {
 	}
 }
 
-// secrecyUnderLogic repeats the tests of permissions and leaks where writes take the other ways through the database.
-func secrecyUnderLogic(t *testing.T, s *site) {
+func TestLeaksUnderTriggers(t *testing.T) { onLibrary(t, leaksUnderTriggers) }
+
+// leaksUnderTriggers repeats the tests of permissions and leaks where writes take the other ways through the database.
+func leaksUnderTriggers(t *testing.T, s *site) {
 	s.onlyOnPostgreSQL(t)
 	const mayHide = "IF tg_op = 'DELETE' THEN RETURN old; END IF; RETURN new;"
 	for name, script := range map[string]string{
@@ -291,12 +295,12 @@ func secrecyUnderLogic(t *testing.T, s *site) {
 			CREATE RULE u AS ON UPDATE TO team DO ALSO INSERT INTO audit VALUES (old.id);`,
 	} {
 		t.Run(name, func(t *testing.T) {
-			ruled := newSite(t, s.engine)
+			ruled := newLibrary(t, s.engine)
 			ruled.exec(t, script)
 			ruled.snapshot = ruled.introspect(t, ruled.address(t))
 			ruled = ruled.with(t, nil)
 			permissions(t, ruled)
-			secrecy(t, ruled)
+			leaks(t, ruled)
 		})
 	}
 }

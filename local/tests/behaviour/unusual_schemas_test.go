@@ -10,8 +10,10 @@ import (
 	"github.com/rowgate/rowgate/shared/scaffold"
 )
 
-// oddSchemas serves what `rowgate init` writes for testdata/odd.*.sql, unedited.
-func oddSchemas(t *testing.T, s *site) {
+func TestUnusualSchemas(t *testing.T) { onLibrary(t, unusualSchemas) }
+
+// unusualSchemas serves what `rowgate init` writes for testdata/odd.*.sql, unedited.
+func unusualSchemas(t *testing.T, s *site) {
 	s = newDatabase(t, s.engine, readFile(t, "odd."+s.dialect+".sql")+
 		"\nGO\nCREATE TABLE wide (id int NOT NULL PRIMARY KEY, "+series(400, "c%d int NULL", ", ")+")")
 	written, err := scaffold.Config(s.snapshot, scaffold.Options{

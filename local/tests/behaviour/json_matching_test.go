@@ -140,6 +140,7 @@ func pluck(list []any, field string) []any {
 }
 
 func TestMatches(t *testing.T) {
+	t.Parallel()
 	for _, c := range []struct {
 		expected, got string
 		same          bool

@@ -13,7 +13,9 @@ const otherSecrets = `
 	UPDATE note SET secret = CASE id WHEN 1 THEN '{"k":"z"}' WHEN 2 THEN 'a' END;
 	UPDATE note SET title = CASE id WHEN 3 THEN 'a' ELSE 'b' END, stars = 0, team_id = 2, doc = '{"other": 1}' WHERE owner = 'bob'`
 
-func secrecy(t *testing.T, s *site) {
+func TestLeaks(t *testing.T) { onLibrary(t, leaks) }
+
+func leaks(t *testing.T, s *site) {
 	t.Run("hidden field", func(t *testing.T) { hiddenField(t, s) })
 	t.Run("hidden rows", func(t *testing.T) { hiddenRows(t, s) })
 	t.Run("cursors", func(t *testing.T) { cursorsKeepSecrets(t, s) })

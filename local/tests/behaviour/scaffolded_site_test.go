@@ -13,8 +13,8 @@ import (
 	"github.com/rowgate/rowgate/shared/scaffold"
 )
 
-// legacy is a PostgreSQL database that was not made for Rowgate, served as `rowgate init` would have it.
-type legacy struct {
+// scaffolded is a PostgreSQL database that was not made for Rowgate, served as `rowgate init` would have it.
+type scaffolded struct {
 	schema string
 	// grants, if set, is run for a new login that is no superuser, whose name is in place of "app".
 	grants string
@@ -25,14 +25,14 @@ type legacy struct {
 	extensions []string
 }
 
-func (l legacy) serve(t *testing.T) *site {
+func (l scaffolded) serve(t *testing.T) *site {
 	t.Helper()
 	s, _ := l.serveOn(t, openPostgreSQL(t))
 	return s
 }
 
 // serveOn also returns what init and validate had to say.
-func (l legacy) serveOn(t *testing.T, e *engine) (_ *site, remarks string) {
+func (l scaffolded) serveOn(t *testing.T, e *engine) (_ *site, remarks string) {
 	t.Helper()
 	s := l.create(t, e)
 	written, err := scaffold.Config(s.snapshot, scaffold.Options{DatabaseType: s.dialect, Grants: []string{"anonymous:*", "anonymous:execute"}})
@@ -48,7 +48,7 @@ func (l legacy) serveOn(t *testing.T, e *engine) (_ *site, remarks string) {
 	return s.serve(t, []byte(encode(root))), strings.Join(written.Notes, "\n") + "\n" + built.Warnings.Error()
 }
 
-func (l legacy) create(t *testing.T, e *engine) *site {
+func (l scaffolded) create(t *testing.T, e *engine) *site {
 	t.Helper()
 	admin := connect(t, postgresql, dbtest.AdminURL(t))
 	if version, _ := strconv.Atoi(admin.query(t, "SHOW server_version_num")); version < l.version*10000 {

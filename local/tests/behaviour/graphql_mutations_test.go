@@ -2,7 +2,9 @@ package behaviour
 
 import "testing"
 
-func mutations(t *testing.T, s *site) {
+func TestGraphQLMutations(t *testing.T) { onLibrary(t, graphqlMutations) }
+
+func graphqlMutations(t *testing.T, s *site) {
 	t.Run("insert", func(t *testing.T) { inserts(t, s) })
 	t.Run("update", func(t *testing.T) { updates(t, s) })
 	t.Run("delete", func(t *testing.T) { deletes(t, s) })

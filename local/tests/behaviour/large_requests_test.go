@@ -6,7 +6,9 @@ import (
 	"testing"
 )
 
-func volume(t *testing.T, s *site) {
+func TestLargeRequests(t *testing.T) { onLibrary(t, largeRequests) }
+
+func largeRequests(t *testing.T, s *site) {
 	// Every other object omits a column, so that the rows do not all have one shape.
 	stock := func(count int) string {
 		return "[" + series(count/2, `{"id":1%05[1]d,"sku":"a%[1]d"},{"id":2%05[1]d,"sku":"b%[1]d","quantity":1}`, ",") + "]"

@@ -176,7 +176,7 @@ func odataETags(t *testing.T, s *site) {
 			must(t, err)
 			answered := make(chan answer)
 			go func() { answered <- s.exchange(t.Context(), r) }()
-			eventually(t, "the request to wait for the lock", func() bool { return s.query(t, s.waitingForLocks()) != "0" })
+			s.awaitBlocked(t, true)
 			must(t, direct.Commit())
 			s.verify(t, <-answered, status(412), stored("SELECT name FROM stock WHERE id = 1", "Anvil"))
 		}
@@ -217,18 +217,6 @@ func odataETags(t *testing.T, s *site) {
 			s.expect(t, r, noContent)
 			s.expect(t, r, status(412))
 		})
-	}
-}
-
-// waitingForLocks returns a statement that counts the database's sessions that wait for a lock.
-func (e *engine) waitingForLocks() string {
-	switch {
-	case e.dialect == postgresql:
-		return "SELECT count(*) FROM pg_stat_activity WHERE datname = current_database() AND wait_event_type = 'Lock'"
-	case e.babelfish:
-		return "SELECT COUNT(*) FROM pg_catalog.pg_locks WHERE granted = 'f'"
-	default:
-		return "SELECT COUNT(*) FROM sys.dm_exec_requests WHERE blocking_session_id > 0 AND database_id = DB_ID()"
 	}
 }
 

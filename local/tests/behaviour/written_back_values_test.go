@@ -22,6 +22,7 @@ CREATE PROCEDURE keep%[1]d(INOUT v %[2]s, INOUT d d%[1]d, INOUT a %[2]s[], INOUT
 `
 
 func TestEveryServedValueCanBeWrittenBack(t *testing.T) {
+	t.Parallel()
 	g := inventor{rand.New(rand.NewPCG(roundTripSeed, 0))}
 	makers := g.builtIns()
 	makers["mood"] = func() string { return g.oneOf("sad", "a,\"b\" ") }
@@ -32,7 +33,7 @@ func TestEveryServedValueCanBeWrittenBack(t *testing.T) {
 		script += fmt.Sprintf(roundTripTable, i, name) + roundTripInserts(g, i, name, makers[name])
 	}
 	// A zone whose offsets have had seconds in them.
-	s := legacy{schema: script + `DO 'BEGIN EXECUTE format(''ALTER DATABASE %I SET timezone = "Europe/Amsterdam"'', current_database()); END'`}.serve(t)
+	s := scaffolded{schema: script + `DO 'BEGIN EXECUTE format(''ALTER DATABASE %I SET timezone = "Europe/Amsterdam"'', current_database()); END'`}.serve(t)
 
 	for _, name := range s.rows(t, `SELECT CASE typname WHEN 'char' THEN '"char"' ELSE typname END FROM pg_type t WHERE typtype IN ('b', 'r', 'm')
 		AND typnamespace = 'pg_catalog'::regnamespace AND NOT EXISTS (SELECT FROM pg_type WHERE typarray = t.oid)`) {
@@ -143,7 +144,8 @@ func everyOperationRuns(t *testing.T, s *site, entity string, row object) {
 }
 
 func TestJSONThatIsSentBackIsKept(t *testing.T) {
-	s := legacy{schema: `CREATE TABLE doc (id int PRIMARY KEY, required jsonb NOT NULL, optional jsonb, laid_out json, list jsonb[]);
+	t.Parallel()
+	s := scaffolded{schema: `CREATE TABLE doc (id int PRIMARY KEY, required jsonb NOT NULL, optional jsonb, laid_out json, list jsonb[]);
 INSERT INTO doc VALUES (1, 'null', 'null', '{"b": "x y",  "a": 1}', '{"null",NULL}'), (2, '1', '1', NULL, NULL)`}.serve(t)
 	const dump = "SELECT doc::text FROM doc WHERE id = 1"
 	row, kept := encode(s.expect(t, get("/api/doc/id/1?$select=required,optional,list"), status(200)).at("value.0")), stored(dump, s.query(t, dump))
@@ -159,6 +161,7 @@ INSERT INTO doc VALUES (1, 'null', 'null', '{"b": "x y",  "a": 1}', '{"null",NUL
 }
 
 func TestNoValueIsCutSilently(t *testing.T) {
+	t.Parallel()
 	cases := []struct{ sql, json string }{
 		{"varchar(3)", `"abcd"`}, {"varchar(3)", `"abc "`}, {"char(3)", `"abcd"`}, {"name", `"` + strings.Repeat("é", 32) + `"`},
 		{`"char"`, `"ab"`}, {`"char"`, `"é"`}, {"bit(3)", `"1010"`}, {"bit(3)", `"10"`}, {"varbit(3)", `"1010"`}, {"int2", `1.5`}, {"int2", `32768`},
@@ -169,7 +172,7 @@ func TestNoValueIsCutSilently(t *testing.T) {
 	for i, c := range cases {
 		script += fmt.Sprintf(roundTripTable, i, c.sql)
 	}
-	s := legacy{schema: script}.serve(t)
+	s := scaffolded{schema: script}.serve(t)
 	for i, c := range cases {
 		t.Run(c.sql, func(t *testing.T) {
 			s.exec(t, fmt.Sprintf("INSERT INTO t%d (id) VALUES (1)", i))

@@ -165,7 +165,7 @@ func refused(code int, name string) want {
 	if name == "" {
 		name = anything
 	}
-	return all(body(code, fmt.Sprintf(`{"error":{"code":%q,"message":%q,"status":%d}}`, name, anything, code)), unchanged)
+	return all(body(code, fmt.Sprintf(`{"error":{"code":%q,"message":%q,"status":%d}}`, name, anything, code)), wroteNothing)
 }
 
 var (
@@ -182,14 +182,14 @@ func failsWith(code int, codes ...string) want {
 	return all(status(code), that(fmt.Sprint("one error and no data, with a code among ", codes), func(a answer) bool {
 		got, _ := a.at("errors.0.extensions.code").(string)
 		return len(a.list("errors")) == 1 && a.at("data") == nil && slices.Contains(codes, got)
-	}), unchanged)
+	}), wroteNothing)
 }
 
 // unchanged wants the seeded rows, no more and no less.
 func unchanged(t *testing.T, s *site, _ answer) error {
 	t.Helper()
-	if !s.changed {
-		return nil
+	if len(s.tables) == 0 {
+		return errors.New("unchanged has nothing to compare: this site lists no tables")
 	}
 	now := s.dump(t, s.tables)
 	if !slices.Equal(now, s.seeded) {
@@ -199,6 +199,15 @@ func unchanged(t *testing.T, s *site, _ answer) error {
 	}
 	s.changed = false
 	return nil
+}
+
+// wroteNothing is unchanged for the many refusals. It reads the tables only if there are any that could differ.
+func wroteNothing(t *testing.T, s *site, a answer) error {
+	t.Helper()
+	if len(s.tables) == 0 || !s.changed && len(a.statements) == 0 {
+		return nil
+	}
+	return unchanged(t, s, a)
 }
 
 func mentions(texts ...string) want {
