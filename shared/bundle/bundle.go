@@ -166,6 +166,11 @@ func (b *Bundle) Settings() (config.Settings, error) {
 	return settings, nil
 }
 
+// Handlers returns the config's handlers, expanding their @env() references now. With an error, the faulty ones have their Err set.
+func (b *Bundle) Handlers() (map[string]*config.Handler, error) {
+	return config.ReadHandlers(b.settings)
+}
+
 // DataSource returns data-source alone, expanding its @env() references now.
 func (b *Bundle) DataSource() (config.DataSource, error) { return config.ReadDataSource(b.settings) }
 

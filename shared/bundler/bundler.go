@@ -194,7 +194,7 @@ func (b *builder) models() []*model.Entity {
 // settings returns data-source and runtime as written, so that each deployment expands its own variables.
 func (b *builder) settings() []byte {
 	settings := jsonvalue.Value{Kind: jsonvalue.Object}
-	for _, key := range []string{"data-source", "runtime"} {
+	for _, key := range []string{"data-source", "runtime", "handlers"} {
 		if section := b.file.Root.Get(key); section.Given() {
 			value := section.Value()
 			value.Key = key

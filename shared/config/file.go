@@ -7,6 +7,8 @@ type File struct {
 	Settings Settings
 	// Entities has @env() expanded, but for policies, presets and argument defaults.
 	Entities []*Entity
+	// Handlers has an empty Target wherever a variable is unset.
+	Handlers map[string]*Handler
 }
 
 // Text is a string of the config and its place. Value is empty when the key is absent or unreadable.
@@ -131,6 +133,7 @@ type Action struct {
 func Read(root *Node) (*File, Problems) {
 	r := reader{lenient: true}
 	file := &File{Root: root, Settings: r.settings(root)}
+	file.Handlers = r.handlers(root.Get("handlers"))
 	r.lenient = false
 	for _, n := range root.Get("entities").Members() {
 		file.Entities = append(file.Entities, r.entity(n))

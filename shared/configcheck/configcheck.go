@@ -35,6 +35,7 @@ func Read(text []byte, report *Report) *config.File {
 	schema.validate(root, report)
 	suggestDialect(file, report)
 	checkKeys(root, file.Settings.Runtime.Host.Authentication, report)
+	checkHandlers(file, report)
 	for _, entity := range file.Entities {
 		checkEntity(entity, file, report)
 	}

@@ -39,7 +39,7 @@ func HoldsPassword(connectionString string) bool {
 
 // Secrets returns the values of a config that spell out a password or a signing key.
 func Secrets(root *config.Node) []*config.Node {
-	var found []*config.Node
+	found := handlerSecrets(root)
 	for _, key := range []string{"connection-string", "reader-connection-string"} {
 		if n := root.Get("data-source", key); HoldsPassword(n.Text) {
 			found = append(found, n)

@@ -34,6 +34,8 @@ const (
 	Interrupted                  // the connection was lost during a write
 	Timeout                      // the deadline passed
 	Drift                        // the database no longer matches the bundle
+	HandlerFailed                // a handler of the user's own gave no usable answer
+	Refused                      // a hook or an action's handler refused the request
 )
 
 // Error is a classified error.
@@ -53,6 +55,9 @@ type Error struct {
 	Allow string
 	// Suggester, if set, proposes the name that was meant.
 	Suggester Suggester
+
+	// details is behind a pointer so that an Error stays comparable.
+	details *Details
 }
 
 // Suggester waits for the caller's role, which a parser does not know, so that it proposes no hidden name.
