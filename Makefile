@@ -21,7 +21,7 @@ goarch = $(or $(goarch_$(ARCHITECTURE)),$(error ARCHITECTURE must be x86_64 or a
 ids := $(shell ls functions | awk '$$0 != "combined" {print toupper(substr($$0, 1, 1)) substr($$0, 2) "Function"}')
 folder = $(shell echo $(*:Function=) | tr A-Z a-z)
 # The bundle's paths decide which program is the REST function.
-package = $$(GOOS= GOARCH= go run ./local/internal/program $(folder) "$(BUNDLE)")
+package = $$(GOOS= GOARCH= go run ./local/internal/program $(folder) "$(BUNDLE)" $(if $(under_sam),--template))
 
 # compile PACKAGE,GOARCH,FILE
 compile = CGO_ENABLED=0 GOOS=linux GOARCH=$(2) go build -tags lambda.norpc -trimpath -buildvcs=false -ldflags '-s -w' -o "$(3)" ./functions/$(1)

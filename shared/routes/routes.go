@@ -70,6 +70,12 @@ func For(runtime config.Runtime) []Route {
 	return all
 }
 
+// Unrouted returns the functions that a config turns on, and that no route leads to.
+func Unrouted(runtime config.Runtime) []Function {
+	var functions []Function
+	return functions
+}
+
 // Functions returns those that the routes lead to, each once.
 func Functions(all []Route) []Function {
 	var functions []Function

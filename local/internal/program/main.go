@@ -14,8 +14,9 @@ import (
 )
 
 func main() {
-	if len(os.Args) != 3 {
-		fmt.Fprintln(os.Stderr, "usage: program FUNCTION BUNDLE")
+	forTemplate := len(os.Args) == 4 && os.Args[3] == "--template"
+	if len(os.Args) != 3 && !forTemplate {
+		fmt.Fprintln(os.Stderr, "usage: program FUNCTION BUNDLE [--template]")
 		os.Exit(2)
 	}
 	b, err := bundle.Load(os.Args[2])
@@ -25,7 +26,13 @@ func main() {
 	}
 	function := routes.Function(os.Args[1])
 	// An error means that a path may come from a variable which only the deployment sets.
-	switch _, runtime, err := b.Describe(); {
+	_, runtime, err := b.Describe()
+	if unrouted := routes.Unrouted(runtime); forTemplate && len(unrouted) > 0 {
+		fmt.Fprintf(os.Stderr, "the bundle needs the function %s, which template.yaml does not have; deploy it with 'rowgate package'\n",
+			unrouted[0])
+		os.Exit(1)
+	}
+	switch {
 	case function != routes.REST:
 	case runtime.MCP.Enabled:
 		function = routes.MCP + "/" + routes.Combined

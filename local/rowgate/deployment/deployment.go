@@ -92,6 +92,9 @@ func assemble(in Input, all []routes.Route) (*Folder, error) {
 		}
 	}
 	template.route(all)
+	if err := folder.addUnrouted(template, in); err != nil {
+		return nil, err
+	}
 	template.fitArchitecture(folder.Architecture)
 	if folder.Variables, err = template.passVariables(in); err != nil {
 		return nil, err
