@@ -11,6 +11,7 @@ import (
 
 	"github.com/rowgate/rowgate/shared/config"
 	"github.com/rowgate/rowgate/shared/fault"
+	"github.com/rowgate/rowgate/shared/internal/signin"
 	"github.com/rowgate/rowgate/shared/jsonvalue"
 )
 
@@ -76,11 +77,34 @@ func (a *Authenticator) byKey(presented string, header http.Header) (Caller, err
 		return Caller{}, fault.New(fault.Forbidden, "the API key does not hold the role %s", fault.Quote(role))
 	}
 	caller := Caller{Role: role, Key: key.name}
-	if key.impersonate {
-		caller.Backend = strings.EqualFold(header.Get(backendHeader), "true")
-		caller.Claims, err = headerClaims(header)
+	if !key.impersonate {
+		return caller, nil
 	}
+	caller.Backend, err = asksAsBackend(header)
+	if err != nil {
+		return Caller{}, err
+	}
+	caller.Claims, err = headerClaims(header)
 	return caller, err
+}
+
+// asksAsBackend reads the header in each spelling that Hasura takes.
+func asksAsBackend(header http.Header) (bool, error) {
+	if len(header[backendHeader]) == 0 {
+		return false, nil
+	}
+	switch strings.ToLower(strings.Join(header[backendHeader], ",")) {
+	case "true", "t", "yes", "y":
+		return true, nil
+	case "false", "f", "no", "n":
+		return false, nil
+	default:
+		return false, invalidHeader("the header " + backendHeader + " must be true or false")
+	}
+}
+
+func invalidHeader(message string) error {
+	return &fault.Error{Kind: fault.BadRequest, Message: message, Detail: signin.InvalidHeader}
 }
 
 // headerClaims returns the x-hasura-* headers as claims, less those that carry a key or choose the role.
@@ -91,7 +115,7 @@ func headerClaims(header http.Header) (jsonvalue.Value, error) {
 			continue
 		}
 		if len(header[name]) != 1 {
-			return claims, fault.New(fault.BadRequest, "the header %s must be sent once", fault.Quote(name))
+			return claims, invalidHeader("the header " + fault.Quote(name) + " must be sent once")
 		}
 		claim := jsonvalue.Text(strings.ToValidUTF8(header[name][0], "\uFFFD"))
 		claim.Key = strings.ToLower(name)

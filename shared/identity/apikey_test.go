@@ -55,6 +55,19 @@ func TestAPIKeys(t *testing.T) {
 	}
 }
 
+func TestSpellingsOfTheBackendHeader(t *testing.T) {
+	a := configured(t, `{`+twoKeys+`}`)
+	for text, want := range map[string]bool{"TRUE": true, "t": true, "Yes": true, "y": true, "false": false, "N": false} {
+		caller, err := a.Identify(t.Context(), bearer("", "X-API-Key", adminKey, backendHeader, text))
+		if err != nil || caller.Backend != want {
+			t.Errorf("%s: got %v, %v", text, caller.Backend, err)
+		}
+	}
+	if _, err := a.Identify(t.Context(), bearer("", "X-API-Key", adminKey, backendHeader, "random")); !fault.Is(err, fault.BadRequest) {
+		t.Errorf("a header that is no boolean: got %v", err)
+	}
+}
+
 func TestAKeyAsAPassword(t *testing.T) {
 	a, header := configured(t, `{"anonymous-role": false, `+twoKeys+`}`), http.Header{}
 	header.Set("Authorization", "Basic "+base64.StdEncoding.EncodeToString([]byte("anyone:"+jobKey)))

@@ -11,6 +11,7 @@ import (
 
 	"github.com/rowgate/rowgate/shared/config"
 	"github.com/rowgate/rowgate/shared/fault"
+	"github.com/rowgate/rowgate/shared/internal/signin"
 )
 
 // NoCredentials is the code of the fault for a request with neither token nor key, where one is needed.
@@ -27,6 +28,8 @@ type Authenticator struct {
 	anonymous string
 	// heldOnly is set when anonymous and authenticated are roles like any other, which a token must hold.
 	heldOnly bool
+	// hasura is set when tokens are set up by jwt.hasura.
+	hasura bool
 }
 
 // lists is behind a pointer so that an Authenticator stays comparable.
@@ -38,7 +41,9 @@ type lists struct {
 
 // New checks the settings and returns their authenticator. It uses no network until a token arrives.
 func New(a config.Authentication) (_ *Authenticator, err error) {
-	made := &Authenticator{provider: a.Provider, cookie: a.Cookie, lists: &lists{roles: a.Roles}, heldOnly: a.Roles != nil || a.Hasura}
+	made := &Authenticator{
+		provider: a.Provider, cookie: a.Cookie, lists: &lists{roles: a.Roles}, heldOnly: a.Roles != nil || a.Hasura, hasura: a.Hasura,
+	}
 	if !strings.EqualFold(a.Header, "Authorization") {
 		made.header = http.CanonicalHeaderKey(a.Header)
 	}
@@ -82,7 +87,11 @@ func (a *Authenticator) Identify(ctx context.Context, header http.Header) (Calle
 		}
 	}
 	if a.anonymous == "" {
-		return Caller{}, refusal("none", "this API needs a token or an API key").WithCode(NoCredentials)
+		missing := refusal("none", "this API needs a token or an API key").WithCode(NoCredentials)
+		if a.hasura {
+			missing.Detail = signin.MissingToken
+		}
+		return Caller{}, missing
 	}
 	return Caller{Role: a.anonymous}, nil
 }
@@ -111,7 +120,7 @@ func (a *Authenticator) TakesKeys() bool { return a.lists != nil && len(a.keys) 
 // listed refuses a role that the config's list lacks.
 func (a *Authenticator) listed(caller Caller, err error) (Caller, error) {
 	if err == nil && a.roles != nil && !slices.Contains(a.roles, caller.Role) {
-		err = fault.New(fault.Forbidden, "this API has no role %s", fault.Quote(caller.Role))
+		err = &fault.Error{Kind: fault.Forbidden, Message: "this API has no role " + fault.Quote(caller.Role), Detail: signin.UnknownRole}
 	}
 	if err != nil {
 		return Caller{}, err

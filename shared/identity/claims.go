@@ -6,6 +6,8 @@ import (
 	"strings"
 
 	"github.com/rowgate/rowgate/shared/config"
+	"github.com/rowgate/rowgate/shared/fault"
+	"github.com/rowgate/rowgate/shared/internal/signin"
 	"github.com/rowgate/rowgate/shared/jsonpath"
 	"github.com/rowgate/rowgate/shared/jsonvalue"
 )
@@ -141,6 +143,22 @@ func (l *layout) read(t *token) error {
 	}
 	if l.hasura && (t.roles.Kind != jsonvalue.Array || t.defaultRole == "") {
 		return refusal("claims", fmt.Sprintf("the token's claims lack the list %s or the string %s", l.roles.name, l.defaultRole.name))
+	}
+	if l.hasura {
+		return l.requireTextVariables(caller.Namespace)
+	}
+	return nil
+}
+
+// requireTextVariables refuses what Hasura does. A policy would read a list or a number in a way that its author never saw.
+func (l *layout) requireTextVariables(namespace jsonvalue.Value) error {
+	for _, claim := range namespace.Items {
+		if isSessionVariable(claim.Key) && claim.Kind != jsonvalue.String && !strings.EqualFold(claim.Key, l.roles.name) {
+			return &fault.Error{
+				Kind: fault.Unauthenticated, Detail: signin.InvalidVariable,
+				Message: "the token's claim " + fault.Quote(claim.Key) + " is not a string",
+			}
+		}
 	}
 	return nil
 }

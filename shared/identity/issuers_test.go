@@ -112,6 +112,9 @@ func TestTokensInTheirIssuersShapes(t *testing.T) {
 		{"a namespace by its path", withHasuraSecret(`, "claims_namespace_path": "$.app.auth"`), `{"app": {"auth": ` + variables + `}}`, "", "x-hasura-user-id", "user 7"},
 		{"the payload as the namespace", withHasuraSecret(`, "claims_namespace_path": "$"`), variables, "", "x-hasura-user-id", "user 7"},
 		{"a map", mapped, `{"app": {"roles": ["a", "b"]}, "https://x.example/user": {"id": "9"}}`, "", "x-hasura-user-id", "a 9"},
+		{"a number as a variable", mapped, `{"app": {"roles": ["a"]}, "https://x.example/user": {"id": 9}}`, "", "", "401"},
+		{"a list as a variable", withHasuraSecret(`, "claims_namespace_path": "$"`), strings.Replace(variables, `"7"`, `["7"]`, 1), "", "", "401"},
+		{"null as a variable", withHasuraSecret(``), `{"` + hasuraNamespace + `": ` + strings.Replace(variables, `"7"`, `null`, 1) + `}`, "", "", "401"},
 		{"a map's default", mapped, `{"app": {"roles": ["a", "b"]}}`, "b", "x-hasura-user-id", "b 0"},
 		{"a map's constant", mapped, `{"app": {"roles": ["a"]}}`, "", "x-hasura-shop", "a 4"},
 	} {
@@ -249,9 +252,11 @@ func TestSignedTokensSuitTheirSettings(t *testing.T) {
 }
 
 func TestHasuraSession(t *testing.T) {
-	token := hs256(t, payloadOf(t, `{"x-hasura-outside": "1", "`+hasuraNamespace+`": {"x-hasura-allowed-roles": ["a"], "x-hasura-default-role": "a",
+	token := hs256(t, payloadOf(t, `{"`+hasuraNamespace+`": {"x-hasura-allowed-roles": ["a"], "x-hasura-default-role": "a",
 		"x-hasura-role": "admin", "X-Hasura-Id": 7, "x-hasura-shops": [4, "a\"b"], "x-hasura-none": null, "other": "x"}}`))
-	caller, err := configured(t, withHasuraSecret(``)).Identify(t.Context(), bearer(token))
+	settings := withJWT(`"audience": "api", "claims-namespace": "` + hasuraNamespace + `",
+		"roles-claim": "x-hasura-allowed-roles", "default-role-claim": "x-hasura-default-role"`)
+	caller, err := configured(t, settings).Identify(t.Context(), bearer(token))
 	const want = `{"x-hasura-role":"a","x-hasura-id":"7","x-hasura-shops":"{\"4\",\"a\\\"b\"}"}`
 	if got := caller.HasuraSession(); err != nil || got != want {
 		t.Errorf("got %s, %v", got, err)
