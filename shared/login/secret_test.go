@@ -10,6 +10,7 @@ import (
 	"strings"
 	"sync"
 	"testing"
+	"time"
 
 	"github.com/aws/aws-sdk-go-v2/aws"
 	"github.com/aws/aws-sdk-go-v2/service/secretsmanager"
@@ -107,7 +108,6 @@ func TestSecretFaults(t *testing.T) {
 		{stored(`{"username":"u","password":"p","port":"hunter2"}`), "not a port", 1},
 		{answer{http.StatusOK, `{"SecretBinary":"AA=="}`}, "JSON object", 1},
 		{answer{http.StatusBadRequest, `{"__type":"com.amazon#AccessDeniedException"}`}, "answered AccessDeniedException", 1},
-		{answer{http.StatusBadRequest, `{"__type":"ThrottlingException"}`}, "ThrottlingException", callAttempts},
 		{answer{http.StatusBadGateway, `<html>`}, "502", callAttempts},
 	} {
 		v, _ := startVault(t, c.answer)
@@ -126,6 +126,28 @@ func TestSecretAfterAPassingFault(t *testing.T) {
 	startVault(t, answer{http.StatusInternalServerError, `{}`}, stored(`{"username":"u","password":"p"}`))
 	if got, err := bySecret().Credentials(t.Context(), Target{}); err != nil || got.Password != "p" {
 		t.Errorf("got %+v, %v", got, err)
+	}
+}
+
+func TestThrottlingIsOutlasted(t *testing.T) {
+	throttled := answer{http.StatusBadRequest, `{"__type":"ThrottlingException"}`}
+	startVault(t, throttled, throttled, throttled, throttled, stored(`{"username":"u","password":"p"}`))
+	if got, err := bySecret().Credentials(t.Context(), Target{}); err != nil || got.Password != "p" {
+		t.Errorf("got %+v, %v", got, err)
+	}
+}
+
+func TestPausesGrowAndDiffer(t *testing.T) {
+	seen := map[time.Duration]bool{}
+	for attempt := 5; attempt < 100; attempt++ {
+		pause := backoff(attempt)
+		seen[pause] = true
+		if pause < backoff(1) || pause > longestBackoff {
+			t.Errorf("attempt %d pauses for %v", attempt, pause)
+		}
+	}
+	if len(seen) < 50 {
+		t.Errorf("only %d pauses differ", len(seen))
 	}
 }
 

@@ -7,6 +7,7 @@ import (
 	"crypto/sha256"
 	"encoding/hex"
 	"io"
+	"math/rand/v2"
 	"net/http"
 	"os"
 	"strings"
@@ -24,6 +25,7 @@ const (
 	callTimeout     = 4 * time.Second
 	callAttempts    = 3
 	callBackoff     = 100 * time.Millisecond
+	longestBackoff  = 800 * time.Millisecond
 	maxAnswerBytes  = 1 << 20
 	endpointSetting = "AWS_ENDPOINT_URL_SECRETS_MANAGER"
 )
@@ -61,16 +63,36 @@ func (a action) call(ctx context.Context, account *aws.Config, region string, bo
 		if err != nil {
 			return jsonvalue.Value{}, unavailable("the call to "+a.title+" cannot be signed", err)
 		}
-		answer, transient, err := a.send(account, request)
-		if !transient || attempt == callAttempts {
+		answer, retry, err := a.send(account, request)
+		if retry == never || retry == fewTimes && attempt >= callAttempts {
 			return answer, err
+		}
+		pause := backoff(attempt)
+		if deadline, _ := ctx.Deadline(); time.Until(deadline) < pause+callBackoff {
+			return answer, err // an attempt that the deadline cut short would hide this error
 		}
 		select {
 		case <-ctx.Done():
 			return answer, err
-		case <-time.After(callBackoff * time.Duration(attempt)):
+		case <-time.After(pause):
 		}
 	}
+}
+
+// retryPolicy says for how long a failed call is worth repeating.
+type retryPolicy int
+
+const (
+	never retryPolicy = iota
+	fewTimes
+	// untilTimeout is for throttling: a burst of cold starts takes seconds to get through an account's quota.
+	untilTimeout
+)
+
+// backoff returns the pause after an attempt. It is random, so that instances which started together drift apart.
+func backoff(attempt int) time.Duration {
+	longest := min(callBackoff<<min(attempt-1, 8), longestBackoff)
+	return longest/4 + rand.N(longest*3/4) //nolint:gosec // jitter needs no secrecy
 }
 
 func (a action) endpoint(account *aws.Config, region string) string {
@@ -97,8 +119,8 @@ func (a action) signedRequest(ctx context.Context, account *aws.Config, region s
 	return request, v4.NewSigner().SignHTTP(ctx, credentials, request, hex.EncodeToString(hash[:]), a.service, region, time.Now())
 }
 
-// send returns the service's answer, or an error and whether another attempt may succeed.
-func (a action) send(account *aws.Config, request *http.Request) (answer jsonvalue.Value, transient bool, err error) {
+// send returns the service's answer, or an error and whether to try again.
+func (a action) send(account *aws.Config, request *http.Request) (answer jsonvalue.Value, retry retryPolicy, err error) {
 	unreachable := a.title + " cannot be reached; a function in a VPC needs an endpoint for it or a NAT gateway"
 	client := account.HTTPClient
 	if client == nil {
@@ -106,19 +128,24 @@ func (a action) send(account *aws.Config, request *http.Request) (answer jsonval
 	}
 	response, err := client.Do(request)
 	if err != nil {
-		return answer, true, unavailable(unreachable, err)
+		return answer, fewTimes, unavailable(unreachable, err)
 	}
 	defer func() { _ = response.Body.Close() }()
 	body, err := io.ReadAll(io.LimitReader(response.Body, maxAnswerBytes))
 	if err != nil {
-		return answer, true, unavailable(unreachable, err)
+		return answer, fewTimes, unavailable(unreachable, err)
 	}
 	answer, _ = jsonvalue.Parse(body) // anything but JSON has none of the members that are read
 	if response.StatusCode == http.StatusOK {
-		return answer, false, nil
+		return answer, never, nil
 	}
 	kind := answer.Get("__type").Text
 	kind = cmp.Or(kind[strings.LastIndexByte(kind, '#')+1:], response.Status)
-	transient = response.StatusCode >= http.StatusInternalServerError || kind == "ThrottlingException"
-	return jsonvalue.Value{}, transient, unavailable(a.title+" answered "+kind, nil)
+	switch {
+	case kind == "ThrottlingException" || response.StatusCode == http.StatusTooManyRequests:
+		retry = untilTimeout
+	case response.StatusCode >= http.StatusInternalServerError:
+		retry = fewTimes
+	}
+	return jsonvalue.Value{}, retry, unavailable(a.title+" answered "+kind, nil)
 }
