@@ -1,6 +1,7 @@
 package bundler
 
 import (
+	"cmp"
 	"slices"
 
 	"github.com/rowgate/rowgate/shared/config"
@@ -32,5 +33,17 @@ func (b *builder) refuseMasked(fields []*model.Field, at *config.Node, harm stri
 		case field.Column.Masked:
 			b.Fail(at, "grant the login UNMASK, or use another column", "%s is masked for this login, so %s", name, harm)
 		}
+	}
+}
+
+// reviewMaskedUpdate warns that a caller who sends back a row stores the database's mask over the value.
+func (b *builder) reviewMaskedUpdate(d *draft, role string, declared config.Action) {
+	grant := d.Grant(model.AsBackend(role), model.Update)
+	masked := d.FieldsWhere(func(field *model.Field) bool {
+		return grant.Accepts(field) && field.Column.Masked && !field.Column.Unmasked
+	})
+	if len(masked) > 0 {
+		b.Warn(cmp.Or(declared.Name.At, d.config.At), `exclude it from the update with "fields.exclude", or grant the login UNMASK`,
+			"the role %q may update %s, which the database masks, so a row that is read and sent back may store the mask", role, model.Names(masked))
 	}
 }

@@ -34,8 +34,13 @@ func (b *builder) review(d *draft) {
 			grants := func(wanted model.Action) bool {
 				return action.Name.Value == string(wanted) || action.Name.Value == config.Wildcard
 			}
+			if grants(model.Create) {
+				b.reviewQuota(d, permission.Role.Value, model.Create, action)
+			}
 			if grants(model.Update) {
 				b.reviewUpdate(d, permission.Role.Value, action)
+				b.reviewQuota(d, permission.Role.Value, model.Update, action)
+				b.reviewMaskedUpdate(d, permission.Role.Value, action)
 			}
 			if grants(model.Read) && strings.EqualFold(permission.Role.Value, model.Anonymous) {
 				b.reviewPublicRead(d, action)
