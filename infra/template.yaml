@@ -10,7 +10,10 @@ Parameters:
   EngineVersion:
     Type: String
     Default: ""
-    Description: Empty takes RDS's default for PostgreSQL, and SQL Server 2019 (15.00), the newest that RDS Proxy supports.
+    Description: >-
+      Empty takes RDS's default for PostgreSQL, and SQL Server 2019 (15.00), the newest that RDS Proxy supports.
+      With SQL Server 2022 or later, set UseProxy to false. Only a short version such as 16.00 is checked for that in advance;
+      a full one such as 16.00.4165.4.v1 fails when the proxy is created.
   InstanceClass:
     Type: String
     Default: db.t3.small

@@ -13,9 +13,9 @@ func (r *reader) dataSource(n *Node) DataSource {
 		ReaderConnectionString: strings.TrimSpace(r.text(n.Get("reader-connection-string"))),
 		SecretARN:              strings.TrimSpace(r.text(secret)),
 		IAMAuth:                r.flag(n.Get("iam-auth"), false),
-		Pooler:                 r.flag(n.Get("pooler"), false),
 		SetSessionContext:      r.flag(n.Get("options", "set-session-context"), false),
 	}
+	source.Pooler = r.flag(n.Get("pooler"), namesRDSProxy(source.ConnectionString) || namesRDSProxy(source.ReaderConnectionString))
 	source.DatabaseRoles = r.databaseRoles(n.Get("options", "database-roles"), source.DatabaseType)
 	// A secret can name the server too, and a deployment can name the secret.
 	hasSecret := source.SecretARN != "" || unresolved(secret) || os.Getenv("ROWGATE_SECRET_ARN") != ""
@@ -27,6 +27,14 @@ func (r *reader) dataSource(n *Node) DataSource {
 		}
 	}
 	return source
+}
+
+// namesRDSProxy recognises an endpoint such as shop.proxy-abc123.eu-west-1.rds.amazonaws.com.
+// In China, "rds" comes before the region.
+func namesRDSProxy(connection string) bool {
+	_, rest, found := strings.Cut(strings.ToLower(connection), ".proxy-")
+	labels := strings.SplitN(rest, ".", 3)
+	return found && len(labels) == 3 && (strings.HasPrefix(labels[2], "rds.amazonaws.com") || labels[1] == "rds")
 }
 
 func (r *reader) databaseType(n *Node) string {

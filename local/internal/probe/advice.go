@@ -88,6 +88,9 @@ func adviseOnDatabase(reason string) Advice {
 			"create the user, or correct DatabaseUrl, the secret or IamAuthUserArns"}
 	case is("3D000", "4060"):
 		return Advice{"the server has no database of that name that the login may open", "create it, or correct the name in DatabaseUrl"}
+	case is("0A000", "08P01"):
+		return Advice{"a pooler, such as RDS Proxy or PgBouncer, refuses a setting that is sent when connecting",
+			`set "pooler": true under data-source and take any options out of DatabaseUrl, then ` + redeploy}
 	case is("53300"):
 		return Advice{"the database has no connection left", "lower ReservedConcurrency, or add a pooler"}
 	case strings.Contains(reason, "secret") || strings.Contains(reason, "Secrets Manager"):

@@ -4,6 +4,7 @@ import (
 	"errors"
 	"fmt"
 	"slices"
+	"strings"
 
 	"go.yaml.in/yaml/v3"
 
@@ -42,10 +43,12 @@ func (t *template) route(all []routes.Route) {
 		}
 		events := &yaml.Node{Kind: yaml.MappingNode}
 		for _, route := range all {
-			if route.Function == function {
-				event := snippet("Type: HttpApi\nProperties:\n  ApiId: !Ref Api\n  Method: ANY")
-				set(get(event, "Properties"), "Path", scalar(route.Pattern()))
-				set(events, route.Name, event)
+			if route.Function != function {
+				continue
+			}
+			set(events, route.Name, httpEvent(route))
+			if needsSlashRoute(route, all) {
+				set(events, route.Name+"Slash", httpEvent(routes.Route{Path: route.Path, Below: true}))
 			}
 		}
 		set(get(t.resources, id, "Properties"), "CodeUri", scalar(id))
@@ -53,6 +56,23 @@ func (t *template) route(all []routes.Route) {
 		// With this, a `sam build` run out of habit leaves the function as it is.
 		set(get(t.resources, id), "Metadata", snippet("SkipBuild: true"))
 	}
+}
+
+func httpEvent(route routes.Route) *yaml.Node {
+	event := snippet("Type: HttpApi\nProperties:\n  ApiId: !Ref Api\n  Method: ANY")
+	set(get(event, "Properties"), "Path", scalar(route.Pattern()))
+	return event
+}
+
+// needsSlashRoute reports whether an endpoint needs a greedy route, the only kind that API Gateway matches to its path
+// with a slash at the end. Under or at another greedy route it gets none, since it would take that route's paths.
+func needsSlashRoute(endpoint routes.Route, all []routes.Route) bool {
+	if endpoint.Function != routes.GraphQL && endpoint.Function != routes.MCP || strings.HasPrefix(endpoint.Path, "/.well-known/") {
+		return false
+	}
+	return !slices.ContainsFunc(all, func(other routes.Route) bool {
+		return other.Below && strings.HasPrefix(endpoint.Path+"/", other.Path+"/")
+	})
 }
 
 // declare adds a function that only some configs turn on, and counts it in the alarms.
