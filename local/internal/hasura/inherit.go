@@ -41,7 +41,7 @@ func (p *pass) inherit(t *table, kind permissionKind, role inheritedRole) {
 
 // combined returns the read that shows the rows of any of reads, and in each row the cells of those that pass it.
 func combined(t *table, reads []*permission) *permission {
-	g := &permission{allColumns: true, limit: new(0), roots: []string{}, masks: map[string]condition{}}
+	g := &permission{allColumns: true, roots: []string{}, masks: map[string]condition{}}
 	for _, read := range reads {
 		own := read.parents
 		if own == nil {
@@ -80,7 +80,8 @@ func (g *permission) add(parent *permission) {
 	g.parents = append(g.parents, parent)
 	g.allColumns = g.allColumns && parent.allColumns
 	g.aggregates = g.aggregates || parent.aggregates
-	if parent.limit == nil || g.limit != nil && *parent.limit > *g.limit {
+	// The largest limit wins. As in Hasura, a parent that has none does not lift another's.
+	if parent.limit != nil && (g.limit == nil || *parent.limit > *g.limit) {
 		g.limit = parent.limit
 	}
 	if parent.roots == nil {

@@ -47,13 +47,9 @@ func (p *pass) dataSource() value {
 func (p *pass) runtime() value {
 	hidden := p.names(p.object(p.root.Get("graphql_schema_introspection")).Get("disabled_for_roles"))
 	onPostgreSQL := when(p.options.DatabaseType == config.PostgreSQL, yes)
-	rest := object(member("missing-row", text("not-found")))
-	if len(hidden) > 0 {
-		rest = no
-		p.note("REST is off, since its OpenAPI document would show the schema to the roles that may not introspect.")
-	}
 	return object(
-		member("rest", rest),
+		// REST has ways that Hasura lacks: a write by a key that the role cannot read, and OpenAPI for a role that may not introspect.
+		member("rest", object(member("enabled", no), member("missing-row", text("not-found")))),
 		member("graphql", object(
 			member("naming", p.naming()),
 			member("depth-limit", unlimited),

@@ -187,9 +187,10 @@ func (o office) reads(t *testing.T, role *randomRole) {
 	people, _ := seenThrough("person", role.people)
 	limit, aggregates := 0, false
 	for _, read := range role.docs {
-		if limit, aggregates = max(limit, read.limit), aggregates || read.aggregates; read.limit == 0 {
-			limit = 1000
-		}
+		limit, aggregates = max(limit, read.limit), aggregates || read.aggregates
+	}
+	if limit == 0 { // no parent has one
+		limit = 1000
 	}
 	send := func(r request) answer { return o.expect(t, r.holding(role.name, o.session()...), lacks(`"error`)) }
 	check := func(a answer, got []string, most int, sql string) {

@@ -5,6 +5,7 @@ import (
 	"maps"
 	"os"
 	"path/filepath"
+	"regexp"
 	"strings"
 	"testing"
 
@@ -16,7 +17,16 @@ const hasuraAdminSecret = "an admin secret that only this suite uses"
 
 // imported serves the site's database under the config that an import of the metadata writes.
 // The variables stand for Hasura's environment, to which the usual JWT setting and admin secret are added.
+// REST is turned on, so that the imported permissions are tried there too.
 func (s *site) imported(t *testing.T, metadata string, variables map[string]string) (*site, hasura.Result) {
+	t.Helper()
+	text, result := s.importedConfig(t, metadata, variables)
+	return s.serve(t, []byte(importedREST.ReplaceAllString(text, "${1}true"))), result
+}
+
+var importedREST = regexp.MustCompile(`("rest": \{\s*"enabled": )false`)
+
+func (s *site) importedConfig(t *testing.T, metadata string, variables map[string]string) (string, hasura.Result) {
 	t.Helper()
 	environment := map[string]string{
 		"HASURA_GRAPHQL_JWT_SECRET":   encode(object{"type": "HS256", "key": tokenSecret}),
@@ -41,7 +51,7 @@ func (s *site) imported(t *testing.T, metadata string, variables map[string]stri
 	if s.pooler != "" {
 		text = strings.Replace(text, `"database-type"`, `"pooler": true, "database-type"`, 1)
 	}
-	return s.serve(t, []byte(text)), result
+	return text, result
 }
 
 func expectNothingLeftOut(t *testing.T, leftOut configcheck.Faults) {
