@@ -148,6 +148,8 @@ func entryField(entry *model.Entry, key string) *string {
 		return &entry.Plural
 	case "roots":
 		return &entry.Roots
+	case "stream":
+		return &entry.Stream
 	default:
 		return new(string)
 	}

@@ -62,6 +62,8 @@ func (b *builder) nameEntities(types spell.Namespace) spell.Namespace {
 	}
 	if b.speaksDAB() {
 		b.namePlurals(types)
+	} else {
+		b.nameStreams(types)
 	}
 	return types
 }

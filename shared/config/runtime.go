@@ -47,6 +47,7 @@ func (r *reader) api(n *Node) Runtime {
 			Naming:             r.style(graphql.Get("naming")),
 			AllowList:          r.allowList(graphql.Get("allow-list")),
 			DenyIntrospection:  r.roleSet(graphql.Get("deny-introspection")),
+			Subscriptions:      r.subscriptions(graphql.Get("subscriptions")),
 		},
 		Pagination:       r.pagination(n.Get("pagination")),
 		HexBytea:         r.flag(n.Get("hex-bytea"), false),

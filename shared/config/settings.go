@@ -85,6 +85,7 @@ type GraphQL struct {
 	// AllowList is nil unless one is enforced.
 	AllowList         *AllowList
 	DenyIntrospection *RoleSet
+	Subscriptions     Subscriptions
 }
 
 // Pagination holds runtime.pagination, with -1 resolved.

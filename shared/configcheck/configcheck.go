@@ -34,6 +34,7 @@ func Read(text []byte, report *Report) *config.File {
 	report.Include(problems)
 	schema.validate(root, report)
 	suggestDialect(file, report)
+	checkSubscriptions(file, report)
 	checkKeys(root, file.Settings.Runtime.Host.Authentication, report)
 	checkHandlers(file, report)
 	for _, entity := range file.Entities {

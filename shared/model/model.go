@@ -25,6 +25,8 @@ type Entry struct {
 	Plural string `json:"plural,omitempty"`
 	// Roots names a root field for each of naming.RootForms, with spaces between. It is empty when GraphQL gives them all.
 	Roots string `json:"roots,omitempty"`
+	// Stream names the root field that streams a table's or view's rows. It is empty unless subscriptions are on.
+	Stream string `json:"stream,omitempty"`
 }
 
 // Model finds entities and decodes each on first use, so that start-up does not grow with the schema.
