@@ -4,6 +4,7 @@ import (
 	"slices"
 
 	"github.com/rowgate/rowgate/shared/fault"
+	"github.com/rowgate/rowgate/shared/internal/keyfilter"
 	"github.com/rowgate/rowgate/shared/model"
 	"github.com/rowgate/rowgate/shared/query"
 )
@@ -28,7 +29,7 @@ func (a *Access) mayStart(read *query.Read) error {
 		return err
 	}
 	// Whether the row with a key exists is no more than reading it tells.
-	byKey := read.Groups == nil && read.Shape != query.Summary && fixesKey(entity, read.Where)
+	byKey := read.Groups == nil && read.Shape != query.Summary && keyfilter.FixesKey(entity, read.Where)
 	switch {
 	case byKey && (grant.Opens(model.RootByKey) || grant.Opens(model.RootList)):
 		return nil
@@ -39,23 +40,6 @@ func (a *Access) mayStart(read *query.Read) error {
 	default:
 		return nil
 	}
-}
-
-// fixesKey reports whether a condition holds for at most one value of the entity's key.
-func fixesKey(entity *model.Entity, where query.Expr) bool {
-	parts, isAnd := where.(query.And)
-	if !isAnd {
-		parts = query.And{where}
-	}
-	var fixed []*model.Field
-	for _, part := range parts {
-		test, _ := part.(query.Compare)
-		column, isColumn := test.Left.(query.Column)
-		if _, isConstant := test.Right.(query.Constant); isColumn && isConstant && test.Operator == query.Equal {
-			fixed = append(fixed, column.Field)
-		}
-	}
-	return len(entity.Key()) > 0 && model.Covers(fixed, entity.Key())
 }
 
 // mayAggregate refuses a read that aggregates rows which the role may only list.

@@ -13,29 +13,32 @@ type Kind int
 
 // The kinds of fault.
 const (
-	Internal         Kind = iota // a defect, or a database error with no better kind
-	BadRequest                   // the request has the wrong shape
-	BadValue                     // a value cannot be converted to its type
-	Unauthenticated              // the token is invalid
-	Forbidden                    // the role, action or field is not granted
-	MissingClaim                 // a policy or preset needs a claim that the token cannot supply
-	CheckFailed                  // a written row is outside a policy
-	NotFound                     // no such route, entity or row
-	MethodNotAllowed             // the route exists, but not with this verb
-	Duplicate                    // a unique constraint refused the write
-	Constraint                   // any other constraint refused the write
-	Data                         // the database refused a value
-	Raised                       // a routine or trigger raised its own error
-	Unsupported                  // a valid request that cannot be carried out
-	RequestTooLarge              // the request is past a limit
-	ResponseTooLarge             // the answer is past a limit
-	Contention                   // a deadlock or serialization failure, rolled back
-	Unavailable                  // the database or the key server cannot be reached
-	Interrupted                  // the connection was lost during a write
-	Timeout                      // the deadline passed
-	Drift                        // the database no longer matches the bundle
-	HandlerFailed                // a handler of the user's own gave no usable answer
-	Refused                      // a hook or an action's handler refused the request
+	Internal           Kind = iota // a defect, or a database error with no better kind
+	BadRequest                     // the request has the wrong shape
+	BadValue                       // a value cannot be converted to its type
+	Unauthenticated                // the token is invalid
+	Forbidden                      // the role, action or field is not granted
+	MissingClaim                   // a policy or preset needs a claim that the token cannot supply
+	CheckFailed                    // a written row is outside a policy
+	NotFound                       // no such route, entity or row
+	MethodNotAllowed               // the route exists, but not with this verb
+	Duplicate                      // a unique constraint refused the write
+	Constraint                     // any other constraint refused the write
+	Data                           // the database refused a value
+	Raised                         // a routine or trigger raised its own error
+	Unsupported                    // a valid request that cannot be carried out
+	RequestTooLarge                // the request is past a limit
+	ResponseTooLarge               // the answer is past a limit
+	Contention                     // a deadlock or serialization failure, rolled back
+	Unavailable                    // the database or the key server cannot be reached
+	Interrupted                    // the connection was lost during a write
+	Timeout                        // the deadline passed
+	Drift                          // the database no longer matches the bundle
+	HandlerFailed                  // a handler of the user's own gave no usable answer
+	Refused                        // a hook or an action's handler refused the request
+	RateLimited                    // the caller has sent more requests than the role may
+	PreconditionFailed             // the rows are not as the request expected them to be
+	KeyReused                      // an idempotency key came again with another request
 )
 
 // Error is a classified error.
