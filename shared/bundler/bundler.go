@@ -54,6 +54,8 @@ type draft struct {
 	relation *catalog.Relation
 	// aliases holds the place of each alias by the name it exposes.
 	aliases map[string]*config.Node
+	// rules holds what each role is granted, in the config's order.
+	rules []rule
 	// incomplete is set when a fault left a field or relationship out, so that policies would only echo it.
 	incomplete bool
 }

@@ -32,17 +32,3 @@ func (b *builder) limitRead(d *draft, declared config.ReadLimits, grant *model.G
 		grant.Masks[mask.Key] = b.policy(d, mask)
 	}
 }
-
-// keepForBackend stores the permission that a role has as a backend: its backend-only grants, and all its others.
-func (d *draft) keepForBackend(role string, backendOnly model.Permission) {
-	if len(backendOnly) == 0 {
-		return
-	}
-	for action, grant := range d.Permissions[role] {
-		backendOnly[action] = grant
-	}
-	if d.BackendPermissions == nil {
-		d.BackendPermissions = map[string]model.Permission{}
-	}
-	d.BackendPermissions[role] = backendOnly
-}

@@ -19,25 +19,35 @@ func (b *builder) resolvePermissions(d *draft) {
 		if d.ExactRoles && !slices.ContainsFunc(roles, func(role string) bool { return strings.EqualFold(role, declared.Role.Value) }) {
 			b.Warn(declared.Role.At, "add it to runtime.host.authentication.roles", "no caller can take the role %q", declared.Role.Value)
 		}
-		permission, backendOnly := model.Permission{}, model.Permission{}
-		for _, action := range declared.Actions {
-			switch {
-			case d.relation != nil && action.BackendOnly:
-				b.grantOnRelation(d, action, backendOnly)
-			case d.relation != nil:
-				b.grantOnRelation(d, action, permission)
-			case action.Name.Value == config.Wildcard:
-				permission[model.Execute] = &model.Grant{}
-			default:
-				permission[model.Action(action.Name.Value)] = &model.Grant{}
-			}
+		role := strings.ToLower(declared.Role.Value)
+		if d.relation == nil {
+			d.Permissions[role] = routinePermission(declared.Actions)
+			continue
 		}
-		d.Permissions[strings.ToLower(declared.Role.Value)] = permission
-		d.keepForBackend(strings.ToLower(declared.Role.Value), backendOnly)
+		var rules []rule
+		for _, action := range declared.Actions {
+			rules = append(rules, b.rulesOf(d, declared.Role.Value, action)...)
+		}
+		d.rules = append(d.rules, rules...)
+		d.Permissions[role] = b.permissionOf(d, slices.DeleteFunc(slices.Clone(rules), rule.backendOnly))
+		b.keepForBackend(d, role, rules)
 	}
 }
 
-func (b *builder) grantOnRelation(d *draft, declared config.Action, permission model.Permission) {
+func routinePermission(actions []config.Action) model.Permission {
+	permission := model.Permission{}
+	for _, action := range actions {
+		if action.Name.Value == config.Wildcard {
+			permission[model.Execute] = &model.Grant{}
+		} else {
+			permission[model.Action(action.Name.Value)] = &model.Grant{}
+		}
+	}
+	return permission
+}
+
+// rulesOf returns a rule for each action that one entry of a role's actions grants on a table or view.
+func (b *builder) rulesOf(d *draft, role string, declared config.Action) (rules []rule) {
 	hidden := b.hiddenFields(d, declared)
 	policy, check := b.policy(d, declared.Policy), b.policy(d, declared.Check)
 	presets := b.presets(d, declared.Presets)
@@ -53,8 +63,9 @@ func (b *builder) grantOnRelation(d *draft, declared config.Action, permission m
 			grant.Computed = b.readableComputed(d, declared.Computed, grant)
 		default:
 		}
-		permission[action] = grant
+		rules = append(rules, rule{Grant: grant, role: role, action: action, declared: declared})
 	}
+	return rules
 }
 
 // actions expands "*" and leaves out the writes that the database would refuse.

@@ -126,22 +126,34 @@ func checkPermissions(e *config.Entity, report *Report) {
 				"no request header can carry a role with space at either end")
 		}
 		lines[role] = permission.Role.At.Line
-		var granted []string
-		for _, action := range permission.Actions {
-			name := action.Name.Value
-			if name == "" {
+		for i, action := range permission.Actions {
+			if action.Name.Value == "" {
 				continue
 			}
-			if slices.ContainsFunc(granted, func(earlier string) bool { return overlap(earlier, name, e.Source.Routine) }) {
-				report.Fail(action.Name.At, `list each action once, spelling out "*" if their limits differ`, "%q repeats an action that the role already has", name)
-			}
-			granted = append(granted, name)
+			checkRepeat(action, permission.Actions[:i], e.Source.Routine, report)
 			checkLimitKeys(action, e.Source.Routine, report)
 			if e.Source.Routine {
 				checkRoutineAction(action, report)
 			} else {
 				checkRelationAction(action, report)
 			}
+		}
+	}
+}
+
+// checkRepeat looks for a rule that was meant to narrow another, which it cannot: rules add up.
+func checkRepeat(action config.Action, earlier []config.Action, routine bool, report *Report) {
+	const repeats = "%q repeats an action that the role already has"
+	unlimited := func(a config.Action) bool { return len(a.Policy.Parent.Parent.Members()) <= 1 }
+	everything := func(a config.Action) bool { return a.Name.Value == config.Wildcard && unlimited(a) }
+	for _, other := range earlier {
+		switch name := action.Name.Value; {
+		case !overlap(other.Name.Value, name, routine):
+		case routine || everything(action) || everything(other) || name != "read" && other.Name.Value != "read":
+			report.Fail(action.Name.At, `list each action once, spelling out "*" if their limits differ`, repeats, name)
+		case unlimited(action) || unlimited(other):
+			report.Warn(action.Name.At, "rules add up, so remove one or limit both", repeats+", and one of the two has no limits", name)
+			return
 		}
 	}
 }

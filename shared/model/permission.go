@@ -49,6 +49,10 @@ type Grant struct {
 	Aggregation Aggregation `json:"aggregation,omitempty"`
 	// Closed lists the ways in which a read may not start at the entity.
 	Closed []RootRead `json:"closed,omitempty"`
+
+	// Rules is set when the role has several rules for the action. The other fields then hold what any of them allows,
+	// and a create or an update must also pass one of them as a whole.
+	Rules []*Grant `json:"rules,omitempty"`
 }
 
 // Permission returns what role may do. Unless ExactRoles is set, a role that the entity does not list
