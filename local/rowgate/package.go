@@ -16,6 +16,7 @@ import (
 	"github.com/rowgate/rowgate/shared/bundle"
 	"github.com/rowgate/rowgate/shared/bundler"
 	"github.com/rowgate/rowgate/shared/config"
+	"github.com/rowgate/rowgate/shared/configcheck"
 )
 
 type packageFlags struct {
@@ -112,14 +113,23 @@ func writePackage(cmd *cobra.Command, flags *packageFlags) error {
 	return nil
 }
 
-// configDigest stands for a config's content, less its comments and layout. It is empty if there is no such file.
+// configDigest stands for the content of a config and the files that it includes, less their comments and layout.
+// It is empty if there is no such file.
 func configDigest(path string) string {
 	text, err := os.ReadFile(path)
 	if err != nil {
 		return ""
 	}
-	if root, err := config.Parse(text); err == nil {
-		text = root.JSON()
+	root, err := config.Parse(text)
+	if err != nil {
+		return fmt.Sprintf("%x", sha256.Sum256(text))
+	}
+	text = root.JSON()
+	for _, included := range configcheck.IncludedFiles(path, root) {
+		content, _ := os.ReadFile(included) // bundling reports a file that is unreadable or faulty
+		if part, err := config.Parse(content); err == nil {
+			text = append(text, part.JSON()...)
+		}
 	}
 	return fmt.Sprintf("%x", sha256.Sum256(text))
 }

@@ -17,9 +17,10 @@ func serveCommand() *cobra.Command {
 		Short: "Serve the API from this machine",
 		Long: `Serve REST, GraphQL and procedures in one process, with a page at / to explore them.
 
-The port opens once requests can be answered. Saving the file reloads it; if the
-new one is faulty, the last good one stays in use. After a change to the
-database's schema, save or touch the config to read the catalog again.`,
+The port opens once requests can be answered. Saving the config, or a file that
+it includes, reloads it; if the new one is faulty, the last good one stays in use.
+After a change to the database's schema, save or touch the config to read the
+catalog again.`,
 		Example: `  rowgate serve
   rowgate serve -c config/rowgate.json --addr 127.0.0.1:8080
   rowgate serve --bundle bundle.json --quiet`,

@@ -57,3 +57,33 @@ func TestWatcherWaitsForASlowSaveToEnd(t *testing.T) {
 		}
 	})
 }
+
+func TestWatcherSeesIncludedFiles(t *testing.T) {
+	t.Chdir(t.TempDir())
+	put(t, "config", `{"include": ["*.json"]}`)
+	put(t, "a.json", "{}")
+	synctest.Test(t, func(t *testing.T) {
+		w := watch("config")
+		for _, step := range []struct {
+			name    string
+			do      func() error
+			changes bool
+		}{
+			{"an edit", func() error { return os.WriteFile("a.json", []byte("{ }"), 0o600) }, true},
+			{"a new file", func() error { return createFile("b.json", nil) }, true},
+			{"a file that does not match", func() error { return createFile("c.txt", nil) }, false},
+			{"a removal", func() error { return os.Remove("a.json") }, true},
+			{"a new pattern", func() error { return replaceFile("config", []byte(`{"include": ["*.txt"]}`)) }, true},
+			{"an edit under the new pattern", func() error { return os.WriteFile("c.txt", []byte("{}"), 0o600) }, true},
+		} {
+			if err := step.do(); err != nil {
+				t.Fatal(err)
+			}
+			ctx, cancel := context.WithTimeout(t.Context(), time.Minute)
+			if changed := w.awaitChange(ctx); changed != step.changes {
+				t.Errorf("%s: seen %v", step.name, changed)
+			}
+			cancel()
+		}
+	})
+}

@@ -1,6 +1,7 @@
 package configcheck
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"slices"
@@ -37,7 +38,7 @@ func (f Fault) String() string {
 	return strings.ReplaceAll(text, "\n", `\n`)
 }
 
-// Faults lists errors and warnings in the order of their lines.
+// Faults lists errors and warnings in the order of their files and lines.
 type Faults []Fault
 
 // Error gives every fault, one a line.
@@ -54,21 +55,35 @@ func (fs Faults) HasErrors() bool {
 	return slices.ContainsFunc(fs, func(f Fault) bool { return !f.Warning })
 }
 
-// Report collects the faults of one file.
+// Report collects the faults of one config, and of the files that it includes.
 type Report struct {
 	file   string
 	faults Faults
 	// failed holds the keys that have an error, since a second one there is an echo of the first.
-	failed map[string]bool
+	failed map[fileKey]bool
+	// files names the file of each node that was included, and so of all below it.
+	files map[*config.Node]string
+	// origins says, of a condition with named policies expanded in it, where those stand.
+	origins map[*config.Node]string
 }
 
+type fileKey struct{ file, key string }
+
+func (r *Report) keyOf(at *config.Node) fileKey { return fileKey{r.fileOf(at), at.Path()} }
+
 // NewReport returns an empty report on the named file.
-func NewReport(filename string) *Report { return &Report{file: filename, failed: map[string]bool{}} }
+func NewReport(filename string) *Report {
+	return &Report{file: filename, failed: map[fileKey]bool{}, files: map[*config.Node]string{}, origins: map[*config.Node]string{}}
+}
 
 // Fail records an error, unless that key already has one.
 func (r *Report) Fail(at *config.Node, suggestion, format string, args ...any) {
-	r.add(at, false, suggestion, fmt.Sprintf(format, args...))
-	r.failed[at.Path()] = true
+	message := fmt.Sprintf(format, args...)
+	if origin := r.origins[at]; origin != "" {
+		message += " (" + origin + ")"
+	}
+	r.add(at, false, suggestion, message)
+	r.failed[r.keyOf(at)] = true
 }
 
 // Warn records a warning.
@@ -77,13 +92,13 @@ func (r *Report) Warn(at *config.Node, suggestion, format string, args ...any) {
 }
 
 func (r *Report) add(at *config.Node, warning bool, suggestion, message string) {
-	if key := at.Path(); !r.failed[key] {
-		r.faults = append(r.faults, Fault{r.file, at.Line, key, message, suggestion, warning})
+	if place := r.keyOf(at); !r.failed[place] {
+		r.faults = append(r.faults, Fault{place.file, at.Line, place.key, message, suggestion, warning})
 	}
 }
 
 // Failed reports whether the key at has an error.
-func (r *Report) Failed(at *config.Node) bool { return r.failed[at.Path()] }
+func (r *Report) Failed(at *config.Node) bool { return r.failed[r.keyOf(at)] }
 
 // Include records the problems in an error from package config.
 func (r *Report) Include(err error) {
@@ -99,6 +114,12 @@ func (r *Report) Include(err error) {
 
 // Faults returns what was recorded.
 func (r *Report) Faults() Faults {
-	slices.SortStableFunc(r.faults, func(a, b Fault) int { return a.Line - b.Line })
+	included := func(f Fault) string { // the config itself sorts first
+		if f.File == r.file {
+			return ""
+		}
+		return f.File
+	}
+	slices.SortStableFunc(r.faults, func(a, b Fault) int { return cmp.Or(strings.Compare(included(a), included(b)), a.Line-b.Line) })
 	return r.faults
 }
