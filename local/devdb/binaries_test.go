@@ -92,7 +92,8 @@ func forwardingJar(t *testing.T) []byte {
 	var jar bytes.Buffer
 	writer := zip.NewWriter(&jar)
 	entry, createErr := writer.Create("postgres.txz")
-	if err = errors.Join(err, createErr); err != nil {
+	err = errors.Join(err, createErr)
+	if err != nil {
 		t.Fatal(err)
 	}
 	if _, err := entry.Write(archive); errors.Join(err, writer.Close()) != nil {

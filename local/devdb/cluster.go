@@ -124,7 +124,8 @@ func (c *Cluster) listen(ctx context.Context) (int, error) {
 	logFile := filepath.Join(c.dir, "log")
 	for attempt := 1; ; attempt++ {
 		port, err := FreePort()
-		if err = errors.Join(err, ctx.Err()); err != nil {
+		err = errors.Join(err, ctx.Err())
+		if err != nil {
 			return 0, err
 		}
 		err = c.run("pg_ctl", "start", "--wait", "--pgdata", c.data(), "--log", logFile, "-o", fmt.Sprint("-p ", port))

@@ -121,7 +121,8 @@ func TestClusterIsRemovedWhenItsProcessDies(t *testing.T) {
 			holder := exec.CommandContext(t.Context(), os.Args[0])
 			holder.Env, holder.Stderr = append(os.Environ(), holdVariable+"=1"), os.Stderr
 			output, err := holder.StdoutPipe()
-			if err = errors.Join(err, holder.Start()); err != nil {
+			err = errors.Join(err, holder.Start())
+			if err != nil {
 				t.Fatal(err)
 			}
 			line, err := bufio.NewReader(output).ReadString('\n')
@@ -168,7 +169,8 @@ func TestFailedStartSaysWhyAndLeavesNothing(t *testing.T) {
 func openDir(t *testing.T) string {
 	t.Helper()
 	dir, err := os.MkdirTemp("/tmp", "devdb-test-")
-	if err = errors.Join(err, os.Chmod(dir, 0o755)); err != nil {
+	err = errors.Join(err, os.Chmod(dir, 0o755))
+	if err != nil {
 		t.Fatal(err)
 	}
 	t.Cleanup(func() { os.RemoveAll(dir) })

@@ -44,7 +44,8 @@ func Exec(ctx context.Context, databaseURL, script string) error {
 	if err != nil {
 		return err
 	}
-	if _, err = connection.PgConn().Exec(ctx, script).ReadAll(); err != nil {
+	_, err = connection.PgConn().Exec(ctx, script).ReadAll()
+	if err != nil {
 		err = fmt.Errorf("the script failed: %w", err)
 	}
 	return errors.Join(err, connection.Close(ctx))

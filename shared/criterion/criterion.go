@@ -31,7 +31,8 @@ var operators = []struct {
 func parseOperator(text string) (query.Operator, error) {
 	normal, names := strings.Join(strings.Fields(strings.ToLower(text)), " "), make([]string, len(operators))
 	for i, known := range operators {
-		if names[i] = known.name; known.name == normal {
+		names[i] = known.name
+		if known.name == normal {
 			return known.operator, nil
 		}
 	}
@@ -104,7 +105,8 @@ func (t target) jsonTest(operator query.Operator, operands []jsonvalue.Value) (q
 	for i, operand := range operands {
 		if operand.Kind == jsonvalue.Number {
 			var plain bool
-			if operands[i].Text, plain = value.PlainNumber(operand.Text); !plain {
+			operands[i].Text, plain = value.PlainNumber(operand.Text)
+			if !plain {
 				return nil, fault.New(fault.BadValue, "the number %s is out of range", fault.Quote(operand.Text))
 			}
 		}

@@ -26,8 +26,10 @@ func (c Compiler) resolve(path string) (target, error) {
 	var t target
 	entity := c.Entity
 	for i, name := range names {
-		if t.field = entity.Field(name); t.field != nil {
-			if t.keys = names[i+1:]; len(t.keys) > 0 && t.field.Type().Kind != catalog.JSON {
+		t.field = entity.Field(name)
+		if t.field != nil {
+			t.keys = names[i+1:]
+			if len(t.keys) > 0 && t.field.Type().Kind != catalog.JSON {
 				return t, fault.New(fault.BadRequest, "in the path %s, '%s' is not JSON, so the step %s cannot follow it",
 					fault.Quote(path), name, fault.Quote(t.keys[0]))
 			}
@@ -65,7 +67,8 @@ func splitPath(path string) ([]string, error) {
 		if !quoted && (name == "" || strings.ContainsAny(name[:1], nameQuotes)) || after != "" && after[0] != '.' {
 			return nil, fault.New(fault.BadRequest, "the path %s has an empty step or a stray quote", fault.Quote(path))
 		}
-		if names, rest = append(names, name), after; rest == "" {
+		names, rest = append(names, name), after
+		if rest == "" {
 			return names, nil
 		}
 	}

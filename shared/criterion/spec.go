@@ -19,7 +19,7 @@ const (
 // Spec compiles a QuerySpec, whose limit may be at most maxRows.
 func (c Compiler) Spec(spec jsonvalue.Value, maxRows int) (rows query.Rows, err error) {
 	rows = query.Rows{Entity: c.Entity, Limit: min(DefaultLimit, maxRows), Limited: true, Stable: true}
-	if err := onlyKeys(spec, "filterExpression", "sortField", "sortOrder", "offset", "limit"); err != nil {
+	if err := refuseUnknownKeys(spec, "filterExpression", "sortField", "sortOrder", "offset", "limit"); err != nil {
 		return rows, err
 	}
 	direction := spec.Get("sortOrder")
@@ -59,7 +59,7 @@ func (c Compiler) filter(criteria jsonvalue.Value) (query.Expr, error) {
 	all := make(query.And, len(criteria.Items))
 	for i, item := range criteria.Items {
 		left, operator, right := item.Get("operandLeft"), item.Get("operator"), item.Get("operandRight")
-		err := onlyKeys(item, "operandLeft", "operator", "operandRight")
+		err := refuseUnknownKeys(item, "operandLeft", "operator", "operandRight")
 		if err == nil && (left.Kind != jsonvalue.String || operator.Kind != jsonvalue.String || right.Kind == jsonvalue.Absent) {
 			err = fault.New(fault.BadRequest, "a criterion is an object with the strings operandLeft and operator, and an operandRight")
 		}
@@ -73,8 +73,8 @@ func (c Compiler) filter(criteria jsonvalue.Value) (query.Expr, error) {
 	return query.All(all...), nil
 }
 
-// onlyKeys refuses a misspelt key, which would otherwise drop a filter without a word.
-func onlyKeys(object jsonvalue.Value, keys ...string) error {
+// refuseUnknownKeys refuses a misspelt key, which would otherwise drop a filter without a word.
+func refuseUnknownKeys(object jsonvalue.Value, keys ...string) error {
 	for _, member := range object.Items {
 		if object.Kind == jsonvalue.Object && member.Key != "@context" && member.Key != "@type" && !slices.Contains(keys, member.Key) {
 			return fault.New(fault.BadRequest, "unknown key %s; there are %s", fault.Quote(member.Key), strings.Join(keys, ", "))

@@ -15,7 +15,8 @@ import (
 func (c Compiler) Parse(text string) (query.Expr, error) {
 	left, rest := cutLeft(strings.TrimSpace(text))
 	operator, rest := cutOperator(strings.TrimSpace(rest))
-	if rest = strings.TrimSpace(rest); operator == "" || rest == "" {
+	rest = strings.TrimSpace(rest)
+	if operator == "" || rest == "" {
 		return nil, fault.New(fault.BadRequest, "%s is not of the form: path operator value", fault.Quote(text))
 	}
 	right, err := parseRight(rest)
@@ -43,14 +44,16 @@ func cutLeft(text string) (left, rest string) {
 }
 
 func cutOperator(text string) (operator, rest string) {
-	if rest = strings.TrimLeft(text, operatorSymbols); rest != text {
+	rest = strings.TrimLeft(text, operatorSymbols)
+	if rest != text {
 		return text[:len(text)-len(rest)], rest
 	}
 	cutWord := func(text string) (string, string) {
 		end := strings.IndexAny(text+" ", " \t('")
 		return text[:end], text[end:]
 	}
-	if operator, rest = cutWord(text); strings.EqualFold(operator, "not") {
+	operator, rest = cutWord(text)
+	if strings.EqualFold(operator, "not") {
 		second, after := cutWord(strings.TrimSpace(rest))
 		return operator + " " + second, after
 	}
@@ -82,15 +85,18 @@ func parseList(text string) (jsonvalue.Value, error) {
 func cutOperand(text, separator string) (operand jsonvalue.Value, rest string, err error) {
 	if strings.HasPrefix(text, "'") {
 		content, rest, closed := odata.CutQuoted(text)
-		if rest = strings.TrimSpace(rest); !closed || rest != "" && rest[:1] != separator {
-			return operand, "", fault.New(fault.BadRequest, "the quotes in %s do not pair up; write a quote in text as ''", fault.Quote(text))
+		rest = strings.TrimSpace(rest)
+		if !closed || rest != "" && rest[:1] != separator {
+			return operand, "", fault.New(fault.BadRequest, "the quotes in %s do not pair up; write a quote in text as ''",
+				fault.Quote(text))
 		}
 		return jsonvalue.Text(content), rest, nil
 	}
 	if end := strings.Index(text, separator); separator != "" && end >= 0 {
 		text, rest = strings.TrimSpace(text[:end]), text[end:]
 	}
-	switch operand = jsonvalue.Text(text); {
+	operand = jsonvalue.Text(text)
+	switch {
 	case text == "":
 		err = fault.New(fault.BadRequest, "a list has an empty item; write empty text as ''")
 	case text == "null":

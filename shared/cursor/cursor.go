@@ -83,7 +83,8 @@ func (c Cursor) Advance(rows int, last [][]byte) Cursor {
 	keys, size := make([]jsonvalue.Value, len(last)), 0
 	for i, key := range last {
 		var err error
-		if keys[i], err = jsonvalue.Parse(key); err != nil {
+		keys[i], err = jsonvalue.Parse(key)
+		if err != nil {
 			return c
 		}
 		size += len(key)
@@ -136,7 +137,8 @@ func after(order []query.Order, keys []query.Constant, nullsLow bool) query.Expr
 	var later query.Or
 	var same query.Expr = query.Compare{Left: by, Operator: query.Equal, Right: key}
 	if key.Null {
-		if same = (query.IsNull{Of: by}); !nullsLast {
+		same = (query.IsNull{Of: by})
+		if !nullsLast {
 			later = append(later, query.Not{Of: same})
 		}
 	} else {

@@ -39,7 +39,8 @@ func TestACursorFitsOnlyItsOwnList(t *testing.T) {
 	text := cursor.Start(book, order).String()
 	reversed := byTitle(book)
 	reversed[0].Descending = false
-	for _, other := range []cursor.Cursor{cursor.Start(book, order[1:]), cursor.Start(book, reversed), cursor.Start(library.Entity("tag"), order)} {
+	for _, other := range []cursor.Cursor{cursor.Start(book, order[1:]), cursor.Start(book, reversed),
+		cursor.Start(library.Entity("tag"), order)} {
 		if _, err := cursor.Parse(text, other); !fault.Is(err, fault.BadRequest) {
 			t.Errorf("got %v", err)
 		}

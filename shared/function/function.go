@@ -30,7 +30,7 @@ func Start[H gateway.Handler](frontEnd func(*engine.Engine, config.Runtime) H) {
 // StartAdapted is Start for a function with its own way from an event to the gateway.
 func StartAdapted[H gateway.Handler](frontEnd func(*engine.Engine, config.Runtime) H, adapt func(*gateway.Gateway) lambda.Handler) {
 	heap.Tune()
-	current := following{
+	current := reloadingHandler{
 		fetch: func(ctx context.Context) (map[string]string, error) {
 			return login.StoredVariables(ctx, login.FromEnvironment)
 		},

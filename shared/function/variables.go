@@ -17,8 +17,8 @@ const (
 	retryAfter   = time.Minute
 )
 
-// following is a handler that is built again when its stored variables change. Lambda sends it one event at a time.
-type following struct {
+// reloadingHandler is a handler that is built again when its stored variables change. Lambda sends it one event at a time.
+type reloadingHandler struct {
 	fetch func(context.Context) (map[string]string, error)
 	// build reads the environment, and returns a handler and what ends it.
 	build func() (lambda.Handler, func(), error)
@@ -30,7 +30,7 @@ type following struct {
 }
 
 // start returns the handler for the first event. If no variable is stored, that is the plain one.
-func (f *following) start(ctx context.Context) (lambda.Handler, error) {
+func (f *reloadingHandler) start(ctx context.Context) (lambda.Handler, error) {
 	if err := f.refresh(ctx); err != nil || f.values == nil {
 		return f.handler, err
 	}
@@ -38,7 +38,7 @@ func (f *following) start(ctx context.Context) (lambda.Handler, error) {
 }
 
 // Invoke implements lambda.Handler. A function's timers stop between events, so an event does the fetching.
-func (f *following) Invoke(ctx context.Context, payload []byte) ([]byte, error) {
+func (f *reloadingHandler) Invoke(ctx context.Context, payload []byte) ([]byte, error) {
 	if time.Now().After(f.due) {
 		if err := f.refresh(ctx); err != nil {
 			logError("rowgate keeps its earlier variables: ", err)
@@ -51,7 +51,7 @@ func (f *following) Invoke(ctx context.Context, payload []byte) ([]byte, error) 
 // dueIn goes by the wall clock, since the monotonic one may stop while the function is frozen.
 func dueIn(wait time.Duration) time.Time { return time.Now().Add(wait).Round(0) }
 
-func (f *following) refresh(ctx context.Context) error {
+func (f *reloadingHandler) refresh(ctx context.Context) error {
 	values, err := f.fetch(ctx)
 	if err != nil {
 		return err
@@ -62,7 +62,8 @@ func (f *following) refresh(ctx context.Context) error {
 	}
 	var handler lambda.Handler
 	var end func()
-	if err = replaceVariables(f.values, values); err == nil {
+	err = replaceVariables(f.values, values)
+	if err == nil {
 		handler, end, err = f.build()
 	}
 	if err != nil {

@@ -19,7 +19,7 @@ func TestAnInstanceFollowsARotation(t *testing.T) {
 	t.Setenv("SIGNING_KEY", "from the environment")
 	stored, fetches, ended := "first", 0, 0
 	var outage error
-	f := &following{
+	f := &reloadingHandler{
 		fetch: func(context.Context) (map[string]string, error) {
 			fetches++
 			return map[string]string{"SIGNING_KEY": stored}, outage
@@ -57,7 +57,7 @@ func TestAnInstanceFollowsARotation(t *testing.T) {
 }
 
 func TestWithNothingStoredTheHandlerIsThePlainOne(t *testing.T) {
-	f := &following{
+	f := &reloadingHandler{
 		fetch: func(context.Context) (map[string]string, error) { return nil, nil },
 		build: func() (lambda.Handler, func(), error) { return constant("plain"), nil, nil },
 	}

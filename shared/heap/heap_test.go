@@ -30,7 +30,8 @@ func TestTheBallastRaisesTheCollectorsGoal(t *testing.T) {
 	var stats runtime.MemStats
 	for range 10_000 {
 		runtime.GC()
-		if runtime.ReadMemStats(&stats); stats.NextGC >= 2*ballastBytes {
+		runtime.ReadMemStats(&stats)
+		if stats.NextGC >= 2*ballastBytes {
 			return
 		}
 	}

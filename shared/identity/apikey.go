@@ -30,7 +30,8 @@ type apiKey struct {
 func newAPIKeys(configured []config.APIKey) (keys []apiKey, err error) {
 	for _, key := range configured {
 		if len(key.Key) < config.MinSecretBytes {
-			return nil, fmt.Errorf("the key %q must be at least %d bytes long; `openssl rand -hex 32` makes one", key.Name, config.MinSecretBytes)
+			return nil, fmt.Errorf("the key %q must be at least %d bytes long; `openssl rand -hex 32` makes one", key.Name,
+				config.MinSecretBytes)
 		}
 		keys = append(keys, apiKey{key.Name, key.Role, key.Impersonate, sha256.Sum256([]byte(key.Key))})
 	}
@@ -42,7 +43,7 @@ func presentedKey(header http.Header) (key string, found bool, err error) {
 	for _, name := range keyHeaders {
 		for _, value := range header[name] {
 			if found && value != key {
-				return "", true, keyRefusal("the request has more than one API key")
+				return "", true, invalidAPIKey("the request has more than one API key")
 			}
 			key, found = value, true
 		}
@@ -50,7 +51,7 @@ func presentedKey(header http.Header) (key string, found bool, err error) {
 	return key, found, nil
 }
 
-func keyRefusal(message string) error {
+func invalidAPIKey(message string) error {
 	return (&fault.Error{Kind: fault.Unauthenticated, Message: message, Detail: "api key"}).WithCode(InvalidKey)
 }
 
@@ -64,7 +65,7 @@ func (a *Authenticator) byKey(presented string, header http.Header) (Caller, err
 		position = subtle.ConstantTimeSelect(subtle.ConstantTimeCompare(digest[:], a.keys[i].digest[:]), i, position)
 	}
 	if position < 0 {
-		return Caller{}, keyRefusal("the API key is not valid")
+		return Caller{}, invalidAPIKey("the API key is not valid")
 	}
 	key := &a.keys[position]
 	role, err := namedRole(header)

@@ -12,11 +12,13 @@ import (
 const (
 	jobKey   = "the-key-of-a-job-0123456789abcdef"
 	adminKey = "the-key-of-an-admin-0123456789abcdef"
-	twoKeys  = `"api-keys": [{"name": "job", "key": "` + jobKey + `", "role": "loader"}, {"name": "root", "key": "` + adminKey + `", "role": "admin", "impersonate": true}]`
+	twoKeys  = `"api-keys": [{"name": "job", "key": "` + jobKey + `", "role": "loader"}, {"name": "root", "key": "` + adminKey +
+		`", "role": "admin", "impersonate": true}]`
 )
 
 func TestAPIKeys(t *testing.T) {
-	open := configured(t, `{"provider": "Custom", "jwt": {"issuer": "`+testIssuer+`", "audience": "api", "secret": "`+testSecret+`"}, `+twoKeys+`}`)
+	open := configured(t, `{"provider": "Custom", "jwt": {"issuer": "`+testIssuer+`", "audience": "api", "secret": "`+testSecret+`"}, `+
+		twoKeys+`}`)
 	listed := configured(t, `{"roles": ["admin", "loader", "user"], `+twoKeys+`}`)
 	for _, c := range []struct {
 		name   string
@@ -38,7 +40,8 @@ func TestAPIKeys(t *testing.T) {
 		{"headers are no claims", open, bearer("", "X-API-Key", jobKey, "X-Hasura-User-Id", "7"), "loader"},
 		{"nor without a key", open, bearer("", "X-Hasura-User-Id", "7", "X-Hasura-Role", "admin"), "anonymous"},
 		{"impersonation", open, bearer("", "X-API-Key", adminKey, "X-Hasura-Role", "user", "X-Hasura-User-Id", "7"), "user 7"},
-		{"a claim twice", open, bearer("", "X-API-Key", adminKey, "X-Hasura-User-Id", "7", "X-Hasura-User-Id", "8"), "the header 'X-Hasura-User-Id' must be sent once"},
+		{"a claim twice", open, bearer("", "X-API-Key", adminKey, "X-Hasura-User-Id", "7", "X-Hasura-User-Id", "8"),
+			"the header 'X-Hasura-User-Id' must be sent once"},
 		{"a role outside the list", listed, bearer("", "X-API-Key", adminKey, "X-Hasura-Role", "User"), "403"},
 		{"no credentials with a list", listed, bearer(""), "401"},
 		{"without keys the header is another's", mustNew(t, bySecret()), bearer("", "X-API-Key", "a gateway's"), "anonymous"},
@@ -104,7 +107,8 @@ func TestAnotherAnonymousRoleNeedsTheListOfRoles(t *testing.T) {
 }
 
 func TestTheAnonymousRoleIsNoOtherSpellingOfAListedOne(t *testing.T) {
-	if _, err := settingsOf(`{"anonymous-role": "Admin", "roles": ["admin"]}`); err == nil || !strings.Contains(err.Error(), "letter case") {
+	if _, err := settingsOf(`{"anonymous-role": "Admin", "roles": ["admin"]}`); err == nil ||
+		!strings.Contains(err.Error(), "letter case") {
 		t.Errorf("got %v", err)
 	}
 	if got := outcome(t, configured(t, `{"anonymous-role": "guest", "roles": ["admin"]}`), http.Header{}, ""); got != "guest" {

@@ -21,19 +21,19 @@ const NoCredentials = "AuthenticationRequired"
 type Authenticator struct {
 	provider config.Provider
 	verifier *verifier
-	*lists
+	*accessLists
 	// header and cookie say where the token is. With neither, it is in Authorization.
 	header, cookie string
 	// anonymous is the role of a request without credentials, or empty if that is refused.
 	anonymous string
-	// heldOnly is set when anonymous and authenticated are roles like any other, which a token must hold.
-	heldOnly bool
+	// rolesMustBeInToken is set when anonymous and authenticated are roles like any other, which a token must hold.
+	rolesMustBeInToken bool
 	// hasura is set when tokens are set up by jwt.hasura.
 	hasura bool
 }
 
-// lists is behind a pointer so that an Authenticator stays comparable.
-type lists struct {
+// accessLists is behind a pointer so that an Authenticator stays comparable.
+type accessLists struct {
 	keys []apiKey
 	// roles is nil unless the config lists all that there are.
 	roles []string
@@ -42,7 +42,8 @@ type lists struct {
 // New checks the settings and returns their authenticator. It uses no network until a token arrives.
 func New(a config.Authentication) (_ *Authenticator, err error) {
 	made := &Authenticator{
-		provider: a.Provider, cookie: a.Cookie, lists: &lists{roles: a.Roles}, heldOnly: a.Roles != nil || a.Hasura, hasura: a.Hasura,
+		provider: a.Provider, cookie: a.Cookie, accessLists: &accessLists{roles: a.Roles}, rolesMustBeInToken: a.Roles != nil || a.Hasura,
+		hasura: a.Hasura,
 	}
 	if !strings.EqualFold(a.Header, "Authorization") {
 		made.header = http.CanonicalHeaderKey(a.Header)
@@ -50,13 +51,15 @@ func New(a config.Authentication) (_ *Authenticator, err error) {
 	if !a.RefuseAnonymous {
 		made.anonymous = cmp.Or(a.AnonymousRole, Anonymous)
 	}
-	if made.keys, err = newAPIKeys(a.APIKeys); err != nil {
+	made.keys, err = newAPIKeys(a.APIKeys)
+	if err != nil {
 		return nil, fmt.Errorf("runtime.host.authentication.api-keys: %w", err)
 	}
 	switch a.Provider {
 	case config.Unauthenticated, config.Simulator, "":
 	case config.JWT:
-		if made.verifier, err = newVerifier(a); err != nil {
+		made.verifier, err = newVerifier(a)
+		if err != nil {
 			return nil, fmt.Errorf("runtime.host.authentication.jwt: %w", err)
 		}
 	default:
@@ -72,22 +75,22 @@ func (a *Authenticator) Identify(ctx context.Context, header http.Header) (Calle
 		if key, found, err := presentedKey(header); err != nil {
 			return Caller{}, err
 		} else if found {
-			return a.listed(a.byKey(key, header))
+			return a.checkRoleListed(a.byKey(key, header))
 		}
 	}
 	if a.provider == config.Simulator {
 		role, err := namedRole(header)
-		return Caller{Role: builtIn(role)}, err
+		return Caller{Role: builtInRole(role)}, err
 	}
 	if a.provider == config.JWT {
 		if text, found, err := a.presentedToken(header); err != nil {
 			return Caller{}, err
 		} else if found {
-			return a.listed(a.byToken(ctx, text, header))
+			return a.checkRoleListed(a.byToken(ctx, text, header))
 		}
 	}
 	if a.anonymous == "" {
-		missing := refusal("none", "this API needs a token or an API key").WithCode(NoCredentials)
+		missing := invalidToken("none", "this API needs a token or an API key").WithCode(NoCredentials)
 		if a.hasura {
 			missing.Detail = signin.MissingToken
 		}
@@ -100,7 +103,7 @@ func (a *Authenticator) Identify(ctx context.Context, header http.Header) (Calle
 // The password may then be an API key, and the name is ignored.
 func (a *Authenticator) IdentifyBasic(ctx context.Context, header http.Header) (Caller, error) {
 	if _, password, isBasic := (&http.Request{Header: header}).BasicAuth(); isBasic && a.TakesKeys() {
-		return a.listed(a.byKey(password, header))
+		return a.checkRoleListed(a.byKey(password, header))
 	}
 	return a.Identify(ctx, header)
 }
@@ -115,10 +118,10 @@ func (a *Authenticator) AwaitsKeys(header http.Header) bool {
 }
 
 // TakesKeys reports whether there is any API key.
-func (a *Authenticator) TakesKeys() bool { return a.lists != nil && len(a.keys) > 0 }
+func (a *Authenticator) TakesKeys() bool { return a.accessLists != nil && len(a.keys) > 0 }
 
-// listed refuses a role that the config's list lacks.
-func (a *Authenticator) listed(caller Caller, err error) (Caller, error) {
+// checkRoleListed refuses a role that the config's list lacks.
+func (a *Authenticator) checkRoleListed(caller Caller, err error) (Caller, error) {
 	if err == nil && a.roles != nil && !slices.Contains(a.roles, caller.Role) {
 		err = &fault.Error{Kind: fault.Forbidden, Message: "this API has no role " + fault.Quote(caller.Role), Detail: signin.UnknownRole}
 	}
@@ -145,9 +148,9 @@ func (a *Authenticator) presentedToken(header http.Header) (text string, found b
 	case len(values) == 1 && isBearer:
 		return strings.TrimSpace(text), true, nil
 	case a.header == "":
-		return "", true, refusal("header", "the Authorization header must be sent once, as Bearer followed by a token")
+		return "", true, invalidToken("header", "the Authorization header must be sent once, as Bearer followed by a token")
 	case len(values) > 1:
-		return "", true, refusal("header", "the "+a.header+" header must be sent once")
+		return "", true, invalidToken("header", "the "+a.header+" header must be sent once")
 	default:
 		return strings.TrimSpace(values[0]), true, nil
 	}
@@ -164,7 +167,7 @@ func (a *Authenticator) byToken(ctx context.Context, text string, header http.He
 	return caller, err
 }
 
-// refusal has fixed text and no cause, because a parser's errors may quote the token.
-func refusal(detail, message string) *fault.Error {
+// invalidToken has fixed text and no cause, because a parser's errors may quote the token.
+func invalidToken(detail, message string) *fault.Error {
 	return &fault.Error{Kind: fault.Unauthenticated, Message: message, Detail: "token: " + detail}
 }

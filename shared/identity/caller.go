@@ -36,10 +36,10 @@ func (c *Caller) Claim(name string) jsonvalue.Value {
 	if strings.EqualFold(name, roleVariable) {
 		return jsonvalue.Text(c.Role)
 	}
-	return c.find(place{name: name})
+	return c.find(claimLocation{name: name})
 }
 
-func (c *Caller) find(at place) jsonvalue.Value {
+func (c *Caller) find(at claimLocation) jsonvalue.Value {
 	if found := at.in(c.Namespace); found.Kind != jsonvalue.Absent || c.confined && isSessionVariable(at.name) {
 		return found
 	}
@@ -60,7 +60,8 @@ func (c *Caller) HasuraSession() string {
 				continue
 			}
 			// The lookup decides, so that the database sees what the policies see.
-			if done[name], claim = true, c.Claim(name); claim.Given() {
+			done[name], claim = true, c.Claim(name)
+			if claim.Given() {
 				out = jsonvalue.AppendString(jsonvalue.AppendKey(out, name), sessionText(claim))
 			}
 		}

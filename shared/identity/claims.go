@@ -49,24 +49,24 @@ func findClaim(claims jsonvalue.Value, path string) jsonvalue.Value {
 	return jsonvalue.Value{}
 }
 
-// place is where a setting says that a claim is: at a dotted name, or at the end of a JSON path.
-type place struct {
+// claimLocation is where a setting says that a claim is: at a dotted name, or at the end of a JSON path.
+type claimLocation struct {
 	name   string
 	steps  jsonpath.Steps
 	isPath bool
 }
 
-func placeOf(text string) (place, error) {
+func parseClaimLocation(text string) (claimLocation, error) {
 	if !config.IsClaimPath(text) {
-		return place{name: text}, nil
+		return claimLocation{name: text}, nil
 	}
 	path, err := jsonpath.Parse(text)
-	return place{steps: path.Steps, isPath: true}, err
+	return claimLocation{steps: path.Steps, isPath: true}, err
 }
 
-func (p place) given() bool { return p.isPath || p.name != "" }
+func (p claimLocation) given() bool { return p.isPath || p.name != "" }
 
-func (p place) in(claims jsonvalue.Value) jsonvalue.Value {
+func (p claimLocation) in(claims jsonvalue.Value) jsonvalue.Value {
 	if !p.given() {
 		return jsonvalue.Value{}
 	}
@@ -74,7 +74,8 @@ func (p place) in(claims jsonvalue.Value) jsonvalue.Value {
 		return findClaim(claims, p.name)
 	}
 	for _, step := range p.steps {
-		switch claims = unquoted(claims); {
+		claims = unquoted(claims)
+		switch {
 		case !step.IsIndex:
 			claims = claims.Get(step.Key)
 		case claims.Kind == jsonvalue.Array && step.Index < len(claims.Items):
@@ -96,24 +97,24 @@ func unquoted(claim jsonvalue.Value) jsonvalue.Value {
 	return claim
 }
 
-// layout says where an issuer's tokens keep their roles and other claims.
-type layout struct {
-	namespace, roles, defaultRole place
+// claimLayout says where an issuer's tokens keep their roles and other claims.
+type claimLayout struct {
+	namespace, roles, defaultRole claimLocation
 	mapped                        []mappedClaim
 	hasura                        bool
 }
 
 type mappedClaim struct {
 	name     string
-	place    place
+	place    claimLocation
 	fallback jsonvalue.Value
 }
 
-func newLayout(a config.Authentication) (layout, error) {
-	l := layout{hasura: a.Hasura}
+func newClaimLayout(a config.Authentication) (claimLayout, error) {
+	l := claimLayout{hasura: a.Hasura}
 	var err error
-	read := func(text string) place {
-		p, invalid := placeOf(text)
+	read := func(text string) claimLocation {
+		p, invalid := parseClaimLocation(text)
 		err = cmp.Or(err, invalid)
 		return p
 	}
@@ -125,12 +126,12 @@ func newLayout(a config.Authentication) (layout, error) {
 }
 
 // read finds the claims and roles in a verified token's payload.
-func (l *layout) read(t *token) error {
+func (l *claimLayout) read(t *token) error {
 	caller := &t.caller
 	caller.confined = l.hasura
 	namespace := unquoted(l.namespace.in(caller.Claims))
 	if namespace.Given() && namespace.Kind != jsonvalue.Object {
-		return refusal("claims", "the token's namespace of claims is neither an object nor the JSON text of one")
+		return invalidToken("claims", "the token's namespace of claims is neither an object nor the JSON text of one")
 	}
 	caller.Namespace = l.withMapped(namespace, caller.Claims)
 	t.roles = unquoted(caller.find(l.roles))
@@ -142,7 +143,7 @@ func (l *layout) read(t *token) error {
 		t.defaultRole = defaultRole.Text
 	}
 	if l.hasura && (t.roles.Kind != jsonvalue.Array || t.defaultRole == "") {
-		return refusal("claims", fmt.Sprintf("the token's claims lack the list %s or the string %s", l.roles.name, l.defaultRole.name))
+		return invalidToken("claims", fmt.Sprintf("the token's claims lack the list %s or the string %s", l.roles.name, l.defaultRole.name))
 	}
 	if l.hasura {
 		return l.requireTextVariables(caller.Namespace)
@@ -151,7 +152,7 @@ func (l *layout) read(t *token) error {
 }
 
 // requireTextVariables refuses what Hasura does. A policy would read a list or a number in a way that its author never saw.
-func (l *layout) requireTextVariables(namespace jsonvalue.Value) error {
+func (l *claimLayout) requireTextVariables(namespace jsonvalue.Value) error {
 	for _, claim := range namespace.Items {
 		if isSessionVariable(claim.Key) && claim.Kind != jsonvalue.String && !strings.EqualFold(claim.Key, l.roles.name) {
 			return &fault.Error{
@@ -164,7 +165,7 @@ func (l *layout) requireTextVariables(namespace jsonvalue.Value) error {
 }
 
 // withMapped returns the namespace with the claims of claims-map, which replace any of the same name.
-func (l *layout) withMapped(namespace, payload jsonvalue.Value) jsonvalue.Value {
+func (l *claimLayout) withMapped(namespace, payload jsonvalue.Value) jsonvalue.Value {
 	if len(l.mapped) == 0 {
 		return namespace
 	}
@@ -174,7 +175,8 @@ func (l *layout) withMapped(namespace, payload jsonvalue.Value) jsonvalue.Value 
 		if !claim.Given() {
 			claim = source.fallback
 		}
-		if claim.Key = source.name; claim.Given() {
+		claim.Key = source.name
+		if claim.Given() {
 			mapped.Items = append(mapped.Items, claim)
 		}
 	}

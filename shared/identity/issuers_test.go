@@ -84,16 +84,21 @@ func TestTokensInTheirIssuersShapes(t *testing.T) {
 	cognito := withJWT(`"audience": ["web", "mobile"], "roles-claim": "cognito:groups", "default-role-claim": "cognito:groups"`)
 	supabase := withJWT(`"audience": "authenticated", "roles-claim": "role", "default-role-claim": "role"`)
 	auth0 := withJWT(`"audience": "api", "claims-namespace": "https://shop.example/claims", "default-role-claim": "role"`)
-	mapped := withHasuraSecret(`, "claims_map": {"x-hasura-allowed-roles": {"path": "$.app.roles"}, "x-hasura-default-role": {"path": "$.app.roles[0]"},
+	mapped := withHasuraSecret(
+		`, "claims_map": {"x-hasura-allowed-roles": {"path": "$.app.roles"}, "x-hasura-default-role": {"path": "$.app.roles[0]"},
 		"x-hasura-user-id": {"path": "$.['https://x.example/user'].id", "default": "0"}, "x-hasura-shop": "4"}`)
 	for _, c := range []struct{ name, settings, payload, role, claim, want string }{
-		{"Cognito's access token", cognito, `{"aud": null, "client_id": "mobile", "cognito:groups": ["staff", "boss"]}`, "", "sub", "staff ann"},
-		{"Cognito's ID token", cognito, `{"aud": "web", "cognito:groups": ["staff", "boss"], "custom:shop": "4"}`, "boss", "custom:shop", "boss 4"},
+		{"Cognito's access token", cognito, `{"aud": null, "client_id": "mobile", "cognito:groups": ["staff", "boss"]}`, "", "sub",
+			"staff ann"},
+		{"Cognito's ID token", cognito, `{"aud": "web", "cognito:groups": ["staff", "boss"], "custom:shop": "4"}`, "boss",
+			"custom:shop", "boss 4"},
 		{"Cognito with no group", cognito, `{"aud": "web"}`, "", "", "authenticated"},
 		{"another client", cognito, `{"aud": null, "client_id": "other"}`, "", "", "401"},
 		{"no audience where one is needed", cognito, `{"aud": null}`, "", "", "401"},
-		{"Cognito for Hasura", withHasuraSecret(`, "claims_format": "stringified_json"`), `{"` + hasuraNamespace + `": ` + quoted(variables) + `}`, "", "x-hasura-user-id", "user 7"},
-		{"Auth0", auth0, `{"aud": ["other", "api"], "shop": 1, "https://shop.example/claims": {"roles": ["a"], "role": "a", "shop": 2}}`, "", "shop", "a 2"},
+		{"Cognito for Hasura", withHasuraSecret(`, "claims_format": "stringified_json"`),
+			`{"` + hasuraNamespace + `": ` + quoted(variables) + `}`, "", "x-hasura-user-id", "user 7"},
+		{"Auth0", auth0, `{"aud": ["other", "api"], "shop": 1, "https://shop.example/claims": {"roles": ["a"], "role": "a", "shop": 2}}`,
+			"", "shop", "a 2"},
 		{"a claim outside the namespace", auth0, `{"https://shop.example/claims": {}}`, "", "sub", "authenticated ann"},
 		{"a claim named by a URL", auth0, `{"https://x.example/user": {"id": 3}}`, "", "https://x.example/user.id", "authenticated 3"},
 		{"a default that is not among the roles", auth0, `{"roles": ["a"], "role": "b"}`, "", "", "403"},
@@ -101,20 +106,28 @@ func TestTokensInTheirIssuersShapes(t *testing.T) {
 		{"Keycloak", withJWT(`"audience": false, "roles-claim": "resource_access.my-app.roles"`),
 			`{"aud": "account", "resource_access": {"my-app": {"roles": ["boss"]}}}`, "boss", "", "boss"},
 		{"Firebase", withJWT(`"audience": "api"`), `{"firebase": {"tenant": "t1"}, "roles": "boss"}`, "boss", "firebase.tenant", "boss t1"},
-		{"Supabase", supabase, `{"aud": "authenticated", "role": "authenticated", "app_metadata": {"shop": 4}}`, "", "app_metadata.shop", "authenticated 4"},
-		{"Nhost", withHasuraSecret(`, "issuer": "hasura-auth"`), `{"iss": "hasura-auth", "aud": null, "` + hasuraNamespace + `": ` + variables + `}`, "boss", "X-HASURA-USER-ID", "boss 7"},
+		{"Supabase", supabase, `{"aud": "authenticated", "role": "authenticated", "app_metadata": {"shop": 4}}`, "", "app_metadata.shop",
+			"authenticated 4"},
+		{"Nhost", withHasuraSecret(`, "issuer": "hasura-auth"`),
+			`{"iss": "hasura-auth", "aud": null, "` + hasuraNamespace + `": ` + variables + `}`, "boss", "X-HASURA-USER-ID", "boss 7"},
 		{"Nhost's issuer", withHasuraSecret(`, "issuer": "hasura-auth"`), `{"` + hasuraNamespace + `": ` + variables + `}`, "", "", "401"},
-		{"Hasura's audiences", withHasuraSecret(`, "audience": ["a", "b"]`), `{"` + hasuraNamespace + `": ` + variables + `}`, "", "", "401"},
-		{"Hasura needs no expiry", withHasuraSecret(``), `{"exp": null, "iss": null, "` + hasuraNamespace + `": ` + variables + `}`, "", "x-hasura-role", "user user"},
+		{"Hasura's audiences", withHasuraSecret(`, "audience": ["a", "b"]`), `{"` + hasuraNamespace + `": ` + variables + `}`,
+			"", "", "401"},
+		{"Hasura needs no expiry", withHasuraSecret(``), `{"exp": null, "iss": null, "` + hasuraNamespace + `": ` + variables + `}`, "",
+			"x-hasura-role", "user user"},
 		{"Hasura has no built-in role", withHasuraSecret(``), `{"` + hasuraNamespace + `": ` + variables + `}`, "authenticated", "", "403"},
 		{"Hasura needs its claims", withHasuraSecret(``), variables, "user", "", "401"},
-		{"Hasura's variables stay in the namespace", withHasuraSecret(``), `{"x-hasura-shop": "4", "` + hasuraNamespace + `": ` + variables + `}`, "", "x-hasura-shop", "user"},
-		{"a namespace by its path", withHasuraSecret(`, "claims_namespace_path": "$.app.auth"`), `{"app": {"auth": ` + variables + `}}`, "", "x-hasura-user-id", "user 7"},
+		{"Hasura's variables stay in the namespace", withHasuraSecret(``),
+			`{"x-hasura-shop": "4", "` + hasuraNamespace + `": ` + variables + `}`, "", "x-hasura-shop", "user"},
+		{"a namespace by its path", withHasuraSecret(`, "claims_namespace_path": "$.app.auth"`), `{"app": {"auth": ` + variables + `}}`, "",
+			"x-hasura-user-id", "user 7"},
 		{"the payload as the namespace", withHasuraSecret(`, "claims_namespace_path": "$"`), variables, "", "x-hasura-user-id", "user 7"},
 		{"a map", mapped, `{"app": {"roles": ["a", "b"]}, "https://x.example/user": {"id": "9"}}`, "", "x-hasura-user-id", "a 9"},
 		{"a number as a variable", mapped, `{"app": {"roles": ["a"]}, "https://x.example/user": {"id": 9}}`, "", "", "401"},
-		{"a list as a variable", withHasuraSecret(`, "claims_namespace_path": "$"`), strings.Replace(variables, `"7"`, `["7"]`, 1), "", "", "401"},
-		{"null as a variable", withHasuraSecret(``), `{"` + hasuraNamespace + `": ` + strings.Replace(variables, `"7"`, `null`, 1) + `}`, "", "", "401"},
+		{"a list as a variable", withHasuraSecret(`, "claims_namespace_path": "$"`), strings.Replace(variables, `"7"`, `["7"]`, 1),
+			"", "", "401"},
+		{"null as a variable", withHasuraSecret(``), `{"` + hasuraNamespace + `": ` + strings.Replace(variables, `"7"`, `null`, 1) + `}`,
+			"", "", "401"},
 		{"a map's default", mapped, `{"app": {"roles": ["a", "b"]}}`, "b", "x-hasura-user-id", "b 0"},
 		{"a map's constant", mapped, `{"app": {"roles": ["a"]}}`, "", "x-hasura-shop", "a 4"},
 	} {
@@ -130,7 +143,8 @@ func TestTokensInTheirIssuersShapes(t *testing.T) {
 
 func TestWhereTheTokenIs(t *testing.T) {
 	token := hs256(t, payloadOf(t, `{"`+hasuraNamespace+`": {"x-hasura-allowed-roles": ["a"], "x-hasura-default-role": "a"}}`))
-	cookie, custom := withHasuraSecret(`, "header": {"type": "Cookie", "name": "jwt"}`), withHasuraSecret(`, "header": {"type": "CustomHeader", "name": "x-auth"}`)
+	cookie, custom := withHasuraSecret(`, "header": {"type": "Cookie", "name": "jwt"}`),
+		withHasuraSecret(`, "header": {"type": "CustomHeader", "name": "x-auth"}`)
 	for _, c := range []struct {
 		settings string
 		header   http.Header
@@ -153,7 +167,9 @@ func TestWhereTheTokenIs(t *testing.T) {
 func TestClockSkew(t *testing.T) {
 	a := configured(t, withJWT(`"audience": "api", "clock-skew-seconds": 600`))
 	at := func(minutes int64) int64 { return time.Now().Unix() + 60*minutes }
-	for want, claims := range map[string][]jwt.MapClaims{"authenticated": {{"exp": at(-5)}, {"nbf": at(5)}}, "401": {{"exp": at(-15)}, {"nbf": at(15)}}} {
+	for want, claims := range map[string][]jwt.MapClaims{
+		"authenticated": {{"exp": at(-5)}, {"nbf": at(5)}}, "401": {{"exp": at(-15)}, {"nbf": at(15)}},
+	} {
 		for _, changes := range claims {
 			if got := outcome(t, a, bearer(hs256(t, changes)), ""); got != want {
 				t.Errorf("%v: got %s", changes, got)
@@ -235,7 +251,8 @@ func TestSignedTokensSuitTheirSettings(t *testing.T) {
 	for _, authentication := range []string{
 		withHasuraSecret(``),
 		withHasura(`"type": "HS384", "key": "` + testSecret + `", "claims_namespace_path": "$.a.b", "audience": ["x", "y"]`),
-		withHasuraSecret(`, "claims_map": {"x-hasura-allowed-roles": {"path": "$.r"}, "x-hasura-default-role": {"path": "$.r[0]"}, "x-hasura-user-id": {"path": "$.u[1].id"}}`),
+		withHasuraSecret(
+			`, "claims_map": {"x-hasura-allowed-roles": {"path": "$.r"}, "x-hasura-default-role": {"path": "$.r[0]"}, "x-hasura-user-id": {"path": "$.u[1].id"}}`),
 		withJWT(`"audience": false, "roles-claim": "role", "default-role-claim": "role"`),
 		withJWT(`"audience": "a", "roles-claim": "$.a.roles", "default-role-claim": "$.a.roles[0]"`),
 	} {
@@ -245,7 +262,8 @@ func TestSignedTokensSuitTheirSettings(t *testing.T) {
 			t.Fatal(err)
 		}
 		a := mustNew(t, settings)
-		if got := outcome(t, a, bearer(token), "x-hasura-user-id") + outcome(t, a, bearer(token, "X-Hasura-Role", "boss"), ""); got != "user 7boss" {
+		if got := outcome(t, a, bearer(token), "x-hasura-user-id") +
+			outcome(t, a, bearer(token, "X-Hasura-Role", "boss"), ""); got != "user 7boss" {
 			t.Errorf("%s: got %s", authentication, got)
 		}
 	}

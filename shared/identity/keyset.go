@@ -26,11 +26,13 @@ func fixedKeys(a config.Authentication) (set *keySet, err error) {
 	case a.Secret != "":
 		return secretKeySet(a.Secret, a.Algorithm)
 	case a.PublicKey != "":
-		if set, err = publicKeySet(a.PublicKey); err != nil {
+		set, err = publicKeySet(a.PublicKey)
+		if err != nil {
 			return nil, fmt.Errorf("public-key: %w", err)
 		}
 	case len(a.JWKS) > 0:
-		if set, err = parseKeySet(a.JWKS); err != nil {
+		set, err = parseKeySet(a.JWKS)
+		if err != nil {
 			return nil, fmt.Errorf("jwks: %w", err)
 		} else if len(set.keys) == 0 {
 			return nil, errors.New("jwks holds no public signing key: RSA of at least 2048 bits, EC or Ed25519")

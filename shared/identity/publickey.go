@@ -18,7 +18,8 @@ func publicKeySet(text string) (*keySet, error) {
 	var encoded [][]byte
 	for {
 		var block *pem.Block
-		if block, rest = pem.Decode(rest); block == nil {
+		block, rest = pem.Decode(rest)
+		if block == nil {
 			break
 		}
 		if strings.Contains(block.Type, "PRIVATE") {

@@ -39,11 +39,11 @@ type remoteKeys struct {
 	client          *http.Client
 	timeout         time.Duration
 	fetching        sync.Mutex
-	last            atomic.Pointer[attempt]
+	last            atomic.Pointer[fetchResult]
 }
 
-// attempt is the outcome of a fetch. One that failed carries on the keys from before.
-type attempt struct {
+// fetchResult is the outcome of a fetch. One that failed carries on the keys from before.
+type fetchResult struct {
 	at   time.Time
 	keys *keySet
 	err  error
@@ -63,7 +63,7 @@ func newRemoteKeys(issuer, keysURL string) (*remoteKeys, error) {
 		}
 		return checkKeyURL(next.URL.String())
 	}}
-	r.last.Store(&attempt{keys: &keySet{}})
+	r.last.Store(&fetchResult{keys: &keySet{}})
 	return r, nil
 }
 
@@ -90,7 +90,7 @@ func (r *remoteKeys) get(ctx context.Context, now time.Time, maxAge time.Duratio
 	return last.keys, nil
 }
 
-func (a *attempt) due(now time.Time, maxAge time.Duration) bool {
+func (a *fetchResult) due(now time.Time, maxAge time.Duration) bool {
 	switch {
 	case len(a.keys.keys) == 0:
 		maxAge = recoverAfter
@@ -100,7 +100,7 @@ func (a *attempt) due(now time.Time, maxAge time.Duration) bool {
 	return now.Sub(a.at) >= maxAge
 }
 
-func (r *remoteKeys) refresh(ctx context.Context, now time.Time, maxAge time.Duration) *attempt {
+func (r *remoteKeys) refresh(ctx context.Context, now time.Time, maxAge time.Duration) *fetchResult {
 	before := r.last.Load()
 	if !r.fetching.TryLock() {
 		if maxAge == refreshAfter && len(before.keys.keys) > 0 {
@@ -117,7 +117,7 @@ func (r *remoteKeys) refresh(ctx context.Context, now time.Time, maxAge time.Dur
 	defer cancel()
 	started := time.Now()
 	keys, err := r.fetch(ctx)
-	next := &attempt{at: now.Add(time.Since(started)), keys: cmp.Or(keys, r.last.Load().keys), err: err}
+	next := &fetchResult{at: now.Add(time.Since(started)), keys: cmp.Or(keys, r.last.Load().keys), err: err}
 	r.last.Store(next)
 	return next
 }
@@ -126,7 +126,8 @@ func (r *remoteKeys) fetch(ctx context.Context) (*keySet, error) {
 	address := r.keysURL
 	if address == "" {
 		var err error
-		if address, err = r.discover(ctx); err != nil {
+		address, err = r.discover(ctx)
+		if err != nil {
 			return nil, fmt.Errorf("OpenID discovery: %w", err)
 		}
 	}

@@ -23,8 +23,9 @@ const hasuraRoleHeader = "X-Hasura-Role"
 func (a *Authenticator) roleOf(verified *token, header http.Header) (string, error) {
 	named, err := namedRole(header)
 	role := cmp.Or(named, verified.defaultRole)
-	if !a.heldOnly {
-		if role = builtIn(role); role == Anonymous || role == Authenticated {
+	if !a.rolesMustBeInToken {
+		role = builtInRole(role)
+		if role == Anonymous || role == Authenticated {
 			return role, err
 		}
 	}
@@ -33,7 +34,7 @@ func (a *Authenticator) roleOf(verified *token, header http.Header) (string, err
 		return "", err
 	case role == "":
 		return "", fault.New(fault.Forbidden, "the token has no default role; name one of its roles in the header X-Hasura-Role")
-	case !isOrLists(verified.roles, role):
+	case !equalsOrContains(verified.roles, role):
 		return "", fault.New(fault.Forbidden, "the token does not hold the role %s", fault.Quote(role))
 	default:
 		return role, nil
@@ -60,8 +61,8 @@ func namedRole(header http.Header) (string, error) {
 	return role, nil
 }
 
-// builtIn respells the roles that need no claim, and gives authenticated for none.
-func builtIn(role string) string {
+// builtInRole respells the roles that need no claim, and gives authenticated for none.
+func builtInRole(role string) string {
 	switch {
 	case role == "" || strings.EqualFold(role, Authenticated):
 		return Authenticated
@@ -72,8 +73,8 @@ func builtIn(role string) string {
 	}
 }
 
-// isOrLists reports whether claim is the string text, or a list that holds it.
-func isOrLists(claim jsonvalue.Value, text string) bool {
+// equalsOrContains reports whether claim is the string text, or a list that holds it.
+func equalsOrContains(claim jsonvalue.Value, text string) bool {
 	is := func(v jsonvalue.Value) bool { return v.Kind == jsonvalue.String && v.Text == text }
 	return is(claim) || claim.Kind == jsonvalue.Array && slices.ContainsFunc(claim.Items, is)
 }

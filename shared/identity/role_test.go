@@ -57,7 +57,8 @@ func TestRolesClaim(t *testing.T) {
 	} {
 		settings := bySecret()
 		settings.RolesClaim = c.path
-		if _, err := mustNew(t, settings).Identify(t.Context(), bearer(hs256(t, c.claims), "X-MS-API-ROLE", "editor")); (err == nil) != c.holds {
+		if _, err := mustNew(t, settings).Identify(t.Context(),
+			bearer(hs256(t, c.claims), "X-MS-API-ROLE", "editor")); (err == nil) != c.holds {
 			t.Errorf("%q in %v: got %v", c.path, c.claims, err)
 		}
 	}

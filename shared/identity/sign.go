@@ -18,7 +18,8 @@ import (
 //	token, err := identity.Sign(settings, "ann", []string{"editor"}, nil, time.Hour)
 func Sign(a config.Authentication, subject string, roles []string, claims map[string]any, ttl time.Duration) (string, error) {
 	if a.Provider != config.JWT || a.Secret == "" {
-		return "", errors.New("tokens can be signed only for a config that sets runtime.host.authentication.jwt.secret, or a shared secret in jwt.hasura")
+		return "", errors.New("tokens can be signed only for a config that sets runtime.host.authentication.jwt.secret, " +
+			"or a shared secret in jwt.hasura")
 	}
 	if a.Hasura && len(roles) == 0 {
 		return "", errors.New("a token for Hasura's settings needs at least one role")
@@ -44,33 +45,34 @@ func Sign(a config.Authentication, subject string, roles []string, claims map[st
 		if _, standard := all[name]; standard || name == "nbf" {
 			all[name] = claim
 		} else {
-			l.put(all, place{name: name}, claim)
+			l.put(all, claimLocation{name: name}, claim)
 		}
 	}
-	return jwt.NewWithClaims(jwt.GetSigningMethod(cmp.Or(a.Algorithm, defaultSecretAlgorithm)), jwt.MapClaims(all)).SignedString([]byte(a.Secret))
+	return jwt.NewWithClaims(jwt.GetSigningMethod(cmp.Or(a.Algorithm, defaultSecretAlgorithm)), jwt.MapClaims(all)).
+		SignedString([]byte(a.Secret))
 }
 
 // put stores a claim where the layout finds it first.
-func (l *layout) put(payload map[string]any, at place, claim any) {
+func (l *claimLayout) put(payload map[string]any, at claimLocation, claim any) {
 	for _, mapped := range l.mapped {
 		if mapped.place.given() && (mapped.name == at.name || isSessionVariable(at.name) && strings.EqualFold(mapped.name, at.name)) {
-			stored(payload, mapped.place.path(), claim)
+			withClaimAt(payload, mapped.place.path(), claim)
 			return
 		}
 	}
-	stored(payload, append(l.namespace.path(), at.path()...), claim)
+	withClaimAt(payload, append(l.namespace.path(), at.path()...), claim)
 }
 
 // path returns the steps to the place. A dotted name is one step, since it is found as a flat name too.
-func (p place) path() jsonpath.Steps {
+func (p claimLocation) path() jsonpath.Steps {
 	if p.name != "" {
 		return jsonpath.Steps{{Key: p.name}}
 	}
 	return p.steps[:len(p.steps):len(p.steps)]
 }
 
-// stored returns container with claim at the end of steps, making what lies on the way.
-func stored(container any, steps jsonpath.Steps, claim any) any {
+// withClaimAt returns container with claim at the end of steps, making what lies on the way.
+func withClaimAt(container any, steps jsonpath.Steps, claim any) any {
 	if len(steps) == 0 {
 		return claim
 	}
@@ -82,13 +84,13 @@ func stored(container any, steps jsonpath.Steps, claim any) any {
 		list, _ := container.([]any)
 		list = append(list, make([]any, max(0, min(step.Index, maxTokenBytes)+1-len(list)))...)
 		position := min(step.Index, len(list)-1)
-		list[position] = stored(list[position], steps[1:], claim)
+		list[position] = withClaimAt(list[position], steps[1:], claim)
 		return list
 	}
 	object, isObject := container.(map[string]any)
 	if !isObject {
 		object = map[string]any{}
 	}
-	object[step.Key] = stored(object[step.Key], steps[1:], claim)
+	object[step.Key] = withClaimAt(object[step.Key], steps[1:], claim)
 	return object
 }

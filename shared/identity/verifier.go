@@ -45,7 +45,7 @@ type verifier struct {
 	// algorithm, when set, is the only one accepted.
 	algorithm string
 	skew      time.Duration
-	layout    layout
+	layout    claimLayout
 	parser    *jwt.Parser
 	// Either fixed or remote is set.
 	fixed  *keySet
@@ -61,17 +61,22 @@ func newVerifier(a config.Authentication) (_ *verifier, err error) {
 	if a.Algorithm == "Ed25519" { // Hasura's name for it
 		a.Algorithm = jwt.SigningMethodEdDSA.Alg()
 	}
-	v := &verifier{issuer: a.Issuer, algorithm: a.Algorithm, skew: a.ClockSkew, parser: jwt.NewParser(jwt.WithoutClaimsValidation()), now: time.Now}
+	v := &verifier{
+		issuer: a.Issuer, algorithm: a.Algorithm, skew: a.ClockSkew, parser: jwt.NewParser(jwt.WithoutClaimsValidation()), now: time.Now,
+	}
 	if a.Audience != "" {
 		v.audiences = append([]string{a.Audience}, a.OtherAudiences...)
 	}
-	if v.layout, err = newLayout(a); err != nil {
+	v.layout, err = newClaimLayout(a)
+	if err != nil {
 		return nil, err
 	}
-	if v.cache, err = lru.New[string, *token](cachedTokens); err != nil {
+	v.cache, err = lru.New[string, *token](cachedTokens)
+	if err != nil {
 		return nil, err
 	}
-	switch v.fixed, err = fixedKeys(a); {
+	v.fixed, err = fixedKeys(a)
+	switch {
 	case err != nil:
 		return nil, err
 	case v.fixed != nil && a.Algorithm != "" && v.fixed.find("", jwt.GetSigningMethod(a.Algorithm)) == nil:
@@ -86,7 +91,7 @@ func newVerifier(a config.Authentication) (_ *verifier, err error) {
 
 func (v *verifier) verify(ctx context.Context, text string) (*token, error) {
 	if len(text) > maxTokenBytes {
-		return nil, refusal("size", "the token is longer than 16 KB")
+		return nil, invalidToken("size", "the token is longer than 16 KB")
 	}
 	now := v.now()
 	if known, ok := v.cache.Get(text); ok {
@@ -99,7 +104,8 @@ func (v *verifier) verify(ctx context.Context, text string) (*token, error) {
 	if err != nil {
 		return nil, err
 	}
-	if verified.expires, err = v.checkClaims(now, verified.caller.Claims); err != nil {
+	verified.expires, err = v.checkClaims(now, verified.caller.Claims)
+	if err != nil {
 		return nil, err
 	}
 	if err := v.layout.read(verified); err != nil {
@@ -122,7 +128,7 @@ func (v *verifier) checkSignature(ctx context.Context, now time.Time, text strin
 	var keys *keySet
 	_, err := v.parser.ParseWithClaims(text, &body, func(t *jwt.Token) (any, error) {
 		if _, critical := t.Header["crit"]; critical {
-			return nil, refusal("crit", "the token needs an extension that is not supported")
+			return nil, invalidToken("crit", "the token needs an extension that is not supported")
 		}
 		if v.algorithm != "" && t.Method.Alg() != v.algorithm {
 			return nil, untrustedKey()
@@ -130,7 +136,8 @@ func (v *verifier) checkSignature(ctx context.Context, now time.Time, text strin
 		id, _ := t.Header["kid"].(string)
 		for _, maxAge := range [...]time.Duration{refreshAfter, refetchAfter} {
 			var err error
-			if keys, err = v.keys(ctx, now, maxAge); err != nil {
+			keys, err = v.keys(ctx, now, maxAge)
+			if err != nil {
 				return nil, err
 			}
 			if candidates := keys.find(id, t.Method); len(candidates) > 0 {
@@ -144,15 +151,15 @@ func (v *verifier) checkSignature(ctx context.Context, now time.Time, text strin
 	}
 	switch {
 	case errors.Is(err, jwt.ErrTokenSignatureInvalid):
-		return nil, refusal("signature", "the token's signature is wrong")
+		return nil, invalidToken("signature", "the token's signature is wrong")
 	case err != nil:
-		return nil, refusal("malformed", "the token is not a signed JWT")
+		return nil, invalidToken("malformed", "the token is not a signed JWT")
 	}
 	return &token{caller: Caller{Claims: body.claims}, verifiedBy: keys}, nil
 }
 
 func untrustedKey() error {
-	return refusal("key", "the token is not signed with a trusted key and algorithm")
+	return invalidToken("key", "the token is not signed with a trusted key and algorithm")
 }
 
 // checkClaims returns when the token expires.
@@ -162,25 +169,26 @@ func (v *verifier) checkClaims(now time.Time, claims jsonvalue.Value) (time.Time
 		expires, ok = time.Unix(farFuture, 0), true
 	}
 	if !ok {
-		return expires, refusal("exp", "the token has no expiry time (exp)")
+		return expires, invalidToken("exp", "the token has no expiry time (exp)")
 	}
-	if expires = expires.Add(v.skew); !now.Before(expires) {
-		return expires, refusal("expired", "the token has expired")
+	expires = expires.Add(v.skew)
+	if !now.Before(expires) {
+		return expires, invalidToken("expired", "the token has expired")
 	}
 	if nbf := claims.Get("nbf"); nbf.Given() {
 		if from, ok := claimTime(nbf); !ok || now.Add(max(clockSkew, v.skew)).Before(from) {
-			return expires, refusal("nbf", "the token is not valid yet")
+			return expires, invalidToken("nbf", "the token is not valid yet")
 		}
 	}
 	if issuer := claims.Get("iss"); v.issuer != "" && (issuer.Kind != jsonvalue.String || issuer.Text != v.issuer) {
-		return expires, refusal("issuer", "the token is from another issuer")
+		return expires, invalidToken("issuer", "the token is from another issuer")
 	}
 	audience := claims.Get("aud")
 	if audience.Kind == jsonvalue.Absent {
 		audience = claims.Get("client_id") // Cognito's access tokens have no aud
 	}
-	if v.audiences != nil && !slices.ContainsFunc(v.audiences, func(wanted string) bool { return isOrLists(audience, wanted) }) {
-		return expires, refusal("audience", "the token is for another audience")
+	if v.audiences != nil && !slices.ContainsFunc(v.audiences, func(wanted string) bool { return equalsOrContains(audience, wanted) }) {
+		return expires, invalidToken("audience", "the token is for another audience")
 	}
 	return expires, nil
 }
@@ -199,7 +207,8 @@ type payload struct {
 
 // UnmarshalJSON implements json.Unmarshaler.
 func (p *payload) UnmarshalJSON(data []byte) (err error) {
-	if p.claims, err = jsonvalue.Parse(data); err != nil {
+	p.claims, err = jsonvalue.Parse(data)
+	if err != nil {
 		return jwt.ErrTokenMalformed
 	}
 	return nil

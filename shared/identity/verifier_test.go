@@ -103,7 +103,8 @@ func TestCacheIsBounded(t *testing.T) {
 
 func BenchmarkIdentify(b *testing.B) {
 	a := mustNew(b, byKeys(keyDocument(b, published{"a", "RS256", rsaKey().Public()})))
-	header := bearer(signed(b, jwt.SigningMethodRS256, rsaKey(), "a", jwt.MapClaims{"roles": []string{"editor"}}), "X-MS-API-ROLE", "editor")
+	header := bearer(signed(b, jwt.SigningMethodRS256, rsaKey(), "a", jwt.MapClaims{"roles": []string{"editor"}}),
+		"X-MS-API-ROLE", "editor")
 	for name, prepare := range map[string]func(){"known": func() {}, "new": a.verifier.cache.Purge} {
 		b.Run(name, func(b *testing.B) {
 			b.ReportAllocs()

@@ -23,7 +23,7 @@ const (
 //	body, err := jsonvalue.Parse([]byte(`{"id": 9007199254740993}`))
 //	body.Get("id").Text // "9007199254740993"
 func Parse(data []byte) (Value, error) {
-	sizes, total, err := measure(data)
+	sizes, total, err := countItems(data)
 	if err != nil {
 		return Value{}, err
 	}
@@ -73,9 +73,9 @@ type parser struct {
 	spare []Value
 }
 
-// measure counts the items of each container, in the order that they open. A document past a limit is
+// countItems counts the items of each container, in the order that they open. A document past a limit is
 // thus refused before it takes memory, and any other takes no more than it needs. It does not check syntax.
-func measure(data []byte) (sizes []int32, total int, err error) {
+func countItems(data []byte) (sizes []int32, total int, err error) {
 	var open [MaxDepth]int32
 	depth, expectsItem := 0, false
 	for i := 0; i < len(data); i++ {
@@ -84,12 +84,14 @@ func measure(data []byte) (sizes []int32, total int, err error) {
 			continue
 		}
 		if expectsItem && c != ']' && c != '}' {
-			if total++; total >= MaxValues {
+			total++
+			if total >= MaxValues {
 				return nil, 0, fault.New(fault.RequestTooLarge, "the JSON holds more than %d values; send it in parts", MaxValues)
 			}
 			sizes[open[depth-1]]++
 		}
-		switch expectsItem = false; c {
+		expectsItem = false
+		switch c {
 		case '"':
 			for i++; i < len(data) && data[i] != '"'; i++ {
 				if data[i] == '\\' {
@@ -156,7 +158,8 @@ func (p *parser) container(kind Kind, closer jsontext.Kind) (Value, error) {
 		var key Value
 		if kind == Object {
 			var err error
-			if key, err = p.scalar(); err != nil {
+			key, err = p.scalar()
+			if err != nil {
 				return Value{}, err
 			}
 		}

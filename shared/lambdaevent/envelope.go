@@ -38,14 +38,14 @@ func (e *event) envelope(status int, header http.Header, body []byte) []byte {
 		out = append(out, `},"isBase64Encoded":true,"body":"`...)
 		return append(base64.StdEncoding.AppendEncode(out, body), `"}`...)
 	}
-	out = slices.Grow(out, roomFor(body)+tailBytes)
+	out = slices.Grow(out, escapedSize(body)+tailBytes)
 	out = append(out, `},"isBase64Encoded":false,"body":`...)
 	out, _ = jsontext.AppendQuote(out, body) // the only error reports bytes replaced by U+FFFD
 	return append(out, '}')
 }
 
-// roomFor measures a large body, so that megabytes are copied once. For a small one a guess is quicker.
-func roomFor(body []byte) int {
+// escapedSize measures a large body, so that megabytes are copied once. For a small one a guess is quicker.
+func escapedSize(body []byte) int {
 	const largeBytes = 512 << 10
 	if len(body) < largeBytes {
 		return len(body) + len(body)/3

@@ -99,7 +99,8 @@ func (e *event) request(samLocal bool) (*gateway.Request, error) {
 	r := &gateway.Request{Method: e.Method, RawQuery: e.query(), Header: e.header()}
 	r.Origin = gateway.Origin(r.Header, "https", cmp.Or(r.Header.Get("Host"), e.Context.DomainName))
 	var err error
-	if r.Prefix, r.Segments, err = e.splitPath(samLocal); err != nil {
+	r.Prefix, r.Segments, err = e.splitPath(samLocal)
+	if err != nil {
 		return r, err
 	}
 	r.Body, err = e.body()

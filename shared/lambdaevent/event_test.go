@@ -9,7 +9,8 @@ func TestHeadersAreNotSplitAtCommas(t *testing.T) {
 	r := received(t, v2("/api/a", object{
 		"headers": object{"x-ms-api-role": "a,b", "if-match": `"x,y"`, "Prefer": "a, b"}, "cookies": []string{"a=1", "b=2"},
 	}))
-	if got, want := fmt.Sprintf("%q", r.Header), `map["Cookie":["a=1; b=2"] "If-Match":["\"x,y\""] "Prefer":["a, b"] "X-Ms-Api-Role":["a,b"]]`; got != want {
+	if got, want := fmt.Sprintf("%q", r.Header),
+		`map["Cookie":["a=1; b=2"] "If-Match":["\"x,y\""] "Prefer":["a, b"] "X-Ms-Api-Role":["a,b"]]`; got != want {
 		t.Errorf("got %s", got)
 	}
 }

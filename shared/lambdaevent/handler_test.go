@@ -35,7 +35,8 @@ type frontEnd struct {
 }
 
 func (f *frontEnd) Serve(_ context.Context, r *gateway.Request) (gateway.Response, error) {
-	if f.seen = r; f.panics {
+	f.seen = r
+	if f.panics {
 		panic("broken")
 	}
 	return f.response, nil
@@ -101,7 +102,8 @@ func TestResponses(t *testing.T) {
 	const body = "{\"a\":\"é\\n<\u2028>\"}\n"
 	f := frontEnd{response: gateway.Response{Status: 201, Header: http.Header{"Allow": {"GET", "PUT"}}, Body: []byte(body)}}
 	for _, payload := range [][]byte{v1("/api/a", nil), v2("/api/a", nil)} {
-		if got := f.invoke(t, payload); got.StatusCode != http.StatusCreated || got.Body != body || got.IsBase64Encoded || got.Headers["Allow"] != "GET, PUT" {
+		if got := f.invoke(t, payload); got.StatusCode != http.StatusCreated || got.Body != body || got.IsBase64Encoded ||
+			got.Headers["Allow"] != "GET, PUT" {
 			t.Errorf("got %+v", got)
 		}
 	}
@@ -130,9 +132,11 @@ func TestFaultsDoNotFailTheInvocation(t *testing.T) {
 }
 
 func TestOtherPayloadsAreNotTakenForRequests(t *testing.T) {
-	for _, payload := range []string{``, `{}`, `"private"`, `{"Records":[]}`, `{"version":"2.0","rawPath":"/"}`, `{"httpMethod":"GET","path":"/","body":{"private":1}}`} {
+	for _, payload := range []string{``, `{}`, `"private"`, `{"Records":[]}`, `{"version":"2.0","rawPath":"/"}`,
+		`{"httpMethod":"GET","path":"/","body":{"private":1}}`} {
 		var f frontEnd
-		if _, err := f.handler().Invoke(t.Context(), []byte(payload)); err == nil || f.seen != nil || strings.Contains(err.Error(), "private") {
+		if _, err := f.handler().Invoke(t.Context(), []byte(payload)); err == nil || f.seen != nil ||
+			strings.Contains(err.Error(), "private") {
 			t.Errorf("%s: got %v", payload, err)
 		}
 	}
@@ -151,7 +155,8 @@ func TestOnlyHTTPAPIsGetGzip(t *testing.T) {
 			t.Errorf("got %d bytes, %v", len(body), err)
 		}
 	}
-	if got := f.invoke(t, v1("/api/a", object{"headers": accepts})); got.StatusCode != http.StatusRequestEntityTooLarge || got.IsBase64Encoded {
+	if got := f.invoke(t, v1("/api/a", object{"headers": accepts})); got.StatusCode != http.StatusRequestEntityTooLarge ||
+		got.IsBase64Encoded {
 		t.Errorf("a REST API got %d", got.StatusCode)
 	}
 }

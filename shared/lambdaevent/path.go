@@ -11,7 +11,8 @@ import (
 func (e *event) splitPath(samLocal bool) (prefix string, segments []string, err error) {
 	// An HTTP API and sam local decode the path. The others leave it escaped, and only API Gateway has stages.
 	direct := e.fromLoadBalancer() || e.fromFunctionURL()
-	if segments, err = gateway.SplitPath(e.Path, direct || e.fromRESTAPI() && !samLocal); err != nil || direct || samLocal {
+	segments, err = gateway.SplitPath(e.Path, direct || e.fromRESTAPI() && !samLocal)
+	if err != nil || direct || samLocal {
 		return "", segments, err
 	}
 	switch {

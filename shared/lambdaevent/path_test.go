@@ -34,7 +34,8 @@ func TestPaths(t *testing.T) {
 		"a REST API behind a domain": {v1("/api/a", mapped("/api/a")), "api|a", "https://shop.example/api/a"},
 		"a base path":                {v1("/v1/apis/api/a", mapped("/v1/apis/api/a")), "api|a", "https://shop.example/v1/apis/api/a"},
 		"1.0 from an HTTP API":       {v1("/prod/api/100%", object{"version": "1.0"}), "api|100%", api + "/prod/api/100%25"},
-		"behind a proxy":             {v2("/api/a", object{"headers": object{"host": apiHost, "x-forwarded-host": shop}}), "api|a", "https://shop.example/api/a"},
+		"behind a proxy": {v2("/api/a", object{"headers": object{"host": apiHost, "x-forwarded-host": shop}}), "api|a",
+			"https://shop.example/api/a"},
 	} {
 		expectAddress(t, name, c.payload, c.segments, c.url)
 	}

@@ -52,7 +52,8 @@ func answerToBalancer(t *testing.T, body []byte, changes object) (response event
 	f := frontEnd{response: gateway.Response{Body: body}}
 	raw, err := f.handler().Invoke(t.Context(), balanced("/api/a", changes))
 	decoder := json.NewDecoder(bytes.NewReader(raw))
-	if decoder.DisallowUnknownFields(); err != nil || len(raw) > 1_000_000 || decoder.Decode(&response) != nil {
+	decoder.DisallowUnknownFields()
+	if err != nil || len(raw) > 1_000_000 || decoder.Decode(&response) != nil {
 		t.Fatalf("got %d bytes, %v: %.200s", len(raw), err, raw)
 	}
 	return response
@@ -60,7 +61,8 @@ func answerToBalancer(t *testing.T, body []byte, changes object) (response event
 
 func TestALoadBalancerGetsHeadersInTheFormThatItSent(t *testing.T) {
 	single := answerToBalancer(t, []byte("{}"), nil)
-	if single.StatusDescription != "200 OK" || single.MultiValueHeaders != nil || !strings.HasPrefix(single.Headers["Content-Type"], "application/json") {
+	if single.StatusDescription != "200 OK" || single.MultiValueHeaders != nil ||
+		!strings.HasPrefix(single.Headers["Content-Type"], "application/json") {
 		t.Errorf("got %+v", single)
 	}
 	multiple := answerToBalancer(t, []byte("{}"), object{"headers": nil, "multiValueHeaders": object{"host": []string{"shop.example"}}})
@@ -74,7 +76,8 @@ func TestALoadBalancerGetsAtMostAMegabyte(t *testing.T) {
 	if got := answerToBalancer(t, large, nil); got.StatusCode != http.StatusRequestEntityTooLarge || !strings.Contains(got.Body, "1 MB") {
 		t.Errorf("got %d: %.200s", got.StatusCode, got.Body)
 	}
-	if got := answerToBalancer(t, large, object{"headers": object{"accept-encoding": "gzip"}}); got.StatusCode != http.StatusOK || !got.IsBase64Encoded {
+	if got := answerToBalancer(t, large, object{"headers": object{"accept-encoding": "gzip"}}); got.StatusCode != http.StatusOK ||
+		!got.IsBase64Encoded {
 		t.Errorf("compressed, got %d: %.200s", got.StatusCode, got.Body)
 	}
 }

@@ -26,7 +26,8 @@ func (t *iamTokens) Credentials(ctx context.Context, target Target) (Credentials
 	var credentials Credentials
 	if t.stored != nil {
 		var err error
-		if credentials, err = t.stored.Credentials(ctx, target); err != nil {
+		credentials, err = t.stored.Credentials(ctx, target)
+		if err != nil {
 			return Credentials{}, err
 		}
 	}
@@ -47,7 +48,8 @@ func (t *iamTokens) Credentials(ctx context.Context, target Target) (Credentials
 		return Credentials{}, unavailable("AWS_REGION is not set", nil)
 	}
 	endpoint := net.JoinHostPort(host, strconv.Itoa(cmp.Or(target.Port, credentials.Port, port)))
-	if credentials.Password, err = auth.BuildAuthToken(ctx, endpoint, region, user, account.Credentials); err != nil {
+	credentials.Password, err = auth.BuildAuthToken(ctx, endpoint, region, user, account.Credentials)
+	if err != nil {
 		return Credentials{}, unavailable("the IAM token cannot be signed", err)
 	}
 	credentials.Token = true

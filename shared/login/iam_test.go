@@ -41,7 +41,9 @@ func TestIAMTokens(t *testing.T) {
 }
 
 func TestIAMFaults(t *testing.T) {
-	for want, unset := range map[string]string{"a host and a user": "", "AWS_REGION": "AWS_REGION", "no AWS credentials": "AWS_ACCESS_KEY_ID"} {
+	for want, unset := range map[string]string{
+		"a host and a user": "", "AWS_REGION": "AWS_REGION", "no AWS credentials": "AWS_ACCESS_KEY_ID",
+	} {
 		startVault(t, answer{})
 		target := Target{Host: "db"}
 		if unset != "" {

@@ -28,7 +28,8 @@ func (s *secret) Credentials(ctx context.Context, _ Target) (Credentials, error)
 		if err != nil {
 			return Credentials{}, err
 		}
-		if s.cached, err = parseSecret(text); err != nil {
+		s.cached, err = parseSecret(text)
+		if err != nil {
 			return Credentials{}, err
 		}
 	}

@@ -86,9 +86,11 @@ func TestSecretIsFetchedAgainOnlyAfterARefusal(t *testing.T) {
 
 func TestSecretShapes(t *testing.T) {
 	for secret, want := range map[string]Credentials{
-		`{"username":"u","password":"p\"@:/"}`:                                                    {Username: "u", Password: `p"@:/`},
-		`{"engine":"postgres","host":"h","port":5433,"dbname":"d","username":"u","password":"p"}`: {Username: "u", Password: "p", Host: "h", Port: 5433, Database: "d"},
-		`{"port":"1433","dbname":null,"username":"u","password":"p"}`:                             {Username: "u", Password: "p", Port: 1433},
+		`{"username":"u","password":"p\"@:/"}`: {Username: "u", Password: `p"@:/`},
+		`{"engine":"postgres","host":"h","port":5433,"dbname":"d","username":"u","password":"p"}`: {Username: "u", Password: "p", Host: "h",
+			Port: 5433, Database: "d"},
+		`{"port":"1433","dbname":null,"username":"u","password":"p"}`: {Username: "u", Password: "p",
+			Port: 1433},
 	} {
 		startVault(t, stored(secret))
 		if got, err := bySecret().Credentials(t.Context(), Target{}); err != nil || got != want {
@@ -167,7 +169,8 @@ func TestCallMatchesTheSDK(t *testing.T) {
 		t.Fatal(err)
 	}
 	account.Region = "eu-north-1"
-	if _, err := secretsmanager.NewFromConfig(account).GetSecretValue(t.Context(), &secretsmanager.GetSecretValueInput{SecretId: aws.String(testARN)}); err != nil {
+	if _, err := secretsmanager.NewFromConfig(account).GetSecretValue(t.Context(),
+		&secretsmanager.GetSecretValueInput{SecretId: aws.String(testARN)}); err != nil {
 		t.Fatal(err)
 	}
 	if _, err := bySecret().Credentials(t.Context(), Target{}); err != nil {
@@ -190,7 +193,8 @@ func TestCallMatchesTheSDK(t *testing.T) {
 func TestSecretsEndpoint(t *testing.T) {
 	t.Setenv(endpointSetting, "")
 	for _, region := range []string{"eu-north-1", "us-gov-west-1", "cn-north-1"} {
-		want, err := secretsmanager.NewDefaultEndpointResolverV2().ResolveEndpoint(context.Background(), secretsmanager.EndpointParameters{Region: &region})
+		want, err := secretsmanager.NewDefaultEndpointResolverV2().ResolveEndpoint(context.Background(),
+			secretsmanager.EndpointParameters{Region: &region})
 		if got := secretValue.endpoint(&aws.Config{}, region); err != nil || got != want.URI.String() {
 			t.Errorf("got %s, want %s (%v)", got, want.URI.String(), err)
 		}

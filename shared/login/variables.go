@@ -98,7 +98,8 @@ func readParameters(ctx context.Context, account *aws.Config, folder string, val
 		for _, parameter := range page.Get("Parameters").Items {
 			values[path.Base(parameter.Get("Name").Text)] = parameter.Get("Value").Text
 		}
-		if next = page.Get("NextToken").Text; next == "" {
+		next = page.Get("NextToken").Text
+		if next == "" {
 			return nil
 		}
 	}

@@ -15,7 +15,8 @@ func storeIn(t *testing.T, arn, folder string) {
 
 func TestVariablesComeFromParametersAndASecret(t *testing.T) {
 	v, _ := startVault(t,
-		answer{http.StatusOK, `{"Parameters":[{"Name":"/shop/API_KEY","Value":"a"},{"Name":"/shop/JWT_SECRET","Value":"loses"}],"NextToken":"more"}`},
+		answer{http.StatusOK,
+			`{"Parameters":[{"Name":"/shop/API_KEY","Value":"a"},{"Name":"/shop/JWT_SECRET","Value":"loses"}],"NextToken":"more"}`},
 		answer{http.StatusOK, `{"Parameters":[{"Name":"/shop/REGION","Value":"north"}]}`},
 		stored(`{"JWT_SECRET":"wins","PORT":5432,"JWKS":{"keys":[]},"UNSET":null,"AWS_ENDPOINT_URL":"elsewhere"}`))
 	storeIn(t, testARN, "/shop")
@@ -25,7 +26,8 @@ func TestVariablesComeFromParametersAndASecret(t *testing.T) {
 		t.Fatalf("got %v, %v", got, err)
 	}
 	second := v.calls[1]
-	if second.body != `{"WithDecryption":true,"Path":"/shop","NextToken":"more"}` || second.header.Get("X-Amz-Target") != "AmazonSSM.GetParametersByPath" ||
+	if second.body != `{"WithDecryption":true,"Path":"/shop","NextToken":"more"}` ||
+		second.header.Get("X-Amz-Target") != "AmazonSSM.GetParametersByPath" ||
 		!strings.Contains(second.header.Get("Authorization"), "/us-east-2/ssm/aws4_request") {
 		t.Errorf("the second call was %+v", second)
 	}
@@ -47,7 +49,8 @@ func TestAnUnreadableStoreIsNamedAndNeverQuoted(t *testing.T) {
 		startVault(t, given)
 		storeIn(t, testARN, "")
 		_, err := StoredVariables(t.Context(), FromEnvironment)
-		if err == nil || !strings.Contains(err.Error(), want) || !strings.Contains(err.Error(), testARN) || strings.Contains(err.Error(), "hunter2") {
+		if err == nil || !strings.Contains(err.Error(), want) || !strings.Contains(err.Error(), testARN) ||
+			strings.Contains(err.Error(), "hunter2") {
 			t.Errorf("got %v, want %s", err, want)
 		}
 	}

@@ -29,10 +29,12 @@ func cutPart(text string) (part, rest string, ok bool) {
 	}
 	for rest = text[1:]; ; rest = rest[1:] {
 		var piece string
-		if piece, rest, ok = strings.Cut(rest, closer); !ok {
+		piece, rest, ok = strings.Cut(rest, closer)
+		if !ok {
 			return "", "", false
 		}
-		if part += piece; !strings.HasPrefix(rest, closer) {
+		part += piece
+		if !strings.HasPrefix(rest, closer) {
 			return part, rest, part != "" && (rest == "" || rest[0] == '.')
 		}
 		part += closer

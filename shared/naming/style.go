@@ -59,7 +59,8 @@ func (s Style) Root(name string) string { return s.around(s.RootPrefix, name, s.
 
 // NamespaceTypes returns the types of the Namespace field in a query and in a mutation.
 func (s Style) NamespaceTypes() (query, mutation string) {
-	return s.around(s.TypePrefix, s.Namespace+"_query", s.TypeSuffix), s.around(s.TypePrefix, s.Namespace+"_mutation_frontend", s.TypeSuffix)
+	return s.around(s.TypePrefix, s.Namespace+"_query", s.TypeSuffix), s.around(s.TypePrefix, s.Namespace+"_mutation_frontend",
+		s.TypeSuffix)
 }
 
 func (s Style) around(prefix, name, suffix string) string {

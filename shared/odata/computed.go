@@ -19,7 +19,8 @@ func selectedNames(entity *model.Entity, text string) (names []string) {
 			name = splitOutside(text, ',')[0]
 			rest, more = strings.CutPrefix(text[len(name):], ",")
 		}
-		if names, text = append(names, name), rest; more && rest == "" {
+		names, text = append(names, name), rest
+		if more && rest == "" {
 			names = append(names, "")
 		}
 	}
@@ -73,7 +74,8 @@ func argumentValues(field string, computation *model.Computation, pairs []string
 	var given []jsonvalue.Value
 	for _, pair := range pairs {
 		name, literal, paired := strings.Cut(pair, "=")
-		switch name, literal = strings.TrimSpace(name), strings.TrimSpace(literal); {
+		name, literal = strings.TrimSpace(name), strings.TrimSpace(literal)
+		switch {
 		case name == "" && !paired:
 			continue
 		case !slices.ContainsFunc(computation.Arguments, func(argument *model.Argument) bool { return argument.Name == name }):

@@ -30,7 +30,8 @@ func FuzzOptions(f *testing.F) {
 	for _, seed := range []string{
 		"$select=id,title&$orderby=author/name desc,tags/$count,'price'&$top=3&$skip=2&$count=true", "$first=-1&$after=zqx",
 		"$expand=author($select=name;$expand=books($top=1;$count=true;$filter=title eq 'zqx;)')),tags($orderby=name desc;$skip=1)",
-		"$select=*&$orderby=details,cover asc&$top=0", "$expand=tags(", "$criterion=details.zqx > 1&$criterion=id in (1)", "$select=zqx&%zz",
+		"$select=*&$orderby=details,cover asc&$top=0", "$expand=tags(", "$criterion=details.zqx > 1&$criterion=id in (1)",
+		"$select=zqx&%zz",
 	} {
 		f.Add(seed)
 	}
@@ -53,7 +54,8 @@ func FuzzPolicy(f *testing.F) {
 	book := dryrun.New(f, dryrun.PostgreSQL).Model.Entity("book")
 	f.Fuzz(func(t *testing.T, text string) {
 		policy, err := odata.ParsePolicy(book, text)
-		if dryrun.BlamesCaller(t, err); err != nil {
+		dryrun.BlamesCaller(t, err)
+		if err != nil {
 			return
 		}
 		if policy == nil {

@@ -61,7 +61,8 @@ func (p Planner) plan(entity *model.Entity, options Options, depth int) (read *q
 		case "$skip":
 			read.Offset, err = ParseCount(text, 0, 1<<31-1)
 		case "$count":
-			if counted = strings.EqualFold(text, "true"); !counted && !strings.EqualFold(text, "false") {
+			counted = strings.EqualFold(text, "true")
+			if !counted && !strings.EqualFold(text, "false") {
 				err = fault.New(fault.BadRequest, "%s is not true or false", fault.Quote(text))
 			}
 		case "$expand":
@@ -97,7 +98,8 @@ func (p Planner) selection(entity *model.Entity, text string) ([]query.Member, e
 		field := cmp.Or(entity.Field(name), entity.Field(trimmed), entity.Field(strings.Trim(trimmed, `"'`)))
 		if field == nil {
 			var err error
-			if field, err = p.withArguments(entity, trimmed); err != nil {
+			field, err = p.withArguments(entity, trimmed)
+			if err != nil {
 				return nil, err
 			}
 		}

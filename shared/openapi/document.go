@@ -28,7 +28,9 @@ type builder struct {
 
 // Document returns the description of what role may do. ServerURL is where the paths start.
 func Document(m *model.Model, runtime config.Runtime, role, serverURL string) []byte {
-	b := &builder{runtime: runtime, role: role, paths: object{}, schemas: object{}, names: map[*model.Entity]string{}, taken: map[string]bool{}}
+	b := &builder{
+		runtime: runtime, role: role, paths: object{}, schemas: object{}, names: map[*model.Entity]string{}, taken: map[string]bool{},
+	}
 	for _, entity := range m.All() {
 		switch {
 		case !runtime.REST.Enabled || entity.RESTPath == "" || len(entity.Permission(role)) == 0:
@@ -64,7 +66,7 @@ func Document(m *model.Model, runtime config.Runtime, role, serverURL string) []
 
 func (b *builder) nameOf(entity *model.Entity) string {
 	if b.names[entity] == "" {
-		b.names[entity] = unique(identifier(cmp.Or(entity.GraphQL, entity.Name)), b.taken)
+		b.names[entity] = uniqueName(identifier(cmp.Or(entity.GraphQL, entity.Name)), b.taken)
 	}
 	return b.names[entity]
 }
@@ -78,7 +80,7 @@ func identifier(name string) string {
 	}, name)
 }
 
-func unique(name string, taken map[string]bool) string {
+func uniqueName(name string, taken map[string]bool) string {
 	candidate := name
 	for n := 2; taken[candidate]; n++ {
 		candidate = name + "_" + strconv.Itoa(n)
@@ -115,7 +117,9 @@ func (b *builder) add(entity *model.Entity, path string, o operation) {
 		}
 		responses[strconv.Itoa(status)] = response
 	}
-	described := object{"operationId": b.nameOf(entity) + "." + o.id, "summary": o.summary, "tags": []string{entity.Name}, "responses": responses}
+	described := object{
+		"operationId": b.nameOf(entity) + "." + o.id, "summary": o.summary, "tags": []string{entity.Name}, "responses": responses,
+	}
 	if entity.Description != "" {
 		described["description"] = entity.Description
 	}

@@ -12,7 +12,9 @@ import (
 )
 
 func TestEachRoleGetsAValidDocumentOfItsOwn(t *testing.T) {
-	runtime := config.Runtime{REST: config.REST{Enabled: true, Path: "/api"}, Pagination: config.Pagination{DefaultPageSize: 1, MaxPageSize: 9}}
+	runtime := config.Runtime{
+		REST: config.REST{Enabled: true, Path: "/api"}, Pagination: config.Pagination{DefaultPageSize: 1, MaxPageSize: 9},
+	}
 	for _, api := range dryrun.All(t) {
 		for role, isAdmin := range map[string]bool{"admin": true, "anonymous": false} {
 			text := openapi.Document(api.Model, runtime, role, "https://api.example")

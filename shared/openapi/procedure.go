@@ -49,7 +49,7 @@ func queryArguments(procedure *model.Procedure) (parameters []object) {
 			schema = typed("string")
 		}
 		described := parameter("query", argument.Name, argument.Description, schema)
-		described["required"] = needed(procedure, argument)
+		described["required"] = isRequiredArgument(procedure, argument)
 		parameters = append(parameters, described)
 	}
 	return parameters
@@ -63,15 +63,16 @@ func bodyArguments(procedure *model.Procedure) object {
 		if t := procedure.ArgumentType(argument.Name); t != nil {
 			column.Type = *t
 		}
-		if properties[argument.Name] = columnSchema(column); needed(procedure, argument) {
+		properties[argument.Name] = columnSchema(column)
+		if isRequiredArgument(procedure, argument) {
 			required = append(required, argument.Name)
 		}
 	}
 	return objectOf(properties, required...)
 }
 
-// needed reports whether the config requires an argument, or no overload can do without it.
-func needed(procedure *model.Procedure, argument *model.Argument) bool {
+// isRequiredArgument reports whether the config requires an argument, or no overload can do without it.
+func isRequiredArgument(procedure *model.Procedure, argument *model.Argument) bool {
 	needing := 0
 	for _, routine := range procedure.Overloads {
 		for _, parameter := range routine.Parameters {

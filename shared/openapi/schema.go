@@ -19,7 +19,8 @@ func objectOf(properties object, required ...string) object {
 
 func errorSchema() object {
 	return objectOf(object{
-		"error": objectOf(object{"code": typed("string"), "message": typed("string"), "status": typed("integer")}, "code", "message", "status"),
+		"error": objectOf(object{"code": typed("string"), "message": typed("string"), "status": typed("integer")}, "code",
+			"message", "status"),
 	}, "error")
 }
 

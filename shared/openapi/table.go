@@ -16,12 +16,14 @@ func (b *builder) addTable(entity *model.Entity) {
 		page := b.rows(entity, object{"nextLink": typed("string"), "@odata.count": typed("integer")})
 		b.add(entity, list, operation{http.MethodGet, "list", "List rows", listOptions(), nil, map[int]object{200: page}})
 		spec := b.component("Rowgate.QuerySpec", querySpec)
-		b.add(entity, list+"/request", operation{http.MethodPost, "search", "Find rows by criteria", nil, spec, map[int]object{200: b.rows(entity, nil)}})
+		b.add(entity, list+"/request",
+			operation{http.MethodPost, "search", "Find rows by criteria", nil, spec, map[int]object{200: b.rows(entity, nil)}})
 	}
 	if permission[model.Create] != nil {
 		row := b.input(entity, model.Create, "create", true)
 		body := object{"oneOf": []object{row, arrayOf(row)}}
-		b.add(entity, list, operation{http.MethodPost, "create", "Insert a row, or a list of them", selection(permission), body, map[int]object{201: b.rows(entity, nil)}})
+		b.add(entity, list, operation{http.MethodPost, "create", "Insert a row, or a list of them", selection(permission), body,
+			map[int]object{201: b.rows(entity, nil)}})
 	}
 	if len(entity.Key()) > 0 {
 		b.addByKey(entity, list)
@@ -33,7 +35,7 @@ func (b *builder) addByKey(entity *model.Entity, path string) {
 	var parameters []object
 	taken := map[string]bool{}
 	for _, field := range key {
-		name := unique(identifier(field.Name), taken)
+		name := uniqueName(identifier(field.Name), taken)
 		path += "/" + url.PathEscape(field.Name) + "/{" + name + "}"
 		parameters = append(parameters, parameter("path", name, "", schemaOf(field.Type())))
 	}
@@ -49,8 +51,10 @@ func (b *builder) addByKey(entity *model.Entity, path string) {
 		}
 		ifMatch := parameter("header", "If-Match", "Never insert.", object{"type": "string", "enum": []string{"*"}})
 		options := slices.Concat(parameters, []object{ifMatch}, selection(permission))
-		b.add(entity, path, operation{http.MethodPut, "replace", "Replace a row", options, b.input(entity, model.Update, "replace", true), responses})
-		b.add(entity, path, operation{http.MethodPatch, "update", "Change a row", options, b.input(entity, model.Update, "update", false), responses})
+		b.add(entity, path, operation{http.MethodPut, "replace", "Replace a row", options,
+			b.input(entity, model.Update, "replace", true), responses})
+		b.add(entity, path, operation{http.MethodPatch, "update", "Change a row", options,
+			b.input(entity, model.Update, "update", false), responses})
 	}
 	// The path would name a key that the role may know of in no other way.
 	if permission[model.Delete] != nil && (readsKey || permission[model.Delete].AllowsAll(key) && permission[model.Read] == nil) {
@@ -71,7 +75,8 @@ func (b *builder) row(entity *model.Entity) object {
 		properties := propertiesOf(fields)
 		for _, field := range entity.ReadableComputed(b.role) {
 			schema := columnSchema(field.Column)
-			schema["description"] = strings.TrimSpace(field.Column.Description + " " + askedFor("$select", field.Name, field.Computed))
+			schema["description"] = strings.TrimSpace(field.Column.Description + " " +
+				describeOptionalMember("$select", field.Name, field.Computed))
 			schema["readOnly"], properties[field.Name] = true, schema
 		}
 		for _, relationship := range entity.Relationships {
@@ -82,15 +87,15 @@ func (b *builder) row(entity *model.Entity) object {
 			if relationship.Many {
 				related = arrayOf(b.row(relationship.Target()))
 			}
-			related["description"] = askedFor("$expand", relationship.Name, relationship.Computed)
+			related["description"] = describeOptionalMember("$expand", relationship.Name, relationship.Computed)
 			properties[relationship.Name] = related
 		}
 		return objectOf(properties)
 	})
 }
 
-// askedFor says how to get a member that no row has unasked.
-func askedFor(option, name string, computation *model.Computation) string {
+// describeOptionalMember says how to get a member that no row has unasked.
+func describeOptionalMember(option, name string, computation *model.Computation) string {
 	if computation == nil || len(computation.Arguments) == 0 {
 		return "Present when named in " + option + "."
 	}

@@ -17,7 +17,8 @@ func (r *Result) exclude(entities []*entity, patterns []string) []*entity {
 			}
 		}
 		if !matched {
-			r.note("Warning: --exclude %q matches nothing. It takes NAME or SCHEMA.NAME, with * and ? as wildcards, as in 'auth.*'.", pattern)
+			r.note("Warning: --exclude %q matches nothing. It takes NAME or SCHEMA.NAME, with * and ? as wildcards, as in 'auth.*'.",
+				pattern)
 		}
 	}
 	if len(excluded) > 0 {

@@ -15,7 +15,8 @@ func expectRelationships(t *testing.T, m *model.Model, want map[string]string) {
 		for _, r := range m.Entity(entity).Relationships {
 			got = append(got, r.Name)
 		}
-		if slices.Sort(got); strings.Join(got, " ") != names {
+		slices.Sort(got)
+		if strings.Join(got, " ") != names {
 			t.Errorf("%s has the relationships %q, want %q", entity, got, names)
 		}
 	}
@@ -52,7 +53,8 @@ func TestKeysThatAreUniqueTogetherLinkTheirTables(t *testing.T) {
 			UNIQUE (topic_id, post_id));
 		CREATE TABLE layout (post_id int PRIMARY KEY REFERENCES post, cover_id int REFERENCES cover, width int)`), Options{})
 	expectRelationships(t, m, map[string]string{
-		"post": "filings layout post_tags tags topics", "tag": "post_tags posts", "topic": "filings posts", "editor": "filings", "cover": "layouts",
+		"post": "filings layout post_tags tags topics", "tag": "post_tags posts", "topic": "filings posts", "editor": "filings",
+		"cover": "layouts",
 	})
 }
 
@@ -86,9 +88,11 @@ func TestSecretsAreNamedOrExcluded(t *testing.T) {
 	result, _ = scaffolded(t, snapshot, Options{})
 	expectNotes(t, result, nil, secrets)
 
-	result, m := scaffolded(t, snapshot, Options{Grants: []string{"anonymous:read"}, Exclude: []string{"auth.*", "*_MIGRATION?", "auth.uid", "user", "[u]sers"}})
+	result, m := scaffolded(t, snapshot,
+		Options{Grants: []string{"anonymous:read"}, Exclude: []string{"auth.*", "*_MIGRATION?", "auth.uid", "user", "[u]sers"}})
 	if all := m.All(); len(all) != 1 || all[0].Name != "users" || len(all[0].Relationships) > 0 {
 		t.Errorf("got %s", result.Text)
 	}
-	expectNotes(t, result, []string{secrets[0], `"user" matches nothing`, `"[u]sers" matches nothing`, "--exclude: 3."}, append(secrets[1:], "auth.uid"))
+	expectNotes(t, result, []string{secrets[0], `"user" matches nothing`, `"[u]sers" matches nothing`, "--exclude: 3."},
+		append(secrets[1:], "auth.uid"))
 }

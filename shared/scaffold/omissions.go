@@ -22,7 +22,8 @@ func (r *Result) noteUncallable(s *catalog.Snapshot, o Options) {
 		if routine.Internal || excluded || len(o.Schemas) > 0 && !slices.Contains(o.Schemas, routine.Schema) {
 			continue
 		}
-		if slices.ContainsFunc(s.Routines, func(other catalog.Routine) bool { return other.Schema == routine.Schema && other.Name == routine.Name }) {
+		if slices.ContainsFunc(s.Routines,
+			func(other catalog.Routine) bool { return other.Schema == routine.Schema && other.Name == routine.Name }) {
 			r.note("Skipped an overload of %q: %s.", source, routine.Reason)
 		} else {
 			r.note("Skipped %q: %s.", source, routine.Reason)
@@ -30,11 +31,12 @@ func (r *Result) noteUncallable(s *catalog.Snapshot, o Options) {
 	}
 }
 
-// keepNamesFromScalars has a table claim its GraphQL name where the scalar for its own row type would take it.
-func (r *Result) keepNamesFromScalars(entities []*entity, s *catalog.Snapshot) {
+// claimNamesBeforeScalars has a table claim its GraphQL name where the scalar for its own row type would take it.
+func (r *Result) claimNamesBeforeScalars(entities []*entity, s *catalog.Snapshot) {
 	scalars := map[string]bool{}
 	use := func(t *catalog.Type) {
-		if t = cmp.Or(t.Element, t); t.Kind == catalog.Other {
+		t = cmp.Or(t.Element, t)
+		if t.Kind == catalog.Other {
 			scalars[t.Scalar] = true
 		}
 	}
@@ -54,8 +56,10 @@ func (r *Result) keepNamesFromScalars(entities []*entity, s *catalog.Snapshot) {
 	}
 	for _, e := range entities {
 		reserved := slices.Contains(naming.BuiltInScalars, e.name) || slices.Contains(naming.BuiltInNames, e.name)
-		if e.claimsName = e.relation != nil && scalars[e.name] && spell.Valid(e.name) && !reserved; e.claimsName {
-			r.note("In GraphQL the table %s keeps its name, and the type of that name is the scalar %s%s.", e.name, e.name, naming.DisplacedScalar)
+		e.claimsName = e.relation != nil && scalars[e.name] && spell.Valid(e.name) && !reserved
+		if e.claimsName {
+			r.note("In GraphQL the table %s keeps its name, and the type of that name is the scalar %s%s.", e.name, e.name,
+				naming.DisplacedScalar)
 		}
 	}
 }

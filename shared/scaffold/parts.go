@@ -6,14 +6,14 @@ import (
 	"github.com/rowgate/rowgate/shared/catalog"
 )
 
-// family knows which tables are partitions or children of which.
-type family struct {
+// inheritanceTree knows which tables are partitions or children of which.
+type inheritanceTree struct {
 	byName map[catalog.ObjectName]*catalog.Relation
 	parts  map[*catalog.Relation][]*catalog.Relation
 }
 
-func familyOf(s *catalog.Snapshot) family {
-	f := family{map[catalog.ObjectName]*catalog.Relation{}, map[*catalog.Relation][]*catalog.Relation{}}
+func inheritanceTreeOf(s *catalog.Snapshot) inheritanceTree {
+	f := inheritanceTree{map[catalog.ObjectName]*catalog.Relation{}, map[*catalog.Relation][]*catalog.Relation{}}
 	for i := range s.Relations {
 		f.byName[catalog.ObjectName{Schema: s.Relations[i].Schema, Name: s.Relations[i].Name}] = &s.Relations[i]
 	}
@@ -28,7 +28,7 @@ func familyOf(s *catalog.Snapshot) family {
 }
 
 // keysOf returns a table's foreign keys: its own, and those that all of its parts have.
-func (f family) keysOf(relation *catalog.Relation) []catalog.ForeignKey {
+func (f inheritanceTree) keysOf(relation *catalog.Relation) []catalog.ForeignKey {
 	var shared []catalog.ForeignKey
 	for i, part := range f.parts[relation] {
 		keys := f.keysOf(part)
@@ -47,8 +47,8 @@ func hasKey(keys []catalog.ForeignKey, key catalog.ForeignKey) bool {
 	})
 }
 
-// noteLostKeys names the foreign keys that give no relationship because a partition is not served by itself.
-func (r *Result) noteLostKeys(entities []*entity, f family) {
+// noteUnusedForeignKeys names the foreign keys that give no relationship because a partition is not served by itself.
+func (r *Result) noteUnusedForeignKeys(entities []*entity, f inheritanceTree) {
 	for _, e := range entities {
 		if e.relation == nil {
 			continue
@@ -56,18 +56,21 @@ func (r *Result) noteLostKeys(entities []*entity, f family) {
 		kept := f.keysOf(e.relation)
 		for _, key := range kept {
 			if key.Temporal {
-				r.note("No relationship from %s to %s for the temporal foreign key %s: its periods overlap, and a relationship joins equal values.",
+				r.note("No relationship from %s to %s for the temporal foreign key %s: its periods overlap, "+
+					"and a relationship joins equal values.",
 					e.source, key.TargetName, key.Name)
 			}
 			if target := f.byName[catalog.ObjectName{Schema: key.TargetSchema, Name: key.TargetName}]; target != nil && target.Partition {
 				r.note("No relationship for the foreign key %s of %s: it refers to a partition.", key.Name, e.source)
 			}
 		}
-		for parts := slices.Clone(f.parts[e.relation]); e.relation.Partitioned && len(parts) > 0; parts = append(parts[1:], f.parts[parts[0]]...) {
+		for parts := slices.Clone(f.parts[e.relation]); e.relation.Partitioned && len(parts) > 0; parts = append(parts[1:],
+			f.parts[parts[0]]...) {
 			for _, key := range parts[0].ForeignKeys {
 				if !hasKey(kept, key) {
 					kept = append(kept, key)
-					r.note("No relationship from %s to %s for the foreign key %s: only some partitions have it.", e.source, key.TargetName, key.Name)
+					r.note("No relationship from %s to %s for the foreign key %s: only some partitions have it.", e.source,
+						key.TargetName, key.Name)
 				}
 			}
 		}

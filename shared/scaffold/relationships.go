@@ -12,8 +12,8 @@ import (
 // relationship is one way from an entity to another.
 type relationship struct {
 	name string
-	// wishes lists the names that would do, best first.
-	wishes                       []string
+	// preferredNames lists the names that would do, best first.
+	preferredNames               []string
 	many                         bool
 	target                       *entity
 	sourceColumns, targetColumns []string
@@ -26,14 +26,14 @@ type relationship struct {
 type reference struct {
 	catalog.ForeignKey
 	from, to *entity
-	// rivalled is set when another foreign key joins the same two, so that their names cannot tell the keys apart.
-	rivalled bool
+	// ambiguous is set when another foreign key joins the same two, so that their names cannot tell the keys apart.
+	ambiguous bool
 	// inherited is set when the table's parent has the key too, so that the way back through the parent finds these rows.
 	inherited bool
 }
 
 // relate adds both sides of each foreign key, and a way across each table that links two others.
-func relate(entities []*entity, f family) {
+func relate(entities []*entity, f inheritanceTree) {
 	tables := map[[2]string]*entity{}
 	for _, e := range entities {
 		if e.relation != nil {
@@ -56,9 +56,9 @@ func relate(entities []*entity, f family) {
 	for _, keys := range references {
 		for i, first := range keys {
 			for _, second := range keys[i+1:] {
-				if links(first, second) {
-					first.to.relationships = append(first.to.relationships, across(first, second))
-					second.to.relationships = append(second.to.relationships, across(second, first))
+				if isManyToMany(first, second) {
+					first.to.relationships = append(first.to.relationships, manyToMany(first, second))
+					second.to.relationships = append(second.to.relationships, manyToMany(second, first))
 				}
 			}
 		}
@@ -68,7 +68,7 @@ func relate(entities []*entity, f family) {
 	}
 }
 
-func referencesOf(e *entity, tables map[[2]string]*entity, f family) []reference {
+func referencesOf(e *entity, tables map[[2]string]*entity, f inheritanceTree) []reference {
 	if e.relation == nil {
 		return nil
 	}
@@ -78,17 +78,18 @@ func referencesOf(e *entity, tables map[[2]string]*entity, f family) []reference
 		repeated := slices.ContainsFunc(references, func(r reference) bool {
 			return r.to == to && slices.Equal(r.Columns, key.Columns) && slices.Equal(r.TargetColumns, key.TargetColumns)
 		})
-		if to == nil || repeated || key.Temporal || !writable(to.name) || !writable(e.name) || !e.offers(key.Columns) || !to.offers(key.TargetColumns) {
+		if to == nil || repeated || key.Temporal || !fitsInConfig(to.name) || !fitsInConfig(e.name) || !e.exposesColumns(key.Columns) ||
+			!to.exposesColumns(key.TargetColumns) {
 			continue
 		}
 		added := reference{ForeignKey: key, from: e, to: to}
 		added.inherited = slices.ContainsFunc(e.relation.Parents, func(name catalog.ObjectName) bool {
 			parent := tables[[2]string{name.Schema, name.Name}]
-			return parent != nil && hasKey(f.keysOf(parent.relation), key) && parent.offers(key.Columns)
+			return parent != nil && hasKey(f.keysOf(parent.relation), key) && parent.exposesColumns(key.Columns)
 		})
 		for i := range references {
 			if references[i].to == to {
-				references[i].rivalled, added.rivalled = true, true
+				references[i].ambiguous, added.ambiguous = true, true
 			}
 		}
 		references = append(references, added)
@@ -96,10 +97,10 @@ func referencesOf(e *entity, tables map[[2]string]*entity, f family) []reference
 	return references
 }
 
-// offers reports whether a config can name all of columns on e.
-func (e *entity) offers(columns []string) bool {
+// exposesColumns reports whether a config can name all of columns on e.
+func (e *entity) exposesColumns(columns []string) bool {
 	return !slices.ContainsFunc(columns, func(name string) bool {
-		return !writable(name) || !slices.ContainsFunc(e.relation.Columns, func(c catalog.Column) bool { return c.Name == name })
+		return !fitsInConfig(name) || !slices.ContainsFunc(e.relation.Columns, func(c catalog.Column) bool { return c.Name == name })
 	})
 }
 
@@ -108,11 +109,11 @@ func (r reference) forward() *relationship {
 	if stem, found := keyStem(r.Columns); found {
 		wishes = append(wishes, stem)
 	}
-	if !r.rivalled && r.from != r.to {
+	if !r.ambiguous && r.from != r.to {
 		wishes = append(wishes, singular(r.to.object))
 	}
 	wishes = append(wishes, r.role()+"_"+singular(r.to.object))
-	return &relationship{wishes: wishes, target: r.to, sourceColumns: r.Columns, targetColumns: r.TargetColumns}
+	return &relationship{preferredNames: wishes, target: r.to, sourceColumns: r.Columns, targetColumns: r.TargetColumns}
 }
 
 func (r reference) backward() *relationship {
@@ -122,17 +123,17 @@ func (r reference) backward() *relationship {
 		short, long = plural(r.from.object), plural(r.from.name)
 	}
 	var wishes []string
-	if !r.rivalled && r.from != r.to {
+	if !r.ambiguous && r.from != r.to {
 		wishes = []string{short, long}
 	}
 	wishes = append(wishes, short+"_by_"+r.role())
-	return &relationship{wishes: wishes, many: many, target: r.from, sourceColumns: r.TargetColumns, targetColumns: r.Columns}
+	return &relationship{preferredNames: wishes, many: many, target: r.from, sourceColumns: r.TargetColumns, targetColumns: r.Columns}
 }
 
-// links reports whether two foreign keys make a many-to-many: they are unique together, or all that their table holds.
-func links(first, second reference) bool {
+// isManyToMany reports whether two foreign keys make a many-to-many: they are unique together, or all that their table holds.
+func isManyToMany(first, second reference) bool {
 	table, both := first.from.relation, slices.Concat(first.Columns, second.Columns)
-	if first.inherited && second.inherited || first.within(second) || second.within(first) {
+	if first.inherited && second.inherited || first.isSubsetOf(second) || second.isSubsetOf(first) {
 		return false
 	}
 	if !slices.ContainsFunc(table.Columns, func(c catalog.Column) bool { return !slices.Contains(both, c.Name) }) {
@@ -141,18 +142,18 @@ func links(first, second reference) bool {
 	return bundler.UniqueOn(table, both) && !bundler.UniqueOn(table, first.Columns) && !bundler.UniqueOn(table, second.Columns)
 }
 
-// within reports whether all of the key's columns are also other's.
-func (r reference) within(other reference) bool {
+// isSubsetOf reports whether all of the key's columns are also other's.
+func (r reference) isSubsetOf(other reference) bool {
 	return !slices.ContainsFunc(r.Columns, func(name string) bool { return !slices.Contains(other.Columns, name) })
 }
 
-func across(near, far reference) *relationship {
+func manyToMany(near, far reference) *relationship {
 	name := plural(far.to.object)
-	if far.rivalled {
+	if far.ambiguous {
 		name = plural(far.role())
 	}
 	return &relationship{
-		wishes: []string{name, name + "_via_" + near.from.object}, many: true, target: far.to,
+		preferredNames: []string{name, name + "_via_" + near.from.object}, many: true, target: far.to,
 		sourceColumns: near.TargetColumns, targetColumns: far.TargetColumns,
 		link: near.from, linkSourceColumns: near.Columns, linkTargetColumns: far.Columns,
 	}
@@ -167,13 +168,14 @@ func nameRelationships(e *entity) {
 	}
 	needs := func(name string) []string { return append(spell.WithAggregate(spell.GraphQL(name)), name) }
 	for _, r := range e.relationships {
-		for _, wish := range r.wishes {
-			if wish = identifier(wish); r.name == "" && taken.Take("", needs(wish)...) == nil {
+		for _, wish := range r.preferredNames {
+			wish = identifier(wish)
+			if r.name == "" && taken.Take("", needs(wish)...) == nil {
 				r.name = wish
 			}
 		}
 		if r.name == "" {
-			r.name = taken.TakeNumbered("", identifier(r.wishes[len(r.wishes)-1]), needs)
+			r.name = taken.TakeNumbered("", identifier(r.preferredNames[len(r.preferredNames)-1]), needs)
 		}
 	}
 }

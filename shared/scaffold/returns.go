@@ -40,7 +40,9 @@ func linkReturned(s *catalog.Snapshot, entities []*entity) {
 // onlyMatch returns the one table with exactly these columns, which is all that T-SQL tells of a function's rows.
 func onlyMatch(tables []*entity, result []catalog.Column) *entity {
 	tables = slices.DeleteFunc(slices.Clone(tables), func(e *entity) bool {
-		return !slices.EqualFunc(e.relation.Columns, result, func(a, b catalog.Column) bool { return a.Name == b.Name && a.Type.Name == b.Type.Name })
+		return !slices.EqualFunc(e.relation.Columns, result, func(a, b catalog.Column) bool {
+			return a.Name == b.Name && a.Type.Name == b.Type.Name
+		})
 	})
 	if len(tables) != 1 {
 		return nil

@@ -17,7 +17,8 @@ func TestAFunctionIsBoundToTheTableWhoseRowsItReturns(t *testing.T) {
 		return routine
 	}
 	_, m := scaffolded(t, &catalog.Snapshot{DefaultSchema: "public", Relations: append(twins, book, hidden), Routines: []catalog.Routine{
-		function("declared", twins[1], true), function("alike", book, false), function("unclear", twins[0], false), function("excluded", hidden, true),
+		function("declared", twins[1], true), function("alike", book, false), function("unclear", twins[0], false),
+		function("excluded", hidden, true),
 		function("mixed", book, true), function("mixed", twins[0], true), function("mixed", book, true),
 	}}, Options{Exclude: []string{"hidden"}})
 	for name, want := range map[string]string{"declared": "south", "alike": "book", "unclear": "", "excluded": "", "mixed": ""} {

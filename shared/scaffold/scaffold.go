@@ -68,11 +68,11 @@ func Config(s *catalog.Snapshot, o Options) (Result, error) {
 	}
 	nameEntities(entities, s.DefaultSchema)
 	result.noteUncallable(s, o)
-	result.keepNamesFromScalars(entities, s)
-	tables := familyOf(s)
+	result.claimNamesBeforeScalars(entities, s)
+	tables := inheritanceTreeOf(s)
 	relate(entities, tables)
 	linkReturned(s, entities)
-	result.noteLostKeys(entities, tables)
+	result.noteUnusedForeignKeys(entities, tables)
 	result.warnOfSecrets(entities, grants)
 	result.count(entities)
 	if o.ConnectionString == "" || configcheck.HoldsPassword(o.ConnectionString) {
@@ -109,7 +109,7 @@ func (r *Result) collect(s *catalog.Snapshot, o Options) ([]*entity, error) {
 			partitions++
 		case e.relation != nil && len(e.relation.Columns) == 0:
 			r.note("Skipped %q, which has no columns.", e.source)
-		case !writable(e.source):
+		case !fitsInConfig(e.source):
 			r.note("Skipped %q, whose name would be read as a reference to a variable.", e.source)
 		default:
 			return false
@@ -125,8 +125,8 @@ func (r *Result) collect(s *catalog.Snapshot, o Options) ([]*entity, error) {
 	return entities, err
 }
 
-// writable reports whether a config's string can hold name.
-func writable(name string) bool {
+// fitsInConfig reports whether a config's string can hold name.
+func fitsInConfig(name string) bool {
 	return !strings.Contains(strings.ToLower(name), "@env(") && !strings.Contains(name, "@akv(")
 }
 
@@ -166,7 +166,8 @@ func inSchemas(entities []*entity, schemas []string, foldsCase bool) ([]*entity,
 	for _, schema := range schemas {
 		i := slices.IndexFunc(known, func(name string) bool { return name == schema || foldsCase && strings.EqualFold(name, schema) })
 		if i < 0 {
-			return nil, fmt.Errorf("the login sees no table, view or routine in the schema %q; %s", schema, configcheck.Suggest(schema, known))
+			return nil, fmt.Errorf("the login sees no table, view or routine in the schema %q; %s", schema,
+				configcheck.Suggest(schema, known))
 		}
 		wanted[known[i]] = true
 	}

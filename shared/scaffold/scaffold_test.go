@@ -75,7 +75,8 @@ func scaffolded(t *testing.T, s *catalog.Snapshot, o Options) (Result, *model.Mo
 }
 
 func TestConfigOfALibrary(t *testing.T) {
-	result, _ := scaffolded(t, library(), Options{Grants: []string{"anonymous:read", "app:admin:*", "clerk: Read, update", "CLERK:execute,read"}})
+	result, _ := scaffolded(t, library(),
+		Options{Grants: []string{"anonymous:read", "app:admin:*", "clerk: Read, update", "CLERK:execute,read"}})
 	want, err := os.ReadFile("testdata/library.json")
 	if err != nil {
 		t.Fatal(err)
@@ -135,7 +136,8 @@ func TestNoPasswordIsWritten(t *testing.T) {
 
 var oddNames = []string{
 	"a", "A", "a_2", "as", "a_id", "as_aggregate", "a_aggregate", "insert_a", "a_by_pk", "a b", "a_b", "a.b", "a/b", "a/request", " a", " ",
-	"[a]", `"a"`, "a]", "it's", "50%", "?", "..", "*", "1st", "__x", "_", "null", "null_id", "_and", "true", "0", "select", "openapi", "openapi_2",
+	"[a]", `"a"`, "a]", "it's", "50%", "?", "..", "*", "1st", "__x", "_", "null", "null_id", "_and", "true", "0", "select", "openapi",
+	"openapi_2",
 	"Int", "order_by", "名前", "Größe", "line\nbreak", `back\slash`, "cache", "s_a",
 }
 

@@ -33,7 +33,7 @@ func (r reference) role() string {
 
 // plural returns a regular English plural. A name that looks plural already, or is not English, stays as it is.
 func plural(name string) string {
-	ends := endings(name)
+	ends := hasSuffixOf(name)
 	last, _ := utf8.DecodeLastRuneInString(name)
 	stem, ending := name, "s"
 	switch {
@@ -54,7 +54,7 @@ func plural(name string) string {
 
 // singular undoes a regular English plural, and the commonest irregular ones. Any other name stays as it is.
 func singular(name string) string {
-	ends := endings(name)
+	ends := hasSuffixOf(name)
 	cut, ending := 0, ""
 	switch {
 	case ends("people"):
@@ -77,8 +77,8 @@ func singular(name string) string {
 	return name[:len(name)-cut] + ending
 }
 
-// endings returns a test of whether name ends in one of some lower-case suffixes.
-func endings(name string) func(suffixes ...string) bool {
+// hasSuffixOf returns a test of whether name ends in one of some lower-case suffixes.
+func hasSuffixOf(name string) func(suffixes ...string) bool {
 	lower := strings.ToLower(name)
 	return func(suffixes ...string) bool {
 		return slices.ContainsFunc(suffixes, func(suffix string) bool { return strings.HasSuffix(lower, suffix) })

@@ -15,7 +15,8 @@ func TestPlural(t *testing.T) {
 
 func TestKeyStem(t *testing.T) {
 	for column, want := range map[string]string{
-		"artist_id": "artist", "SupportRepId": "SupportRep", "CustomerID": "Customer", "DEPT_ID": "DEPT", "id": "", "ID": "", "paid": "", "UUID": "",
+		"artist_id": "artist", "SupportRepId": "SupportRep", "CustomerID": "Customer", "DEPT_ID": "DEPT", "id": "", "ID": "",
+		"paid": "", "UUID": "",
 	} {
 		if got, found := keyStem([]string{column}); got != want || found != (want != "") {
 			t.Errorf("%s: got %q", column, got)

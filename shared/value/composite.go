@@ -12,7 +12,7 @@ import (
 
 func parseArray(t *catalog.Type, input jsonvalue.Value) (string, error) {
 	if input.Kind == jsonvalue.String && isArrayText(input.Text) {
-		return input.Text, fitsArrayText(t.Element, input.Text)
+		return input.Text, checkArrayText(t.Element, input.Text)
 	}
 	if input.Kind != jsonvalue.Array {
 		return "", fault.New(fault.BadValue, "expected a list of %s, but got %s", t.Element.Name, input.Kind)
@@ -20,7 +20,8 @@ func parseArray(t *catalog.Type, input jsonvalue.Value) (string, error) {
 	// The first list at each depth sets the length of all.
 	var lengths []int
 	for list := input; ; list = list.Items[0] {
-		if lengths = append(lengths, len(list.Items)); len(list.Items) == 0 || !isDimension(t.Element, list.Items[0]) {
+		lengths = append(lengths, len(list.Items))
+		if len(list.Items) == 0 || !isDimension(t.Element, list.Items[0]) {
 			break
 		}
 	}
@@ -33,8 +34,8 @@ func isArrayText(text string) bool {
 	return strings.HasPrefix(text, "{") || strings.HasPrefix(text, "[") && strings.Contains(text, "]={")
 }
 
-// fitsArrayText checks the elements of an array's text that the database would cut short without a word.
-func fitsArrayText(element *catalog.Type, text string) error {
+// checkArrayText checks the elements of an array's text that the database would cut short without a word.
+func checkArrayText(element *catalog.Type, text string) error {
 	if element.SQL != "name" && element.SQL != `"char"` {
 		return nil
 	}
@@ -51,7 +52,7 @@ func fitsArrayText(element *catalog.Type, text string) error {
 			item = append(item, c)
 		default:
 			if bare := strings.TrimSpace(string(item)); !strings.EqualFold(bare, "NULL") {
-				if err := fitsInput(element, bare); err != nil {
+				if err := checkNotTruncatedOnInput(element, bare); err != nil {
 					return err
 				}
 			}
@@ -80,7 +81,8 @@ func appendDimension(out []byte, element *catalog.Type, list jsonvalue.Value, le
 			out = append(out, Delimiter(element)...)
 		}
 		if len(lengths) > 1 {
-			if out, err = appendDimension(out, element, item, lengths[1:]); err != nil {
+			out, err = appendDimension(out, element, item, lengths[1:])
+			if err != nil {
 				return nil, err
 			}
 			continue
@@ -131,7 +133,8 @@ func parseTable(t *catalog.Type, input jsonvalue.Value) (string, error) {
 			row = jsonvalue.Value{Kind: jsonvalue.Object, Items: []jsonvalue.Value{row}}
 		}
 		var err error
-		if out, err = appendTableRow(jsonvalue.AppendComma(out), t.Columns, row); err != nil {
+		out, err = appendTableRow(jsonvalue.AppendComma(out), t.Columns, row)
+		if err != nil {
 			return "", fault.Prefix(err, "row %d", i)
 		}
 	}
@@ -152,7 +155,8 @@ func appendTableRow(out []byte, columns []catalog.Column, row jsonvalue.Value) (
 		if err != nil {
 			return nil, fault.Prefix(err, "column '%s'", columns[at].Name)
 		}
-		if out = jsonvalue.AppendKey(out, columns[at].Name); cell.Null {
+		out = jsonvalue.AppendKey(out, columns[at].Name)
+		if cell.Null {
 			out = append(out, "null"...)
 		} else {
 			out = jsonvalue.AppendString(out, cell.Text)

@@ -13,8 +13,8 @@ import (
 // longitudeLatitude is the SRID of GeoJSON that names none.
 const longitudeLatitude = 4326
 
-// parseShape converts GeoJSON to well-known text, which both databases read, and passes any other text on.
-func parseShape(t *catalog.Type, input jsonvalue.Value) (string, error) {
+// parseGeometry converts GeoJSON to well-known text, which both databases read, and passes any other text on.
+func parseGeometry(t *catalog.Type, input jsonvalue.Value) (string, error) {
 	if input.Kind == jsonvalue.String {
 		text := strings.TrimSpace(input.Text)
 		if !strings.HasPrefix(text, "{") {
@@ -25,8 +25,9 @@ func parseShape(t *catalog.Type, input jsonvalue.Value) (string, error) {
 			return input.Text, nil
 		}
 		var err error
-		if input, err = jsonvalue.Parse([]byte(text)); err != nil {
-			return "", invalid(text, "GeoJSON")
+		input, err = jsonvalue.Parse([]byte(text))
+		if err != nil {
+			return "", invalidValue(text, "GeoJSON")
 		}
 	}
 	var shape wellKnownText
@@ -93,7 +94,7 @@ func (w *wellKnownText) geometry(shape jsonvalue.Value) error {
 	case "GeometryCollection":
 		return w.list(shape.Get("geometries"), w.geometry)
 	default:
-		return invalid(kind, "the type of a GeoJSON geometry, such as Point or Polygon")
+		return invalidValue(kind, "the type of a GeoJSON geometry, such as Point or Polygon")
 	}
 }
 
@@ -129,7 +130,8 @@ func (w *wellKnownText) polygon(rings jsonvalue.Value) error { return w.list(rin
 
 func (w *wellKnownText) position(position jsonvalue.Value) error {
 	axes := len(position.Items)
-	if w.axes = cmp.Or(w.axes, axes); position.Kind != jsonvalue.Array || axes != w.axes || axes < 2 || axes > 3 || !allNumbers(position.Items) {
+	w.axes = cmp.Or(w.axes, axes)
+	if position.Kind != jsonvalue.Array || axes != w.axes || axes < 2 || axes > 3 || !allNumbers(position.Items) {
 		return fault.New(fault.BadValue, "the positions of a GeoJSON geometry must all be lists of two numbers, or all of three")
 	}
 	for _, number := range position.Items {

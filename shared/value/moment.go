@@ -16,24 +16,24 @@ const (
 	TimestampTZLayout = TimestampLayout + "-07:00"
 )
 
-// parseMoment reads a date or timestamp. Without an offset it counts as UTC,
+// parseDateTime reads a date or timestamp. Without an offset it counts as UTC,
 // and an offset sent to a type that has none is converted to UTC.
-func parseMoment(t *catalog.Type, text string) (string, error) {
+func parseDateTime(t *catalog.Type, text string) (string, error) {
 	if t.NonFinite && (text == "infinity" || text == "-infinity") {
 		return text, nil
 	}
-	if t.NonFinite && isFarDate(text) {
-		return parseFarDate(t, text)
+	if t.NonFinite && isOutOfRangeDate(text) {
+		return parseOutOfRangeDate(t, text)
 	}
-	moment, ok := readMoment(strings.TrimSpace(text))
+	moment, ok := readDateTime(strings.TrimSpace(text))
 	switch {
 	case !ok && isAmbiguousDate(text):
 		return "", fault.New(fault.BadValue,
 			"%s is ambiguous, since the day and month could be either way round; write it as YYYY-MM-DD", fault.Quote(text))
 	case !ok && t.Kind == catalog.Date:
-		return "", invalid(text, "a date such as 2024-01-31")
+		return "", invalidValue(text, "a date such as 2024-01-31")
 	case !ok:
-		return "", invalid(text, "a timestamp such as 2024-01-31T09:30:00Z")
+		return "", invalidValue(text, "a timestamp such as 2024-01-31T09:30:00Z")
 	case t.Kind == catalog.TimestampTZ:
 		return moment.Format(TimestampTZLayout), nil
 	case t.Kind == catalog.Timestamp:
@@ -45,7 +45,7 @@ func parseMoment(t *catalog.Type, text string) (string, error) {
 	}
 }
 
-func readMoment(text string) (time.Time, bool) {
+func readDateTime(text string) (time.Time, bool) {
 	if len(text) < len(DateLayout) {
 		return time.Time{}, false
 	}
@@ -65,7 +65,8 @@ func readMoment(text string) (time.Time, bool) {
 	if zone != "" && !strings.ContainsAny(zone[:1], "+-Z") {
 		return time.Time{}, false
 	}
-	if clock += zone; len(clock) > len("+8:00") { // .NET writes an offset's hour with one digit too
+	clock += zone
+	if len(clock) > len("+8:00") { // .NET writes an offset's hour with one digit too
 		if sign := len(clock) - len("+8:00"); (clock[sign] == '+' || clock[sign] == '-') && clock[sign+2] == ':' {
 			clock = clock[:sign+1] + "0" + clock[sign+1:]
 		}
@@ -83,14 +84,14 @@ func readMoment(text string) (time.Time, bool) {
 	return time.Time{}, false
 }
 
-// isFarDate recognises PostgreSQL's own output for years before 1 and after 9999, which Go cannot parse.
-func isFarDate(text string) bool {
+// isOutOfRangeDate recognises PostgreSQL's own output for years before 1 and after 9999, which Go cannot parse.
+func isOutOfRangeDate(text string) bool {
 	year, _, _ := strings.Cut(text, "-")
 	return len(year) >= 4 && allDigits(year) && (len(year) > 4 || strings.HasSuffix(text, " BC"))
 }
 
-// parseFarDate passes such a date on, unless the database would drop a part of it.
-func parseFarDate(t *catalog.Type, text string) (string, error) {
+// parseOutOfRangeDate passes such a date on, unless the database would drop a part of it.
+func parseOutOfRangeDate(t *catalog.Type, text string) (string, error) {
 	moment := strings.TrimSuffix(text, " BC")
 	var clock string
 	if at := strings.IndexAny(moment, "T "); at >= 0 {
@@ -122,5 +123,5 @@ func parseTime(text string) (string, error) {
 			return moment.Format(TimeLayout), nil
 		}
 	}
-	return "", invalid(text, "a time such as 09:30:00")
+	return "", invalidValue(text, "a time such as 09:30:00")
 }

@@ -25,7 +25,7 @@ func Whole(text string) string {
 func parseInteger(t *catalog.Type, text string) (string, error) {
 	whole := Whole(text)
 	if whole == "" {
-		return "", invalid(text, "a whole number")
+		return "", invalidValue(text, "a whole number")
 	}
 	var err error
 	if t.Bits == 8 {
@@ -62,7 +62,7 @@ func parseNonFinite(t *catalog.Type, text string) (string, error) {
 	if t.NonFinite && (text == "NaN" || text == "Infinity" || text == "-Infinity") {
 		return text, nil
 	}
-	return "", invalid(text, "a number such as 1234.5")
+	return "", invalidValue(text, "a number such as 1234.5")
 }
 
 func outOfRange(t *catalog.Type, text string) error {
@@ -84,7 +84,8 @@ func PlainNumber(text string) (string, bool) {
 	exponent := 0
 	if at := strings.IndexAny(text, "eE"); at >= 0 {
 		var err error
-		if exponent, err = strconv.Atoi(text[at+1:]); err != nil || exponent > maxExponent || exponent < -maxExponent {
+		exponent, err = strconv.Atoi(text[at+1:])
+		if err != nil || exponent > maxExponent || exponent < -maxExponent {
 			return "", false
 		}
 		text = text[:at]
@@ -100,7 +101,8 @@ func PlainNumber(text string) (string, bool) {
 	if strings.Trim(digits, "0") == "" {
 		sign = ""
 	}
-	if whole = strings.TrimLeft(digits[:point], "0"); whole == "" {
+	whole = strings.TrimLeft(digits[:point], "0")
+	if whole == "" {
 		whole = "0"
 	}
 	if point == len(digits) {

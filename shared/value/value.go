@@ -33,7 +33,7 @@ func Parse(t *catalog.Type, input jsonvalue.Value) (Value, error) {
 	if !input.Given() {
 		return Null, nil
 	}
-	text, err := canonical(t, input)
+	text, err := canonicalText(t, input)
 	return Value{Text: text}, err
 }
 
@@ -44,7 +44,7 @@ func ParseStored(t *catalog.Type, input jsonvalue.Value) (Value, error) {
 	if err != nil || parsed.Null {
 		return parsed, err
 	}
-	if err := fits(t, parsed.Text); err != nil {
+	if err := checkFits(t, parsed.Text); err != nil {
 		return Value{}, err
 	}
 	return parsed, nil
@@ -60,7 +60,7 @@ func FromText(t *catalog.Type, text string) jsonvalue.Value {
 	return jsonvalue.Text(text)
 }
 
-func canonical(t *catalog.Type, input jsonvalue.Value) (string, error) {
+func canonicalText(t *catalog.Type, input jsonvalue.Value) (string, error) {
 	switch t.Kind {
 	case catalog.JSON:
 		return input.JSON(), nil
@@ -71,7 +71,7 @@ func canonical(t *catalog.Type, input jsonvalue.Value) (string, error) {
 	}
 	switch {
 	case t.Spatial():
-		return parseShape(t, input)
+		return parseGeometry(t, input)
 	case isVector(t):
 		return parseVector(t, input)
 	case !input.Scalar():
@@ -94,17 +94,17 @@ func canonical(t *catalog.Type, input jsonvalue.Value) (string, error) {
 	case catalog.Binary:
 		return parseBinary(input.Text)
 	case catalog.Date, catalog.Timestamp, catalog.TimestampTZ:
-		return parseMoment(t, input.Text)
+		return parseDateTime(t, input.Text)
 	case catalog.Time:
 		return parseTime(input.Text)
 	}
 	if t.Labels != nil && !slices.Contains(t.Labels, input.Text) {
-		return "", invalid(input.Text, "one of "+strings.Join(t.Labels, ", "))
+		return "", invalidValue(input.Text, "one of "+strings.Join(t.Labels, ", "))
 	}
-	return input.Text, fitsInput(t, input.Text)
+	return input.Text, checkNotTruncatedOnInput(t, input.Text)
 }
 
-func invalid(text, wanted string) error {
+func invalidValue(text, wanted string) error {
 	return fault.New(fault.BadValue, "%s is not %s", fault.Quote(text), wanted)
 }
 
@@ -115,13 +115,13 @@ func parseBoolean(text string) (string, error) {
 	case "false", "0":
 		return "false", nil
 	}
-	return "", invalid(text, "true or false")
+	return "", invalidValue(text, "true or false")
 }
 
 func parseUUID(text string) (string, error) {
 	digits := strings.ToLower(strings.ReplaceAll(strings.Trim(text, "{} "), "-", ""))
 	if _, err := hex.DecodeString(digits); err != nil || len(digits) != 32 {
-		return "", invalid(text, "a UUID")
+		return "", invalidValue(text, "a UUID")
 	}
 	return digits[:8] + "-" + digits[8:12] + "-" + digits[12:16] + "-" + digits[16:20] + "-" + digits[20:], nil
 }
@@ -138,5 +138,5 @@ func parseBinary(text string) (string, error) {
 			return hex.EncodeToString(data), nil
 		}
 	}
-	return "", invalid(text, "base64")
+	return "", invalidValue(text, "base64")
 }

@@ -10,16 +10,21 @@ import (
 )
 
 var types = map[string]*catalog.Type{
-	"tinyint": {Kind: catalog.Integer, Bits: 8}, "bigint": {Kind: catalog.Integer, Bits: 64}, "decimal": {Kind: catalog.Decimal, Precision: 3, Scale: 1},
-	"real": {Kind: catalog.Float, Bits: 32, NonFinite: true}, "bool": {Kind: catalog.Boolean}, "uuid": {Kind: catalog.UUID},
-	"date": {Kind: catalog.Date}, "time": {Kind: catalog.Time}, "timestamp": {Kind: catalog.Timestamp}, "zoned": {Kind: catalog.TimestampTZ},
-	"binary": {Kind: catalog.Binary, Length: 2}, "text": {Kind: catalog.Text, Length: 2}, "enum": {Kind: catalog.Other, Labels: []string{"a", "b"}},
+	"tinyint": {Kind: catalog.Integer, Bits: 8}, "bigint": {Kind: catalog.Integer, Bits: 64},
+	"decimal": {Kind: catalog.Decimal, Precision: 3, Scale: 1},
+	"real":    {Kind: catalog.Float, Bits: 32, NonFinite: true}, "bool": {Kind: catalog.Boolean}, "uuid": {Kind: catalog.UUID},
+	"date": {Kind: catalog.Date}, "time": {Kind: catalog.Time}, "timestamp": {Kind: catalog.Timestamp},
+	"zoned":  {Kind: catalog.TimestampTZ},
+	"binary": {Kind: catalog.Binary, Length: 2}, "text": {Kind: catalog.Text, Length: 2},
+	"enum":   {Kind: catalog.Other, Labels: []string{"a", "b"}},
 	"array":  {Kind: catalog.Array, Element: &catalog.Type{Kind: catalog.Text}},
-	"padded": {Kind: catalog.Text, Name: "bpchar", Length: 2}, "name": {Kind: catalog.Text, SQL: "name"}, "byte": {Kind: catalog.Other, SQL: `"char"`},
+	"padded": {Kind: catalog.Text, Name: "bpchar", Length: 2}, "name": {Kind: catalog.Text, SQL: "name"},
+	"byte":  {Kind: catalog.Other, SQL: `"char"`},
 	"bytes": {Kind: catalog.Array, Element: &catalog.Type{Kind: catalog.Other, SQL: `"char"`}},
 	"boxes": {Kind: catalog.Array, Element: &catalog.Type{Kind: catalog.Other, Delimiter: ";"}},
 	"bits":  {Kind: catalog.Other, Name: "bit", Size: 3}, "far date": {Kind: catalog.Date, NonFinite: true},
-	"vector": {Kind: catalog.Other, Family: catalog.Vector, Size: 2}, "sparse": {Kind: catalog.Other, Family: catalog.SparseVector, Size: 2},
+	"vector":    {Kind: catalog.Other, Family: catalog.Vector, Size: 2},
+	"sparse":    {Kind: catalog.Other, Family: catalog.SparseVector, Size: 2},
 	"vectors":   {Kind: catalog.Array, Element: &catalog.Type{Kind: catalog.Other, Family: catalog.Vector}},
 	"postgis":   {Kind: catalog.Other, Family: catalog.Geometry, Operators: &catalog.Operators{}},
 	"mercator":  {Kind: catalog.Other, Family: catalog.Geometry, Operators: &catalog.Operators{}, SRID: 3857},
@@ -30,7 +35,8 @@ var types = map[string]*catalog.Type{
 var conversions = [][3]string{
 	{"bigint", `9007199254740993`, "9007199254740993"}, {"bigint", `" -1.50e2"`, "-150"}, {"bigint", `1.7`, "!whole number"},
 	{"bigint", `9223372036854775808`, "!out of range"}, {"tinyint", `255`, "255"}, {"tinyint", `-1`, "!out of range"},
-	{"decimal", `1e-3`, "0.001"}, {"decimal", `"1,5"`, "!a number"}, {"decimal", `1e999999`, "!a number"}, {"decimal", `"NaN"`, "!a number"},
+	{"decimal", `1e-3`, "0.001"}, {"decimal", `"1,5"`, "!a number"}, {"decimal", `1e999999`, "!a number"},
+	{"decimal", `"NaN"`, "!a number"},
 	{"decimal", `-99.9`, "-99.9"}, {"decimal", `100`, "!at most 2 digits"},
 	{"real", `"NaN"`, "NaN"}, {"real", `1e39`, "!out of range"}, {"bool", `"TRUE"`, "true"}, {"bool", `"yes"`, "!true or false"},
 	{"uuid", `"{0123456789ABCDEF0123456789ABCDEF}"`, "01234567-89ab-cdef-0123-456789abcdef"}, {"uuid", `"0123"`, "!UUID"},
@@ -51,7 +57,8 @@ var conversions = [][3]string{
 	{"postgis", `{"type":"Point","coordinates":[],"crs":{"properties":{"name":"urn:ogc:def:crs:EPSG::27700"}}}`, "SRID=27700;POINT EMPTY"},
 	{"sql shape", `{"type":"MultiPoint","coordinates":[[1,2],[3,4]]}`, "MULTIPOINT(( 1 2),( 3 4))"},
 	{"sql shape", `{"type":"Point","coordinates":[1,2],"crs":{"properties":{"name":"EPSG:3857"}}}`, "!leave the crs out"},
-	{"postgis", `{"type":"LineString","coordinates":[[1,2],[3,4,5]]}`, "!all of three"}, {"postgis", `{"type":"Feature"}`, "!such as Point"},
+	{"postgis", `{"type":"LineString","coordinates":[[1,2],[3,4,5]]}`, "!all of three"},
+	{"postgis", `{"type":"Feature"}`, "!such as Point"},
 	{"postgis", `{"type":"Point","coordinates":["1)",2]}`, "!two numbers"}, {"postgis", `{"type":"Polygon"}`, "!expected a list"},
 }
 

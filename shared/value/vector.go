@@ -37,7 +37,8 @@ func parseVector(t *catalog.Type, input jsonvalue.Value) (string, error) {
 
 // vectorLength counts the numbers in a vector's text. It reports false for text that is no vector.
 func vectorLength(t *catalog.Type, text string) (int, bool) {
-	if text = strings.TrimSpace(text); t.Family == catalog.Vector {
+	text = strings.TrimSpace(text)
+	if t.Family == catalog.Vector {
 		return strings.Count(text, ",") + 1, strings.HasPrefix(text, "[")
 	}
 	length, err := strconv.Atoi(text[strings.LastIndexByte(text, '/')+1:])

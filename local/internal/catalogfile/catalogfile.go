@@ -44,7 +44,8 @@ func (f File) Encode() ([]byte, error) {
 	if err != nil {
 		return nil, err
 	}
-	text, err := json.MarshalIndent(layout{Format, facts(), f.DatabaseType, f.Saved.UTC().Truncate(time.Second), checksum(f.DatabaseType, snapshot), snapshot}, "", " ")
+	text, err := json.MarshalIndent(layout{Format, facts(), f.DatabaseType, f.Saved.UTC().Truncate(time.Second),
+		checksum(f.DatabaseType, snapshot), snapshot}, "", " ")
 	return append(text, '\n'), err
 }
 

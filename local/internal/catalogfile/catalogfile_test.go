@@ -69,7 +69,8 @@ func TestNoFieldOfASnapshotIsLost(t *testing.T) {
 		t.Fatal(err)
 	}
 	reformatted, _ := json.Marshal(sorted)
-	for _, form := range [][]byte{text, reformatted, append([]byte("\xef\xbb\xbf"), bytes.ReplaceAll(text, []byte("\n"), []byte("\r\n"))...)} {
+	for _, form := range [][]byte{text, reformatted,
+		append([]byte("\xef\xbb\xbf"), bytes.ReplaceAll(text, []byte("\n"), []byte("\r\n"))...)} {
 		if got, err := Decode(form); err != nil || !reflect.DeepEqual(got, file) {
 			t.Fatalf("a field is lost (does one have the tag `json:\"-\"`, or share its name?): %v\n%+v", err, got.Snapshot)
 		}
@@ -104,7 +105,9 @@ func TestDifferencesNameTheObjects(t *testing.T) {
 		return catalog.Relation{Schema: "s", Name: name, View: view}
 	}
 	saved := &catalog.Snapshot{Relations: []catalog.Relation{table("a", false), table("b", false), table("c", false)}}
-	current := &catalog.Snapshot{Relations: []catalog.Relation{table("a", false), table("b", true)}, Routines: []catalog.Routine{{Schema: "s", Name: "f"}}}
+	current := &catalog.Snapshot{
+		Relations: []catalog.Relation{table("a", false), table("b", true)}, Routines: []catalog.Routine{{Schema: "s", Name: "f"}},
+	}
 	if got := Differences(saved, current); !slices.Equal(got, []string{"s.b changed", "s.c was removed", "s.f() was added"}) {
 		t.Errorf("got %q", got)
 	}

@@ -44,7 +44,9 @@ func entity(source any, actions ...any) object {
 func (s scratch) library() *stage {
 	g := s.newStage(tables...)
 	relate := func(name, relationship, cardinality, target, from, to string) object {
-		declared := object{"cardinality": cardinality, "target.entity": target, "source.fields": []string{from}, "target.fields": []string{to}}
+		declared := object{
+			"cardinality": cardinality, "target.entity": target, "source.fields": []string{from}, "target.fields": []string{to},
+		}
 		entity := g.entities[name].(object)
 		if entity["relationships"] == nil {
 			entity["relationships"] = object{}
@@ -56,7 +58,8 @@ func (s scratch) library() *stage {
 	relate("book", "author", "one", "author", "author_id", "id")
 	relate("ticket", "lines", "many", "line", "id", "ticket_id")
 	shelved := relate("author", "shelved", "many", "book", "id", "id")
-	shelved["linking.object"], shelved["linking.source.fields"], shelved["linking.target.fields"] = s.source("shelving"), []string{"author_id"}, []string{"book_id"}
+	shelved["linking.object"], shelved["linking.source.fields"], shelved["linking.target.fields"] = s.source("shelving"),
+		[]string{"author_id"}, []string{"book_id"}
 	g.entities["guarded"] = entity(s.source("book"), "read",
 		object{"action": "create", "policy": object{"check": "@item.stock le 9"}},
 		object{"action": "update", "policy": object{"database": "@item.author_id eq 1", "check": "@item.stock le 9"}})
@@ -91,7 +94,9 @@ func (g *stage) serve(ctx context.Context, s scratch, options Options) (*server.
 			source[key] = setting
 		}
 	}
-	text, err := json.Marshal(object{"data-source": source, "runtime": object{"host": object{"mode": "development"}}, "entities": g.entities})
+	text, err := json.Marshal(object{
+		"data-source": source, "runtime": object{"host": object{"mode": "development"}}, "entities": g.entities,
+	})
 	if err != nil {
 		return nil, err
 	}

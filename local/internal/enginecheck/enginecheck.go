@@ -45,7 +45,8 @@ type checker struct {
 // An error means that the check could not be made.
 func Run(ctx context.Context, options Options, out io.Writer) (Tally, error) {
 	if options.Pooler {
-		return Tally{}, errors.New("a pooler would hand the temporary objects on to other clients; give --connection-string the database's own address")
+		return Tally{}, errors.New("a pooler would hand the temporary objects on to other clients; " +
+			"give --connection-string the database's own address")
 	}
 	c := &checker{scratch: scratch{databaseType: options.DatabaseType}, options: options, out: out, hide: hider(options.ConnectionString)}
 	snapshot, err := app.Introspect(ctx, options.DataSource, options.AWS)
@@ -53,7 +54,8 @@ func Run(ctx context.Context, options Options, out io.Writer) (Tally, error) {
 		return c.Tally, fmt.Errorf("%s (%s)", failure.Message, failure.Detail) // the driver's own words name the host and the login
 	}
 	// Without a catalog, the statements are still worth trying.
-	if c.server = (catalog.Server{Product: c.pick("PostgreSQL", "SQL Server"), Merge: c.tsql()}); err == nil {
+	c.server = (catalog.Server{Product: c.pick("PostgreSQL", "SQL Server"), Merge: c.tsql()})
+	if err == nil {
 		c.server = catalog.Server{Product: snapshot.Server.Product, Merge: snapshot.Server.Merge}
 	}
 	if err := c.describeEngine(ctx); err != nil {
@@ -90,7 +92,8 @@ func send(ctx context.Context, api http.Handler, g *stage, s shape) answer {
 	ctx, cancel := context.WithTimeout(ctx, shapeTimeout)
 	defer cancel()
 	recorder, response := &database.Recorder{}, httptest.NewRecorder()
-	request := httptest.NewRequestWithContext(database.WithScratch(database.WithRecorder(ctx, recorder), g.scripts), s.method, s.target, strings.NewReader(s.body))
+	request := httptest.NewRequestWithContext(database.WithScratch(database.WithRecorder(ctx, recorder), g.scripts), s.method, s.target,
+		strings.NewReader(s.body))
 	request.Header.Set("Content-Type", "application/json")
 	api.ServeHTTP(response, request)
 	return answer{response.Body.String(), recorder.Statements}

@@ -59,7 +59,10 @@ func TestOnSQLServerItPasses(t *testing.T) {
 func TestAWrongAnswerIsReportedWithItsSQL(t *testing.T) {
 	var report strings.Builder
 	options := Options{DataSource: config.DataSource{DatabaseType: config.PostgreSQL, ConnectionString: dbtest.Postgres(t, "SELECT 1")}}
-	c := &checker{scratch: scratch{config.PostgreSQL, catalog.Server{Product: "PostgreSQL"}}, options: options, out: &report, hide: hider(options.ConnectionString)}
+	c := &checker{
+		scratch: scratch{config.PostgreSQL, catalog.Server{Product: "PostgreSQL"}}, options: options, out: &report,
+		hide: hider(options.ConnectionString),
+	}
 	spoilt := c.library()
 	spoilt.scripts = append(spoilt.scripts, "DELETE FROM pg_temp.rowgate_shelving")
 	if err := c.check(t.Context(), topic{name: "reads", stage: spoilt, shapes: reads()}); err != nil {
@@ -76,7 +79,8 @@ func TestItRefusesWhatItCannotCheck(t *testing.T) {
 		"cannot be reached": {DatabaseType: config.MSSQL, ConnectionString: "sqlserver://ann:hunter2@127.0.0.1:1"},
 	} {
 		var report strings.Builder
-		if _, err := Run(t.Context(), Options{DataSource: source}, &report); err == nil || !strings.Contains(err.Error(), want) || strings.Contains(err.Error(), "127.0") {
+		if _, err := Run(t.Context(), Options{DataSource: source}, &report); err == nil || !strings.Contains(err.Error(), want) ||
+			strings.Contains(err.Error(), "127.0") {
 			t.Errorf("got %v, want a mention of %q", err, want)
 		}
 	}

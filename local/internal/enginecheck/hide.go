@@ -19,12 +19,14 @@ func hider(connectionString string) func(string) string {
 			values = append(values, settings...)
 		}
 	} else {
-		for _, setting := range regexp.MustCompile(`=\s*("(?:[^"]|"")*"|'(?:[^']|'')*'|[^;=]*(?:;|$))`).FindAllStringSubmatch(connectionString, -1) {
+		for _, setting := range regexp.MustCompile(`=\s*("(?:[^"]|"")*"|'(?:[^']|'')*'|[^;=]*(?:;|$))`).
+			FindAllStringSubmatch(connectionString, -1) {
 			values = append(values, setting[1], strings.Trim(setting[1], `"'; `))
 		}
 		values = append(values, regexp.MustCompile(`[\s;,:\\]+[^=\s;,:\\]*=|^[^=]*=|[\s;,:\\]+`).Split(connectionString, -1)...)
 	}
-	patterns := []string{`\b\d{1,3}(?:\.\d{1,3}){3}(?::\d+)?\b`, `\[[0-9a-f]*:[0-9a-f:]+\](?::\d+)?`, `\b(?:user|login|role|database|principal) \\?["'][^"']*["']`}
+	patterns := []string{`\b\d{1,3}(?:\.\d{1,3}){3}(?::\d+)?\b`, `\[[0-9a-f]*:[0-9a-f:]+\](?::\d+)?`,
+		`\b(?:user|login|role|database|principal) \\?["'][^"']*["']`}
 	slices.SortFunc(values, func(a, b string) int { return cmp.Compare(len(b), len(a)) })
 	for _, value := range values {
 		if pattern := regexp.QuoteMeta(strings.ToValidUTF8(value, "")); len(value) > 3 {

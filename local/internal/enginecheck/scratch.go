@@ -51,7 +51,8 @@ func (s scratch) name(object string) string { return s.pick("rowgate_", "#rowgat
 func (s scratch) qualified(object string) string { return s.pick("pg_temp.", "") + s.name(object) }
 
 func (s scratch) typeOf(name string) (spelt string, t catalog.Type) {
-	if spelt = name; spellings[name][0] != "" {
+	spelt = name
+	if spellings[name][0] != "" {
 		spelt = s.pick(spellings[name][0], spellings[name][1])
 	}
 	t, _ = app.DeclaredType(s.databaseType, strings.TrimPrefix(spelt, native)) // one that it does not know is served as text
@@ -80,10 +81,12 @@ func (s scratch) describe(t table) (script string, relation catalog.Relation) {
 			"identity": s.pick("GENERATED ALWAYS AS IDENTITY", "IDENTITY") + " PRIMARY KEY",
 		}[trait])
 		relation.Columns = append(relation.Columns, catalog.Column{
-			Name: words[0], Type: columnType, Nullable: trait == "", HasDefault: identity || trait == "default", Identity: identity, ReadOnly: identity,
+			Name: words[0], Type: columnType, Nullable: trait == "", HasDefault: identity || trait == "default", Identity: identity,
+			ReadOnly: identity,
 		})
 		if trait == "key" || trait == "unique" || identity {
-			relation.Uniques = append(relation.Uniques, catalog.Unique{Name: t.name + "_" + words[0], Columns: words[:1], Primary: trait != "unique"})
+			relation.Uniques = append(relation.Uniques,
+				catalog.Unique{Name: t.name + "_" + words[0], Columns: words[:1], Primary: trait != "unique"})
 		}
 	}
 	name := s.qualified(t.name)
@@ -115,7 +118,8 @@ func (s scratch) routines() (scripts []string, routines []catalog.Routine) {
 	routine := func(name string, kind catalog.RoutineKind, parameters ...catalog.Parameter) catalog.Routine {
 		return catalog.Routine{Schema: s.schema(), Name: s.name(name), Kind: kind, Parameters: parameters, Undescribed: s.tsql()}
 	}
-	restock, stray, refuse := routine("restock", catalog.Procedure, n, total), routine("stray", catalog.Procedure), routine("refuse", catalog.Procedure)
+	restock, stray, refuse := routine("restock", catalog.Procedure, n, total), routine("stray", catalog.Procedure), routine("refuse",
+		catalog.Procedure)
 	book := s.qualified("book")
 	if s.tsql() {
 		return []string{
@@ -134,7 +138,8 @@ func (s scratch) routines() (scripts []string, routines []catalog.Routine) {
 			" SET stock = stock + n; SELECT sum(stock) INTO total FROM " + book + "; END'",
 		"CREATE PROCEDURE pg_temp.rowgate_stray() LANGUAGE plpgsql AS 'BEGIN DELETE FROM " + book + "; COMMIT; END'",
 		"CREATE PROCEDURE pg_temp.rowgate_refuse() LANGUAGE plpgsql AS 'BEGIN RAISE ''refused on purpose''; END'",
-		"CREATE FUNCTION pg_temp.rowgate_document() RETURNS text LANGUAGE sql AS 'SELECT repeat(''x'', 3000) || current_setting(''hasura.user'')'",
+		"CREATE FUNCTION pg_temp.rowgate_document() RETURNS text LANGUAGE sql AS 'SELECT repeat(''x'', " +
+			"3000) || current_setting(''hasura.user'')'",
 	}, []catalog.Routine{restock, stray, refuse, document}
 }
 

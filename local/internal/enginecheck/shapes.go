@@ -57,7 +57,8 @@ func many(format string) string {
 
 func reads() []shape {
 	return []shape{
-		get("filter, sort and page", "book", `[{"id":2}],"nextLink"`, "$select=id", "$filter=contains(title,'s') and id in (1,2)", "$orderby=title desc", "$first=1"),
+		get("filter, sort and page", "book", `[{"id":2}],"nextLink"`, "$select=id", "$filter=contains(title,'s') and id in (1,2)",
+			"$orderby=title desc", "$first=1"),
 		graphQL("nulls last, with an offset", `{book(order_by: {title: asc_nulls_last}, offset: 1, limit: 2) {id}}`, `[{"id":2},{"id":3}]`),
 		graphQL("a long list", `{book(where: {code: {_in: ["B", `+many(`"%d"`)+`]}}) {id}}`, `[{"id":2}]`),
 		graphQL("three levels", `{author(order_by: {id: asc}) {books(order_by: {id: desc}, limit: 1) {id author {name}}}}`,
@@ -75,8 +76,10 @@ func reads() []shape {
 func writes() []shape {
 	return []shape{
 		{"insert", "POST", "/api/book", `{"id":4,"code":"D"}`, `"stock":7`},
-		mutation("a long list, with quotes", `insert_book(objects: [`+many(`{id: %[1]d, code: "%[1]d", title: "\"é\\\n"}`)+`]) {affected_rows}
-			update_book_by_pk(pk_columns: {id: 10}, _inc: {stock: 1}) {title}`, `{"affected_rows":120},"update_book_by_pk":{"title":"\"é\\\n"}`),
+		mutation("a long list, with quotes",
+			`insert_book(objects: [`+many(`{id: %[1]d, code: "%[1]d", title: "\"é\\\n"}`)+`]) {affected_rows}
+			update_book_by_pk(pk_columns: {id: 10}, _inc: {stock: 1}) {title}`,
+			`{"affected_rows":120},"update_book_by_pk":{"title":"\"é\\\n"}`),
 		mutation("update", `update_book(where: {author: {name: {_eq: "Bo"}}}, _inc: {stock: 1}) {affected_rows returning {stock}}`,
 			`{"affected_rows":1,"returning":[{"stock":6}]}`),
 		{"PUT of a present row", "PUT", "/api/book/id/1", `{"code":"Z"}`, `"code":"Z","title":null`},
@@ -92,30 +95,36 @@ func writes() []shape {
 func capturedWrites() []shape {
 	const stored = `{json_value: {expression: {column: details}, path: "$.n"}}`
 	return []shape{
-		mutation("generated keys for children", `insert_ticket(objects: [{subject: "a", lines: {data: [{item: "x"}]}}, {subject: "b", lines: {data: [{item: "y"}]}}])
+		mutation("generated keys for children",
+			`insert_ticket(objects: [{subject: "a", lines: {data: [{item: "x"}]}}, {subject: "b", lines: {data: [{item: "y"}]}}])
 			{returning {subject lines {item}}}`, `[{"subject":"a","lines":[{"item":"x"}]},{"subject":"b","lines":[{"item":"y"}]}]`),
 		mutation("only defaults", `insert_ticket(objects: [{}, {}]) {returning {priority}}`, `[{"priority":7},{"priority":7}]`),
 		mutation("no key", `insert_shelving(objects: [{author_id: 1, book_id: 3}]) {returning {book_id}}`, `[{"book_id":3}]`),
-		mutation("a JSON update", `update_book_by_pk(pk_columns: {id: 1}, _json: {details: {json_modify: {expression: {column: details}, path: "$.tags[1]",
+		mutation("a JSON update",
+			`update_book_by_pk(pk_columns: {id: 1}, _json: {details: {json_modify: {expression: {column: details}, path: "$.tags[1]",
 			new_value: {add: {expression: `+stored+`, amount: 0.5}}}}}) {details(path: "tags[1]")}`, `{"details":1000.5}`),
 	}
 }
 
 func upserts() []shape {
 	upsert := func(name, entity, objects, clause, want string) shape {
-		return mutation(name, "insert_"+entity+"(objects: ["+objects+"], if_matched: {"+clause+"}) {affected_rows returning {id stock}}", want)
+		return mutation(name, "insert_"+entity+"(objects: ["+objects+"], if_matched: {"+clause+"}) {affected_rows returning {id stock}}",
+			want)
 	}
 	const byCode, two = "match_columns: [code], update_columns: [stock]", `{id: 9, code: "Z", stock: 1}, {id: 8, code: "A", stock: 2}`
 	return []shape{
 		upsert("one row", "book", `{id: 9, code: "A", stock: 1}`, byCode, `{"affected_rows":1,"returning":[{"id":1,"stock":1}]}`),
 		upsert("an insert and an update", "book", two, byCode, `{"affected_rows":2,"returning":[{"id":9,"stock":1},{"id":1,"stock":2}]}`),
 		upsert("matches are skipped", "book", two, "match_columns: [code]", `{"affected_rows":1,"returning":[{"id":9,"stock":1}]}`),
-		upsert("a condition", "book", `{id: 1, code: "A", stock: 1}, {id: 3, code: "C", stock: 1}`, byCode+`, where: {author: {name: {_eq: "Bo"}}}`,
+		upsert("a condition", "book", `{id: 1, code: "A", stock: 1}, {id: 3, code: "C", stock: 1}`,
+			byCode+`, where: {author: {name: {_eq: "Bo"}}}`,
 			`{"affected_rows":1,"returning":[{"id":3,"stock":1}]}`),
 		upsert("a default", "book", `{id: 1, code: "A"}`, byCode, `[{"id":1,"stock":7}]`),
-		upsert("a match that is not unique", "book", `{id: 9, code: "Z", author_id: 1, stock: 1}`, "match_columns: [author_id], update_columns: [stock]",
+		upsert("a match that is not unique", "book", `{id: 9, code: "Z", author_id: 1, stock: 1}`,
+			"match_columns: [author_id], update_columns: [stock]",
 			`{"affected_rows":2,`),
-		upsert("a long list", "book", two+", "+many(`{id: %[1]d, code: "%[1]d", stock: 3}`), byCode, `{"affected_rows":122,"returning":[{"id":9,"stock":1},{"id":1,"stock":2},{"id":10,`),
+		upsert("a long list", "book", two+", "+many(`{id: %[1]d, code: "%[1]d", stock: 3}`), byCode,
+			`{"affected_rows":122,"returning":[{"id":9,"stock":1},{"id":1,"stock":2},{"id":10,`),
 		upsert("a policy", "guarded", `{id: 3, code: "C", stock: 1}`, byCode, `{"affected_rows":0,"returning":[]}`),
 		upsert("a check", "guarded", `{id: 1, code: "A", stock: 10}`, byCode, `"permission-error"`),
 		upsert("another key's duplicate", "book", `{id: 1, code: "Z"}`, byCode, `"constraint-violation"`),
@@ -174,7 +183,8 @@ func (s scratch) topics() []topic {
 	triggered, trigger := s.library().supposing(catalog.Effects{After: true}), "an AFTER trigger"
 	if s.tsql() {
 		merging, updating := topic{name: "upserts by MERGE", stage: s.library(), shapes: upserts()}, s.library()
-		if updating.snapshot.Server.Merge = false; !s.server.Merge {
+		updating.snapshot.Server.Merge = false
+		if !s.server.Merge {
 			merging.absent = "this engine has no MERGE"
 		}
 		all = append(all, merging, topic{name: "upserts by UPDATE and INSERT", stage: updating, shapes: upserts()})

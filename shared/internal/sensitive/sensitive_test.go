@@ -9,9 +9,10 @@ import (
 
 func TestTable(t *testing.T) {
 	for want, names := range map[string]string{
-		"migration records": "schema_migrations __EFMigrationsHistory _prisma_migrations flyway_schema_history DATABASECHANGELOG alembic_version SequelizeMeta",
-		"credentials":       "refresh_tokens ApiKeys AspNetUserTokens secrets password_resets django_session",
-		"":                  "users secretary token_prices immigration sessions _ key",
+		"migration records": "schema_migrations __EFMigrationsHistory _prisma_migrations flyway_schema_history DATABASECHANGELOG " +
+			"alembic_version SequelizeMeta",
+		"credentials": "refresh_tokens ApiKeys AspNetUserTokens secrets password_resets django_session",
+		"":            "users secretary token_prices immigration sessions _ key",
 	} {
 		for name := range strings.FieldsSeq(names) {
 			if got := Table(name); got != want {
@@ -23,7 +24,8 @@ func TestTable(t *testing.T) {
 
 func TestColumn(t *testing.T) {
 	for want, names := range map[bool]string{
-		true:  "password password_hash PasswordHash PASSWORDHASH encrypted_password password_digest api_key APIKey client_secret token otp_secret_key access_key",
+		true: "password password_hash PasswordHash PASSWORDHASH encrypted_password password_digest api_key APIKey client_secret token " +
+			"otp_secret_key access_key",
 		false: "secretary token_type password_hint key hash sort_key keywords passport",
 	} {
 		for name := range strings.FieldsSeq(names) {

@@ -33,9 +33,11 @@ func must[T any](value T, err error) T {
 func issue(parent *tls.Certificate, name string, change func(*x509.Certificate)) *tls.Certificate {
 	key := must(ecdsa.GenerateKey(elliptic.P256(), rand.Reader))
 	template := &x509.Certificate{
-		Subject: pkix.Name{CommonName: name}, NotBefore: time.Now().Add(-time.Hour), NotAfter: time.Now().Add(time.Hour), BasicConstraintsValid: true,
+		Subject: pkix.Name{CommonName: name}, NotBefore: time.Now().Add(-time.Hour), NotAfter: time.Now().Add(time.Hour),
+		BasicConstraintsValid: true,
 	}
-	if template.IsCA = strings.HasSuffix(name, " CA"); !template.IsCA {
+	template.IsCA = strings.HasSuffix(name, " CA")
+	if !template.IsCA {
 		template.DNSNames, template.IPAddresses = []string{name}, []net.IP{net.IPv4(127, 0, 0, 1)}
 	}
 	if change != nil {
@@ -86,7 +88,8 @@ func handshake(server *httptest.Server, config *tls.Config) error {
 
 func TestAHandshakeEndsAsWithEveryRootParsed(t *testing.T) {
 	expire := func(c *x509.Certificate) { c.NotAfter = time.Now().Add(-time.Minute) }
-	root, lapsed, pinned := issue(nil, "root CA", nil), issue(nil, "lapsed CA", expire), issue(issue(nil, "unlisted CA", nil), "db.test", nil)
+	root, lapsed, pinned := issue(nil, "root CA", nil), issue(nil, "lapsed CA", expire), issue(issue(nil, "unlisted CA", nil),
+		"db.test", nil)
 	bounded := issue(nil, "bounded CA", func(c *x509.Certificate) { c.PermittedDNSDomains = []string{"other.test"} })
 	roots := must(File(writeRoots(t, issue(nil, "root CA", nil), lapsed, bounded, root, pinned)))
 	for name, c := range map[string]struct {
@@ -107,7 +110,8 @@ func TestAHandshakeEndsAsWithEveryRootParsed(t *testing.T) {
 		"by a namesake of the root":   {issue(issue(nil, "root CA", nil), "db.test", nil), "db.test", false},
 		"by a server that is no root": {issue(issue(root, "other.test", nil), "db.test", nil), "db.test", false},
 		"for clients only": {
-			issue(root, "db.test", func(c *x509.Certificate) { c.ExtKeyUsage = []x509.ExtKeyUsage{x509.ExtKeyUsageClientAuth} }), "db.test", false,
+			issue(root, "db.test", func(c *x509.Certificate) { c.ExtKeyUsage = []x509.ExtKeyUsage{x509.ExtKeyUsageClientAuth} }),
+			"db.test", false,
 		},
 	} {
 		server, config := serve(t, c.shown), new(tls.Config)
@@ -122,10 +126,12 @@ func TestAHandshakeEndsAsWithEveryRootParsed(t *testing.T) {
 func TestOnlyVerifyCAMayLackAName(t *testing.T) {
 	root := issue(nil, "root CA", nil)
 	roots, signed, config := must(File(writeRoots(t, root))), serve(t, issue(root, "db.test", nil)), new(tls.Config)
-	if roots.Secure(config, ""); handshake(signed, config) == nil {
+	roots.Secure(config, "")
+	if handshake(signed, config) == nil {
 		t.Error("no name passed for any name")
 	}
-	if roots.SecureAnyName(config); handshake(signed, config) != nil || handshake(serve(t, issue(nil, "db.test", nil)), config) == nil {
+	roots.SecureAnyName(config)
+	if handshake(signed, config) != nil || handshake(serve(t, issue(nil, "db.test", nil)), config) == nil {
 		t.Error("SecureAnyName does not go by the signature")
 	}
 }
@@ -138,7 +144,8 @@ func TestTheSystemsRootsCountUnlessAFileIsNamedAlone(t *testing.T) {
 	t.Setenv("SSL_CERT_FILE", writeRoots(t, public))
 	t.Setenv("ROWGATE_CA_FILE", writeRoots(t, private))
 	accepts := func(roots *Roots, signer *tls.Certificate) bool {
-		return roots.Verify(tls.ConnectionState{PeerCertificates: []*x509.Certificate{issue(signer, "db.test", nil).Leaf}}, "db.test") == nil
+		return roots.Verify(tls.ConnectionState{PeerCertificates: []*x509.Certificate{issue(signer, "db.test", nil).Leaf}},
+			"db.test") == nil
 	}
 	both, alone := must(Database()), must(File(os.Getenv("ROWGATE_CA_FILE")))
 	got := fmt.Sprint(accepts(both, public), accepts(both, private), accepts(alone, public), accepts(System(), private))

@@ -16,12 +16,13 @@ func TestSettleIsTheSameInAnyOrder(t *testing.T) {
 	got := map[string]string{}
 	var claims []Claim
 	for name := range want {
-		claims = append(claims, Claim{Name: name, Explicit: name == "x_aggregate", Derive: WithAggregate, Grant: func(spelling string, clash *Clash) {
-			got[name] = spelling
-			if (clash != nil) != (spelling != GraphQL(name)) {
-				t.Errorf("%s became %s with the clash %v", name, spelling, clash)
-			}
-		}})
+		claims = append(claims, Claim{Name: name, Explicit: name == "x_aggregate", Derive: WithAggregate,
+			Grant: func(spelling string, clash *Clash) {
+				got[name] = spelling
+				if (clash != nil) != (spelling != GraphQL(name)) {
+					t.Errorf("%s became %s with the clash %v", name, spelling, clash)
+				}
+			}})
 	}
 	random := rand.New(rand.NewPCG(1, 2))
 	for range 20 {

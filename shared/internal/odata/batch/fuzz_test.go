@@ -24,7 +24,8 @@ func check(t *testing.T, groups []Group, err error, writer Writer) []byte {
 			if strings.ContainsAny(request.ID+group.Name, "\r\n") {
 				t.Fatalf("the id %q of the group %q has a line break", request.ID, group.Name)
 			}
-			responses = append(responses, Response{ID: request.ID, Status: 200, Header: http.Header{"Content-Type": {"text/plain"}}, Body: request.Body})
+			responses = append(responses,
+				Response{ID: request.ID, Status: 200, Header: http.Header{"Content-Type": {"text/plain"}}, Body: request.Body})
 		}
 		writer.Add(group, responses, -1)
 	}
@@ -49,7 +50,8 @@ func FuzzMultipart(f *testing.F) {
 }
 
 func FuzzJSON(f *testing.F) {
-	f.Add(`{"requests":[{"id":"1","method":"get","url":"a","atomicityGroup":"g"},{"id":2,"method":"put","url":"$1","dependsOn":["g"],"body":{}}]}`)
+	f.Add(
+		`{"requests":[{"id":"1","method":"get","url":"a","atomicityGroup":"g"},{"id":2,"method":"put","url":"$1","dependsOn":["g"],"body":{}}]}`)
 	f.Add(`{"requests":[{"id":"1","method":"put","url":"a","headers":{"content-type":"image/png"},"body":"AA"}]}`)
 	f.Fuzz(func(t *testing.T, body string) {
 		groups, err := ParseJSON([]byte(body))

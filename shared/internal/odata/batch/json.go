@@ -57,7 +57,9 @@ func parseRequest(item jsonvalue.Value) (request Request, group string, err erro
 	if !item.Get("id").Scalar() || item.Get("method").Kind != jsonvalue.String || item.Get("url").Kind != jsonvalue.String {
 		return request, "", malformed("each request needs an id, a method and a url")
 	}
-	request = Request{ID: item.Get("id").Text, Method: strings.ToUpper(item.Get("method").Text), URL: item.Get("url").Text, Header: http.Header{}}
+	request = Request{
+		ID: item.Get("id").Text, Method: strings.ToUpper(item.Get("method").Text), URL: item.Get("url").Text, Header: http.Header{},
+	}
 	size := len(request.URL)
 	for _, member := range item.Items {
 		switch name := member.Key; {
@@ -126,7 +128,8 @@ func (w *jsonWriter) Add(group Group, responses []Response, _ int) {
 		for _, name := range slices.Sorted(maps.Keys(response.Header)) {
 			out = jsonvalue.AppendString(jsonvalue.AppendKey(out, strings.ToLower(name)), strings.Join(response.Header[name], ", "))
 		}
-		if out = append(out, '}'); len(response.Body) > 0 {
+		out = append(out, '}')
+		if len(response.Body) > 0 {
 			out = appendBody(jsonvalue.AppendKey(out, "body"), response)
 		}
 		w.out = append(out, '}')

@@ -65,7 +65,8 @@ func (r *multipartReader) part(part []byte) error {
 	}
 	set, ids := Group{Atomic: true}, map[string]bool{}
 	for _, change := range changes {
-		if header, content, err = cutHeader(change); err != nil {
+		header, content, err = cutHeader(change)
+		if err != nil {
 			return err
 		}
 		request, err := r.request(header, content)
@@ -79,11 +80,13 @@ func (r *multipartReader) part(part []byte) error {
 		}
 		set.Requests, ids[request.ID] = append(set.Requests, request), true
 	}
-	if r.groups = append(r.groups, set); !isPart(epilogue) {
+	r.groups = append(r.groups, set)
+	if !isPart(epilogue) {
 		return nil
 	}
 	// o.js writes no boundary between a change set and the request after it.
-	if header, content, err = cutHeader(bytes.TrimLeft(epilogue, "\r\n")); err != nil {
+	header, content, err = cutHeader(bytes.TrimLeft(epilogue, "\r\n"))
+	if err != nil {
 		return err
 	}
 	request, err := r.request(header, content)
@@ -97,14 +100,16 @@ func isPart(text []byte) bool {
 }
 
 func (r *multipartReader) request(outer http.Header, content []byte) (request Request, err error) {
-	if r.requests++; r.requests > MaxRequests {
+	r.requests++
+	if r.requests > MaxRequests {
 		return request, tooMany()
 	}
 	media, _, _ := strings.Cut(outer.Get("Content-Type"), ";")
 	if !strings.EqualFold(strings.TrimSpace(media), "application/http") {
 		return request, malformed("a part has the Content-Type %s, and not application/http", fault.Quote(media))
 	}
-	if encoding := strings.ToLower(outer.Get("Content-Transfer-Encoding")); !slices.Contains([]string{"", "binary", "8bit", "7bit"}, encoding) {
+	if encoding := strings.ToLower(outer.Get("Content-Transfer-Encoding")); !slices.Contains([]string{"", "binary", "8bit", "7bit"},
+		encoding) {
 		return request, malformed("a part has the Content-Transfer-Encoding %s, and not binary", fault.Quote(encoding))
 	}
 	first, rest := cutLine(bytes.TrimLeft(content, "\r\n"))
@@ -119,10 +124,12 @@ func (r *multipartReader) request(outer http.Header, content []byte) (request Re
 		return request, malformed("%s is not a request line such as GET books HTTP/1.1", fault.Quote(line))
 	}
 	request.Method, request.URL = strings.ToUpper(method), strings.TrimSpace(target[:end])
-	if request.Header, request.Body, err = cutHeader(rest); err != nil {
+	request.Header, request.Body, err = cutHeader(rest)
+	if err != nil {
 		return request, err
 	}
-	if request.ID = cmp.Or(outer.Get("Content-Id"), request.Header.Get("Content-Id")); request.ID != "" && !isID(request.ID) {
+	request.ID = cmp.Or(outer.Get("Content-Id"), request.Header.Get("Content-Id"))
+	if request.ID != "" && !isID(request.ID) {
 		return request, malformed("%s cannot be a Content-ID", fault.Quote(request.ID))
 	}
 	return request, nil
@@ -147,7 +154,8 @@ func splitParts(body []byte, boundary string) (parts [][]byte, epilogue []byte, 
 		if start >= 0 { // the line break before a boundary belongs to it
 			parts = append(parts, bytes.TrimSuffix(bytes.TrimSuffix(body[start:at], []byte("\n")), []byte("\r")))
 		}
-		switch start = len(body) - len(rest); {
+		start = len(body) - len(rest)
+		switch {
 		case len(parts) > MaxRequests:
 			return nil, nil, tooMany()
 		case len(after) > 0:
@@ -162,14 +170,16 @@ func cutHeader(text []byte) (header http.Header, rest []byte, err error) {
 	header = http.Header{}
 	for rest = text; len(rest) > 0; {
 		var line []byte
-		if line, rest = cutLine(rest); len(bytes.TrimSpace(line)) == 0 {
+		line, rest = cutLine(rest)
+		if len(bytes.TrimSpace(line)) == 0 {
 			break
 		}
 		if len(text)-len(rest) > MaxHeaderBytes {
 			return nil, nil, tooLong()
 		}
 		name, content, found := strings.Cut(string(line), ":")
-		if name = strings.TrimSpace(name); !found || strings.ContainsAny(name, `{[" `) {
+		name = strings.TrimSpace(name)
+		if !found || strings.ContainsAny(name, `{[" `) {
 			return nil, nil, malformed("%s is not a header; an empty line goes before a body", fault.Quote(string(line)))
 		}
 		header.Add(name, strings.TrimSpace(content))
@@ -223,15 +233,15 @@ func (w *multipartWriter) response(response Response) {
 	w.line()
 	w.line("HTTP/1.1 ", strconv.Itoa(response.Status), " ", http.StatusText(response.Status))
 	for _, name := range slices.Sorted(maps.Keys(response.Header)) {
-		w.line(spelt(name), ": ", strings.Join(response.Header[name], ", "))
+		w.line(canonicalHeaderName(name), ": ", strings.Join(response.Header[name], ", "))
 	}
 	w.line()
 	w.out = append(w.out, response.Body...)
 	w.line()
 }
 
-// spelt returns a header's name as OData writes it, since clients search a part's text for it.
-func spelt(name string) string {
+// canonicalHeaderName returns a header's name as OData writes it, since clients search a part's text for it.
+func canonicalHeaderName(name string) string {
 	switch name {
 	case "Etag":
 		return "ETag"

@@ -27,7 +27,8 @@ func (v View) Metadata(requiresETag bool) []byte {
 	m.WriteString(`<?xml version="1.0" encoding="utf-8"?>`)
 	m.element("edmx:Edmx", []string{"Version", "4.0", "xmlns:edmx", "http://docs.oasis-open.org/odata/ns/edmx"}, func() {
 		for _, vocabulary := range []string{core, capabilities, aggregation} {
-			m.element("edmx:Reference", []string{"Uri", "https://oasis-tcs.github.io/odata-vocabularies/vocabularies/" + vocabulary + ".xml"}, func() {
+			m.element("edmx:Reference", []string{"Uri",
+				"https://oasis-tcs.github.io/odata-vocabularies/vocabularies/" + vocabulary + ".xml"}, func() {
 				m.leaf("edmx:Include", "Namespace", vocabulary)
 			})
 		}

@@ -100,7 +100,8 @@ func (m *metadata) operation(set *Set) {
 	slices.SortStableFunc(arguments, func(a, b *model.Argument) int { return optional(a) - optional(b) })
 	types := make([]*catalog.Type, len(arguments))
 	for i, argument := range arguments {
-		if types[i] = cmp.Or(entity.Procedure.ArgumentType(argument.Name), query.TextType); types[i].Kind == catalog.Table {
+		types[i] = cmp.Or(entity.Procedure.ArgumentType(argument.Name), query.TextType)
+		if types[i].Kind == catalog.Table {
 			m.element("ComplexType", []string{"Name", m.rowType(set, argument)}, func() {
 				for _, column := range types[i].Columns {
 					m.leaf("Property", typed(Identifier(column.Name), &column.Type, true)...)
@@ -115,7 +116,8 @@ func (m *metadata) operation(set *Set) {
 				attributes[3] = "Collection(" + Namespace + "." + m.rowType(set, argument) + ")"
 			}
 			m.element("Parameter", attributes, func() {
-				if m.description(argument.Description); optional(argument) == 1 {
+				m.description(argument.Description)
+				if optional(argument) == 1 {
 					m.record(core+".OptionalParameter", nil)
 				}
 			})
@@ -135,7 +137,9 @@ func (m *metadata) rowType(set *Set, argument *model.Argument) string {
 // isOptional reports whether some call can leave an argument out.
 func isOptional(procedure *model.Procedure, argument *model.Argument) bool {
 	return argument.Default != nil || slices.ContainsFunc(procedure.Overloads, func(routine catalog.Routine) bool {
-		return !slices.ContainsFunc(routine.Parameters, func(p catalog.Parameter) bool { return p.Input && p.Name == argument.Name && !p.Optional })
+		return !slices.ContainsFunc(routine.Parameters, func(p catalog.Parameter) bool {
+			return p.Input && p.Name == argument.Name && !p.Optional
+		})
 	})
 }
 

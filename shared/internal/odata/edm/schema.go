@@ -156,8 +156,10 @@ func (v View) Check(entity *model.Entity) error {
 	case len(key) == 0:
 		return fault.New(fault.NotFound, "%s has no key, which OData needs; name one in source.key-fields", entity.Name)
 	case read != nil && slices.ContainsFunc(key, func(field *model.Field) bool { return !read.Reveals(field) }),
-		read == nil && !permission[model.Create].AllowsAll(key) && !permission[model.Update].AllowsAll(key) && permission[model.Delete] == nil:
-		return fault.New(fault.Forbidden, "the role %s may not see the key of %s, which OData needs", fault.Quote(model.PlainRole(v.Role)), entity.Name)
+		read == nil && !permission[model.Create].AllowsAll(key) && !permission[model.Update].AllowsAll(key) &&
+			permission[model.Delete] == nil:
+		return fault.New(fault.Forbidden, "the role %s may not see the key of %s, which OData needs", fault.Quote(model.PlainRole(v.Role)),
+			entity.Name)
 	default:
 		return nil
 	}
@@ -209,7 +211,9 @@ func (v View) Navigations(entity *model.Entity) []*model.Relationship {
 func (v View) Properties(entity *model.Entity) []*model.Field {
 	permission := entity.Permission(v.Role)
 	if read := permission[model.Read]; read != nil {
-		computed := slices.DeleteFunc(entity.ReadableComputed(v.Role), func(field *model.Field) bool { return field.Computed.NeedsArguments() })
+		computed := slices.DeleteFunc(entity.ReadableComputed(v.Role), func(field *model.Field) bool {
+			return field.Computed.NeedsArguments()
+		})
 		return append(entity.FieldsWhere(read.Allows), computed...)
 	}
 	return entity.FieldsWhere(func(field *model.Field) bool {

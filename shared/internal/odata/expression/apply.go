@@ -23,7 +23,8 @@ func (s *Standard) Apply(rows query.Rows, text string, searchable func(*model.En
 			return rows, fault.New(fault.BadRequest, "there may be at most %d transformations", MaxTransformations)
 		}
 		p.root = rows.Entity
-		if rows, err = p.transformation(rows, searchable); err != nil || p.kind == endToken {
+		rows, err = p.transformation(rows, searchable)
+		if err != nil || p.kind == endToken {
 			break
 		}
 		err = p.expect("/")
@@ -66,7 +67,8 @@ func searchEnd(text string) int {
 		case '(':
 			depth++
 		case ')':
-			if depth--; depth == 0 {
+			depth--
+			if depth == 0 {
 				return i + 1
 			}
 		}
@@ -122,13 +124,14 @@ func (g *grouping) key() error {
 	if g.kind == wordToken && strings.HasPrefix(g.rest, "(") {
 		return Unsupported("%s in groupby", fault.Quote(g.text))
 	}
-	g.trail, g.nesting = nil, 0
+	g.pathSoFar, g.nesting = nil, 0
 	t, err := g.path(g.root, 0)
 	if err != nil {
 		return err
 	}
-	name := strings.Join(g.trail, "/")
-	if g.nesting = 0; t.isRow {
+	name := strings.Join(g.pathSoFar, "/")
+	g.nesting = 0
+	if t.isRow {
 		return g.keyByRow(name, t.path)
 	}
 	if _, isColumn := t.operand.(query.Column); !isColumn {
@@ -157,11 +160,11 @@ func (g *grouping) addKey(name string, by query.Operand) error {
 	if !slices.ContainsFunc(g.Keys, func(key query.GroupKey) bool { return key.Name == name }) {
 		g.Keys = append(g.Keys, query.GroupKey{Name: name, By: by})
 	}
-	return g.bounded()
+	return g.checkFieldCount()
 }
 
-// bounded refuses too many fields before their names are compared with each other.
-func (g *grouping) bounded() error {
+// checkFieldCount refuses too many fields before their names are compared with each other.
+func (g *grouping) checkFieldCount() error {
 	if len(g.Keys)+len(g.Measures) <= query.MaxGroupFields {
 		return nil
 	}
@@ -179,7 +182,8 @@ func (g *grouping) aggregate() error {
 func (g *grouping) measure() (err error) {
 	measure := query.Measure{Function: query.Count}
 	if !g.accept("$count") {
-		if measure.Of, err = g.value(); err == nil {
+		measure.Of, err = g.value()
+		if err == nil {
 			err = g.method(&measure)
 		}
 	}
@@ -197,7 +201,7 @@ func (g *grouping) measure() (err error) {
 		return fault.New(fault.BadRequest, "the name %s is used twice", fault.Quote(measure.Name))
 	}
 	g.Measures = append(g.Measures, measure)
-	return g.bounded()
+	return g.checkFieldCount()
 }
 
 func (g *grouping) method(measure *query.Measure) error {

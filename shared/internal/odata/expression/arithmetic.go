@@ -25,7 +25,8 @@ func (p *parser) chain(next func() (term, error), operators ...string) (term, er
 			continue
 		}
 		var right term
-		if err = p.nest(); err == nil {
+		err = p.nest()
+		if err == nil {
 			right, err = next()
 		}
 		if err == nil {
@@ -73,7 +74,8 @@ func (t term) hasKind(kinds ...catalog.Kind) bool {
 func compute(function query.Function, result *catalog.Type, arguments ...term) (_ term, err error) {
 	computed := query.Computed{Function: function, Of: result, Arguments: make([]query.Operand, len(arguments))}
 	for i, argument := range arguments {
-		if computed.Arguments[i], err = argument.whole(); err != nil {
+		computed.Arguments[i], err = argument.asOperand()
+		if err != nil {
 			return term{}, err
 		}
 	}
@@ -81,12 +83,12 @@ func compute(function query.Function, result *catalog.Type, arguments ...term) (
 }
 
 func calculate(left term, operator string, right term) (term, error) {
-	_, isMoment := left.moment()
+	_, isMoment := left.asTime()
 	switch {
 	case left.isNull() || right.isNull():
 		return null(), nil
 	case (operator == "add" || operator == "sub") && (isMoment || left.hasKind(catalog.Date, catalog.Timestamp, catalog.TimestampTZ)):
-		return shift(left, operator == "sub", right)
+		return addDuration(left, operator == "sub", right)
 	case !left.isNumber() || !right.isNumber():
 		return term{}, fault.New(fault.BadRequest, "%s takes two numbers; concat joins text", operator)
 	}
@@ -121,8 +123,8 @@ func calculate(left term, operator string, right term) (term, error) {
 
 const millisecondsInDay = 24 * 60 * 60 * 1000
 
-// shift adds a duration to a date or timestamp.
-func shift(moment term, back bool, duration term) (term, error) {
+// addDuration adds a duration to a date or timestamp.
+func addDuration(moment term, back bool, duration term) (term, error) {
 	milliseconds, ok := parseDuration(duration.literal.Text)
 	if !ok {
 		return term{}, Unsupported("arithmetic on a date with anything but a duration in whole milliseconds, such as duration'P1DT2H',")
@@ -131,8 +133,8 @@ func shift(moment term, back bool, duration term) (term, error) {
 		milliseconds = -milliseconds
 	}
 	days, rest := milliseconds/millisecondsInDay, milliseconds%millisecondsInDay
-	if fixed, isLiteral := moment.moment(); isLiteral {
-		return momentLiteral(fixed.AddDate(0, 0, int(days)).Add(time.Duration(rest) * time.Millisecond)), nil
+	if fixed, isLiteral := moment.asTime(); isLiteral {
+		return dateTimeLiteral(fixed.AddDate(0, 0, int(days)).Add(time.Duration(rest) * time.Millisecond)), nil
 	}
 	if rest != 0 && moment.hasKind(catalog.Date) {
 		return term{}, fault.New(fault.BadRequest, "only whole days can be added to the date '%s'", moment.name)
@@ -140,7 +142,7 @@ func shift(moment term, back bool, duration term) (term, error) {
 	return compute(query.Shift, moment.operand.Type(), moment, number(days), number(rest))
 }
 
-func momentLiteral(moment time.Time) term {
+func dateTimeLiteral(moment time.Time) term {
 	return term{literal: jsonvalue.Text(moment.Format(value.TimestampTZLayout)), unquoted: true}
 }
 

@@ -9,12 +9,12 @@ import (
 
 // ParseFilter reads REST's $filter on entity.
 func ParseFilter(entity *model.Entity, text string) (query.Expr, error) {
-	return (&parser{lexer: newLexer(text), root: entity}).whole()
+	return (&parser{lexer: newLexer(text), root: entity}).parseAll()
 }
 
 // ParsePolicy reads a policy: a filter whose fields are written @item.FIELD and which may use @claims.NAME.
 func ParsePolicy(entity *model.Entity, text string) (query.Expr, error) {
-	return (&parser{lexer: newLexer(text), root: entity, policy: true}).whole()
+	return (&parser{lexer: newLexer(text), root: entity, policy: true}).parseAll()
 }
 
 type parser struct {
@@ -22,8 +22,8 @@ type parser struct {
 	root   *model.Entity
 	policy bool
 	// standard is nil for REST and policies. With it, trail collects the names that are read.
-	standard *Standard
-	trail    []string
+	standard  *Standard
+	pathSoFar []string
 	// variables holds the lambda variables in scope, and depth the relationships entered to reach the innermost.
 	variables []variable
 	depth     int
@@ -38,7 +38,7 @@ type variable struct {
 	depth  int
 }
 
-func (p *parser) whole() (query.Expr, error) {
+func (p *parser) parseAll() (query.Expr, error) {
 	condition, err := p.disjunction()
 	if err == nil && p.kind != endToken {
 		err = p.unexpected("an operator (eq, ne, gt, ge, lt, le, in, and, or) or the end")
@@ -73,10 +73,12 @@ func (p *parser) joined(keyword string, next func() (term, error), join func([]q
 		if err != nil {
 			return term{}, err
 		}
-		if parts = append(parts, part); !p.accept(keyword) {
+		parts = append(parts, part)
+		if !p.accept(keyword) {
 			return term{condition: join(parts)}, nil
 		}
-		if t, err = next(); err != nil {
+		t, err = next()
+		if err != nil {
 			return term{}, err
 		}
 	}
@@ -95,7 +97,7 @@ var comparisons = []comparisonKeyword{
 
 func (p *parser) comparison() (term, error) {
 	if p.standard != nil {
-		return p.relation()
+		return p.standardComparison()
 	}
 	left, err := p.unary()
 	if err != nil {
@@ -146,7 +148,8 @@ func (p *parser) membership(left term) (query.Expr, error) {
 func (p *parser) list() ([]term, error) {
 	closer := "]"
 	if !p.accept("[") {
-		if closer = ")"; !p.accept("(") {
+		closer = ")"
+		if !p.accept("(") {
 			return nil, p.unexpected("a list such as (1, 2)")
 		}
 	}
@@ -192,7 +195,8 @@ func (p *parser) unary() (term, error) {
 }
 
 func (p *parser) nest() error {
-	if p.nesting++; p.nesting > query.MaxNesting+1 {
+	p.nesting++
+	if p.nesting > query.MaxNesting+1 {
 		return fault.New(fault.BadRequest, "the filter is nested more than %d levels deep", query.MaxNesting)
 	}
 	return nil

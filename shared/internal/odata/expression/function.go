@@ -58,11 +58,11 @@ func apply(name string, arguments []term) (term, error) {
 		}
 	case "now", "mindatetime", "maxdatetime":
 		if len(arguments) == 0 {
-			return momentLiteral(fixedMoment(name)), nil
+			return dateTimeLiteral(fixedMoment(name)), nil
 		}
 	default:
 		if len(arguments) == 1 {
-			return applyToMoment(name, arguments[0])
+			return applyToDateTime(name, arguments[0])
 		}
 	}
 	return term{}, nil
@@ -106,7 +106,8 @@ func applyToText(name string, arguments []term) (term, error) {
 		if i < texts {
 			arguments[i], suits = argument.asText()
 		} else {
-			suits = argument.hasKind(catalog.Integer) || argument.isNumber() && argument.literal.Text != "" && strings.Trim(argument.literal.Text, "0123456789") == ""
+			suits = argument.hasKind(catalog.Integer) ||
+				argument.isNumber() && argument.literal.Text != "" && strings.Trim(argument.literal.Text, "0123456789") == ""
 		}
 		if !suits {
 			return term{}, nil
@@ -128,7 +129,7 @@ func applyToText(name string, arguments []term) (term, error) {
 
 // findText is contains, startswith or endswith. It is null where the text is, and so is its negation.
 func findText(name string, text, part term) (term, error) {
-	whole, err := text.whole()
+	whole, err := text.asOperand()
 	if err != nil {
 		return term{}, err
 	}
@@ -155,14 +156,15 @@ func findText(name string, text, part term) (term, error) {
 	case "contains":
 		test.Operator = query.GreaterOrEqual
 	case "endswith":
-		start := of(query.Subtract, query.IntegerType, of(query.Length, query.IntegerType, whole), of(query.Length, query.IntegerType, sought))
+		start := of(query.Subtract, query.IntegerType, of(query.Length, query.IntegerType, whole),
+			of(query.Length, query.IntegerType, sought))
 		test.Left = of(query.IndexOf, query.IntegerType, of(query.Substring, query.TextType, whole, start), sought)
 	}
 	return term{condition: test}, nil
 }
 
-func applyToMoment(name string, t term) (term, error) {
-	if moment, isLiteral := t.moment(); isLiteral && t.unquoted {
+func applyToDateTime(name string, t term) (term, error) {
+	if moment, isLiteral := t.asTime(); isLiteral && t.unquoted {
 		return partOf(moment, name), nil
 	}
 	stamped := t.hasKind(catalog.Timestamp, catalog.TimestampTZ)
@@ -239,11 +241,12 @@ func (p *parser) cast() (term, error) {
 		t, _ = t.asText()
 		return compute(query.Cast, numberType(to), t)
 	case to == "Date" && !isText:
-		if date, err := applyToMoment("date", t); err != nil || date.rank() > 0 {
+		if date, err := applyToDateTime("date", t); err != nil || date.rank() > 0 {
 			return date, err
 		}
 	case to == "DateTimeOffset" && t.hasKind(catalog.Date, catalog.Timestamp, catalog.TimestampTZ), // a date compares as its midnight
-		to == "Boolean" && t.hasKind(catalog.Boolean), to == "Guid" && t.hasKind(catalog.UUID), to == "TimeOfDay" && t.hasKind(catalog.Time),
+		to == "Boolean" && t.hasKind(catalog.Boolean), to == "Guid" && t.hasKind(catalog.UUID), to == "TimeOfDay" &&
+			t.hasKind(catalog.Time),
 		t.literal.Given() && slices.Contains([]string{"Date", "DateTimeOffset", "TimeOfDay", "Guid", "Boolean"}, to):
 		return t, nil
 	}

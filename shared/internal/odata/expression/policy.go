@@ -31,7 +31,8 @@ func cutClaim(text string) (name, rest string) {
 	for isClaim {
 		var step string
 		if strings.HasPrefix(rest, "['") {
-			if step, rest, isClaim = CutQuoted(rest[1:]); !isClaim || !strings.HasPrefix(rest, "]") {
+			step, rest, isClaim = CutQuoted(rest[1:])
+			if !isClaim || !strings.HasPrefix(rest, "]") {
 				return "", text
 			}
 			rest = rest[1:]
@@ -108,17 +109,17 @@ func policyFunction(name string, arguments []term) (_ term, known bool, err erro
 	case "like", "ilike", "similar", "regex", "iregex":
 		t, err = matchPattern(query.Operator(name), arguments)
 	case "includes":
-		t, err = testContent(name, query.Contains, nil, arguments)
+		t, err = containmentTest(name, query.Contains, nil, arguments)
 	case "includedin":
-		t, err = testContent(name, query.ContainedIn, nil, arguments)
+		t, err = containmentTest(name, query.ContainedIn, nil, arguments)
 	case "haskey":
-		t, err = testContent(name, query.HasKey, query.TextType, arguments)
+		t, err = containmentTest(name, query.HasKey, query.TextType, arguments)
 	case "hasanykey":
-		t, err = testContent(name, query.HasAnyKey, query.TextListType, arguments)
+		t, err = containmentTest(name, query.HasAnyKey, query.TextListType, arguments)
 	case "hasallkeys":
-		t, err = testContent(name, query.HasAllKeys, query.TextListType, arguments)
+		t, err = containmentTest(name, query.HasAllKeys, query.TextListType, arguments)
 	case "st_contains", "st_crosses", "st_equals", "st_intersects", "st_overlaps", "st_touches", "st_within", "st_dwithin":
-		t, err = testShape(name, arguments)
+		t, err = spatialTest(name, arguments)
 	default:
 		return t, false, nil
 	}
@@ -132,11 +133,11 @@ func claimIn(form query.ClaimForm, function string, arguments []term) (term, err
 	return term{claim: arguments[0].claim, form: form}, nil
 }
 
-// isSetting reports whether the term is a claim or a string, which is all that a pattern or a content test takes.
-func (t term) isSetting() bool { return t.claim != "" || t.literal.Kind == jsonvalue.String }
+// isClaimOrString reports whether the term is a claim or a string, which is all that a pattern or a content test takes.
+func (t term) isClaimOrString() bool { return t.claim != "" || t.literal.Kind == jsonvalue.String }
 
 func matchPattern(operator query.Operator, arguments []term) (term, error) {
-	if len(arguments) != 2 || !arguments[0].isText() || !arguments[1].isSetting() {
+	if len(arguments) != 2 || !arguments[0].isText() || !arguments[1].isClaimOrString() {
 		return term{}, fault.New(fault.BadRequest, "%s takes a text field, and a pattern or a claim", operator)
 	}
 	text, err := arguments[0].typed(query.TextType)
@@ -151,9 +152,9 @@ func matchPattern(operator query.Operator, arguments []term) (term, error) {
 	return term{condition: query.Along(arguments[0].path, condition)}, err
 }
 
-// testContent tests a JSON field for keys of the given type, or without one a JSON or array field for a part.
-func testContent(function string, operator query.Operator, keys *catalog.Type, arguments []term) (term, error) {
-	if len(arguments) != 2 || arguments[0].operand == nil || !arguments[1].isSetting() {
+// containmentTest tests a JSON field for keys of the given type, or without one a JSON or array field for a part.
+func containmentTest(function string, operator query.Operator, keys *catalog.Type, arguments []term) (term, error) {
+	if len(arguments) != 2 || arguments[0].operand == nil || !arguments[1].isClaimOrString() {
 		return term{}, fault.New(fault.BadRequest, "%s takes a field, and a string or a claim", function)
 	}
 	field, wanted := arguments[0], keys
@@ -167,8 +168,8 @@ func testContent(function string, operator query.Operator, keys *catalog.Type, a
 	return term{condition: query.Along(field.path, query.Compare{Left: field.operand, Operator: operator, Right: right})}, err
 }
 
-// testShape relates a spatial field to a shape. A distance, and then whether to use the spheroid, follow for st_dwithin.
-func testShape(function string, arguments []term) (term, error) {
+// spatialTest relates a spatial field to a shape. A distance, and then whether to use the spheroid, follow for st_dwithin.
+func spatialTest(function string, arguments []term) (term, error) {
 	test := query.Spatial{Relation: query.Relation(strings.TrimPrefix(function, "st_"))}
 	if test.Relation == query.DWithin {
 		if len(arguments) == 4 && arguments[3].literal.Kind == jsonvalue.Bool {
@@ -179,12 +180,13 @@ func testShape(function string, arguments []term) (term, error) {
 		}
 		test.Distance, test.DistanceClaim, arguments = arguments[2].literal.Text, arguments[2].claim, arguments[:2]
 	}
-	if len(arguments) != 2 || arguments[0].operand == nil || !arguments[1].isSetting() {
+	if len(arguments) != 2 || arguments[0].operand == nil || !arguments[1].isClaimOrString() {
 		return term{}, fault.New(fault.BadRequest, "%s takes a field, and a shape as a string or a claim", function)
 	}
 	field := arguments[0]
 	if !test.Relation.Applies(field.operand.Type()) {
-		return term{}, fault.New(fault.BadRequest, "%s does not apply to '%s', which is %s", function, field.name, field.operand.Type().Name)
+		return term{}, fault.New(fault.BadRequest, "%s does not apply to '%s', which is %s", function, field.name,
+			field.operand.Type().Name)
 	}
 	shape, err := arguments[1].typed(field.operand.Type())
 	test.Of, test.WithClaim = field.operand, arguments[1].claim

@@ -26,7 +26,8 @@ func (p *parser) plainPrimary() (term, error) {
 		return term{literal: jsonvalue.Text(p.advance().text)}, nil
 	case p.kind == bareToken:
 		text := p.advance().text
-		if strings.Contains(text, "T") && p.kind == bareToken && strings.Index(p.text, ":") == 2 { // a URL turned the offset's + into a space
+		// a URL turned the offset's + into a space
+		if strings.Contains(text, "T") && p.kind == bareToken && strings.Index(p.text, ":") == 2 {
 			text += "+" + p.advance().text
 		}
 		return bareLiteral(text), nil
@@ -59,7 +60,8 @@ func (p *parser) prefixedLiteral() (term, error) {
 	if !slices.ContainsFunc([]string{"binary", "guid", "duration", "datetime", "datetimeoffset"}, p.is) {
 		return term{}, p.unexpected("a field or a value")
 	}
-	if p.advance(); p.kind != stringToken {
+	p.advance()
+	if p.kind != stringToken {
 		return term{}, p.unexpected("a closed quote")
 	}
 	return term{literal: jsonvalue.Text(p.advance().text)}, nil
@@ -100,7 +102,8 @@ func (p *parser) path(entity *model.Entity, up int) (term, error) {
 		if field != nil && p.is("/") && p.standard != nil {
 			return term{}, Unsupported("a path or lambda inside the property %s", fault.Quote(name))
 		} else if field != nil && p.is("/") {
-			return term{}, fault.New(fault.BadRequest, "'%s' is a field, so no step can follow it; $criterion searches inside JSON and arrays", name)
+			return term{}, fault.New(fault.BadRequest,
+				"'%s' is a field, so no step can follow it; $criterion searches inside JSON and arrays", name)
 		} else if field != nil {
 			return term{path: steps, operand: query.Column{Field: field, Up: up}, name: name}, nil
 		}

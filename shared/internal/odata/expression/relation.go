@@ -11,8 +11,8 @@ import (
 	"github.com/rowgate/rowgate/shared/value"
 )
 
-// relation is the standard's comparison.
-func (p *parser) relation() (term, error) {
+// standardComparison is the standard's comparison.
+func (p *parser) standardComparison() (term, error) {
 	defer func(nesting int) { p.nesting = nesting }(p.nesting)
 	left, err := p.sum()
 	for err == nil {
@@ -40,39 +40,40 @@ func (p *parser) relation() (term, error) {
 func (p *parser) related(left term, c comparisonKeyword) (term, error) {
 	p.afterOperator = true
 	right, err := p.sum()
-	if p.afterOperator = false; err != nil {
+	p.afterOperator = false
+	if err != nil {
 		return term{}, err
 	}
 	operator := c.operator
 	if right.rank() > left.rank() {
 		left, right, operator = right, left, c.mirrored
 	}
-	condition, err := relate(left, operator, right)
+	condition, err := compareNullSafe(left, operator, right)
 	return term{condition: condition}, err
 }
 
-// relate is compare for the standard, where null equals itself and is neither greater nor less than a value.
-func relate(left term, operator query.Operator, right term) (query.Expr, error) {
+// compareNullSafe is compare for the standard, where null equals itself and is neither greater nor less than a value.
+func compareNullSafe(left term, operator query.Operator, right term) (query.Expr, error) {
 	orEqual := operator != query.Less && operator != query.Greater
 	switch {
 	case operator == query.NotEqual:
-		equal, err := relate(left, query.Equal, right)
+		equal, err := compareNullSafe(left, query.Equal, right)
 		return query.Negate(equal), err
 	case left.condition != nil:
 		condition, err := compareCondition(left.condition, operator, right)
 		return query.IsTrue{Of: condition}, err
 	case right.rank() == 0 && (!orEqual || left.operand == nil):
-		return always(orEqual && left.rank() == 0), nil
+		return constantCondition(orEqual && left.rank() == 0), nil
 	case right.rank() == 0:
 		return query.NullAlong(left.path, query.IsNull{Of: left.operand}), nil
 	case left.isRow || right.isRow:
 		return nil, fault.New(fault.BadRequest, "a navigation property can be compared only with null")
 	case right.operand != nil:
-		return relateOperands(left, operator, right, orEqual)
+		return compareOperandsNullSafe(left, operator, right, orEqual)
 	}
-	if day, within := dayAround(left, right); within {
+	if day, within := dayOfTimestamp(left, right); within {
 		if operator == query.Equal {
-			return always(false), nil
+			return constantCondition(false), nil
 		}
 		right.literal.Text = day
 		if operator == query.Less || operator == query.LessOrEqual {
@@ -82,18 +83,18 @@ func relate(left term, operator query.Operator, right term) (query.Expr, error) 
 		}
 	}
 	test, err := compare(left, operator, right)
-	return left.known(test), err
+	return left.falseWhenNull(test), err
 }
 
-func always(holds bool) query.Expr {
+func constantCondition(holds bool) query.Expr {
 	if holds {
 		return query.And{}
 	}
 	return query.Or{}
 }
 
-// known makes a test of the term false where the term is null. For a column an index can still serve it.
-func (t term) known(test query.Expr) query.Expr {
+// falseWhenNull makes a test of the term false where the term is null. For a column an index can still serve it.
+func (t term) falseWhenNull(test query.Expr) query.Expr {
 	if len(t.path) > 0 { // the test is whether a row exists
 		return test
 	}
@@ -103,27 +104,28 @@ func (t term) known(test query.Expr) query.Expr {
 	return query.IsTrue{Of: test}
 }
 
-func relateOperands(left term, operator query.Operator, right term, orEqual bool) (query.Expr, error) {
+func compareOperandsNullSafe(left term, operator query.Operator, right term, orEqual bool) (query.Expr, error) {
 	test, err := compare(left, operator, right)
 	if err != nil || !orEqual {
 		return query.IsTrue{Of: test}, err
 	}
-	bothNull := query.And{query.IsNull{Of: query.Through(left.path, left.operand)}, query.IsNull{Of: query.Through(right.path, right.operand)}}
+	bothNull := query.And{query.IsNull{Of: query.Through(left.path, left.operand)},
+		query.IsNull{Of: query.Through(right.path, right.operand)}}
 	return query.Or{query.IsTrue{Of: test}, bothNull}, nil
 }
 
-// dayAround returns the day of a timestamp that is compared with a date, and whether it is past that day's start.
+// dayOfTimestamp returns the day of a timestamp that is compared with a date, and whether it is past that day's start.
 // Grids send timestamps for every date.
-func dayAround(date, timestamp term) (day string, within bool) {
+func dayOfTimestamp(date, timestamp term) (day string, within bool) {
 	if date.operand == nil || date.operand.Type().Kind != catalog.Date {
 		return "", false
 	}
-	moment, ok := timestamp.moment()
+	moment, ok := timestamp.asTime()
 	return moment.Format(value.DateLayout), ok && moment.Format(value.TimeLayout) != "00:00:00"
 }
 
-// moment returns the literal as a point in time, with its own offset, if it is a date or a timestamp.
-func (t term) moment() (time.Time, bool) {
+// asTime returns the literal as a point in time, with its own offset, if it is a date or a timestamp.
+func (t term) asTime() (time.Time, bool) {
 	if t.literal.Kind != jsonvalue.String {
 		return time.Time{}, false
 	}
@@ -156,34 +158,34 @@ func (p *parser) in(left term) (_ term, err error) {
 		if item.rank() > 1 {
 			return term{}, fault.New(fault.BadRequest, "'in' needs values in its list")
 		}
-		if constant, listable := left.listable(item); listable {
+		if constant, listable := left.fitsInList(item); listable {
 			list.Values = append(list.Values, constant)
 			continue
 		}
 		// Each such test repeats the operand.
-		if err := p.standard.repeat(left); err != nil {
+		if err := p.standard.chargeRepeatedUse(left); err != nil {
 			return term{}, err
 		}
-		test, err := relateEither(left, item)
+		test, err := compareEitherNullSafe(left, item)
 		if err != nil {
 			return term{}, err
 		}
 		tests = append(tests, test)
 	}
 	if len(list.Values) > 0 {
-		tests = append(tests, left.known(query.Along(left.path, list)))
+		tests = append(tests, left.falseWhenNull(query.Along(left.path, list)))
 	}
 	return term{condition: tests}, nil
 }
 
-func relateEither(a, b term) (query.Expr, error) {
+func compareEitherNullSafe(a, b term) (query.Expr, error) {
 	if b.rank() > a.rank() {
 		a, b = b, a
 	}
-	return relate(a, query.Equal, b)
+	return compareNullSafe(a, query.Equal, b)
 }
 
-func (t term) listable(item term) (value.Value, bool) {
+func (t term) fitsInList(item term) (value.Value, bool) {
 	if t.operand == nil || t.isRow {
 		return value.Null, false
 	}
@@ -192,13 +194,13 @@ func (t term) listable(item term) (value.Value, bool) {
 	return constant.Value, err == nil && !constant.Null && constant.Of == t.operand.Type()
 }
 
-// repeat charges the request for one more use of a term.
-func (s *Standard) repeat(t term) error {
-	s.spent += 8 * (len(t.path) + size(t.operand))
+// chargeRepeatedUse charges the request for one more use of a term.
+func (s *Standard) chargeRepeatedUse(t term) error {
+	s.budgetUsed += 8 * (len(t.path) + size(t.operand))
 	if t.condition != nil {
 		return fault.New(fault.BadRequest, "'in' needs a value on its left")
 	}
-	return s.spend("")
+	return s.chargeBudget("")
 }
 
 func size(operand query.Operand) int {

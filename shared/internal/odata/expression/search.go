@@ -14,7 +14,7 @@ const MaxSearchTerms = 32
 
 // Search reads a $search. A word or "phrase" matches a row in which one of fields contains it, in any letter case.
 func (s *Standard) Search(fields []*model.Field, text string) (query.Expr, error) {
-	if err := s.spend(text); err != nil {
+	if err := s.chargeBudget(text); err != nil {
 		return nil, err
 	}
 	p := &search{fields: fields, rest: text}
@@ -65,7 +65,8 @@ func (p *search) alternatives() (query.Expr, error) {
 		if err != nil {
 			return nil, err
 		}
-		switch all = append(all, term); {
+		all = append(all, term)
+		switch {
 		case p.accept("AND"):
 		case p.accept("OR"):
 			alternatives, all = append(alternatives, all), nil
@@ -77,7 +78,8 @@ func (p *search) alternatives() (query.Expr, error) {
 
 func (p *search) term() (query.Expr, error) {
 	defer func() { p.nesting-- }()
-	if p.nesting++; p.nesting > query.MaxNesting {
+	p.nesting++
+	if p.nesting > query.MaxNesting {
 		return nil, fault.New(fault.BadRequest, "the search is nested more than %d levels deep", query.MaxNesting)
 	}
 	switch {
@@ -103,13 +105,15 @@ func (p *search) term() (query.Expr, error) {
 }
 
 func (p *search) match(text string) (query.Expr, error) {
-	if p.terms++; p.terms > MaxSearchTerms {
+	p.terms++
+	if p.terms > MaxSearchTerms {
 		return nil, fault.New(fault.BadRequest, "a search may have at most %d words and phrases", MaxSearchTerms)
 	}
 	pattern, tests := "%"+query.EscapePattern(text)+"%", make(query.Or, len(p.fields))
 	for i, field := range p.fields {
 		var err error
-		if tests[i], err = query.Matches(query.Column{Field: field}, query.ILike, pattern); err != nil {
+		tests[i], err = query.Matches(query.Column{Field: field}, query.ILike, pattern)
+		if err != nil {
 			return nil, err
 		}
 	}

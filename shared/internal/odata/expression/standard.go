@@ -40,18 +40,20 @@ type Standard struct {
 	// Expanded is set while the options inside $expand are read.
 	Expanded bool
 
-	spent int
+	budgetUsed int
 }
 
-func (s *Standard) spend(text string) error {
-	if s.spent += len(text) + 1; s.spent > MaxBytes {
-		return fault.New(fault.BadRequest, "the request's expressions are longer than %d KB, with each alias counted where it is used", MaxBytes>>10)
+func (s *Standard) chargeBudget(text string) error {
+	s.budgetUsed += len(text) + 1
+	if s.budgetUsed > MaxBytes {
+		return fault.New(fault.BadRequest, "the request's expressions are longer than %d KB, with each alias counted where it is used",
+			MaxBytes>>10)
 	}
 	return nil
 }
 
 func (s *Standard) parser(entity *model.Entity, text string) (*parser, error) {
-	return &parser{lexer: newLexer(text), root: entity, standard: s}, s.spend(text)
+	return &parser{lexer: newLexer(text), root: entity, standard: s}, s.chargeBudget(text)
 }
 
 // Filter reads a $filter on entity.
@@ -60,7 +62,7 @@ func (s *Standard) Filter(entity *model.Entity, text string) (query.Expr, error)
 	if err != nil {
 		return nil, err
 	}
-	return p.whole()
+	return p.parseAll()
 }
 
 // OrderBy reads a $orderby. Nulls sort before every value.
@@ -68,7 +70,8 @@ func (s *Standard) OrderBy(entity *model.Entity, text string) (order []query.Ord
 	p, err := s.parser(entity, text)
 	for err == nil {
 		var by query.Operand
-		if by, err = p.value(); err != nil {
+		by, err = p.value()
+		if err != nil {
 			break
 		}
 		key := query.Order{By: by, Descending: !p.accept("asc") && p.accept("desc"), Nulls: query.NullsFirst}
@@ -95,7 +98,8 @@ func (s *Standard) OrderBy(entity *model.Entity, text string) (order []query.Ord
 func (s *Standard) Literal(text string) (jsonvalue.Value, error) {
 	if strings.HasPrefix(text, "@") {
 		var given bool
-		if text, given = s.Aliases[text]; !given {
+		text, given = s.Aliases[text]
+		if !given {
 			return jsonvalue.Value{Kind: jsonvalue.Null}, nil
 		}
 	}
@@ -119,11 +123,11 @@ func (p *parser) value() (query.Operand, error) {
 	if err != nil {
 		return nil, err
 	}
-	return t.whole()
+	return t.asOperand()
 }
 
-// whole returns the term as one operand, path and all. A literal takes the type that it looks like.
-func (t term) whole() (query.Operand, error) {
+// asOperand returns the term as one operand, path and all. A literal takes the type that it looks like.
+func (t term) asOperand() (query.Operand, error) {
 	if t.isRow {
 		return nil, fault.New(fault.BadRequest, "'%s' is a navigation property; name one of its properties, as in %s/name", t.name, t.name)
 	}
@@ -141,7 +145,7 @@ func (p *parser) member(entity *model.Entity) (name string, _ *model.Field, _ *m
 	if p.standard == nil {
 		return name, entity.Field(name), entity.Relationship(name)
 	}
-	defer func() { p.trail = append(p.trail, name) }()
+	defer func() { p.pathSoFar = append(p.pathSoFar, name) }()
 	if entity.Object != "" {
 		field, relationship := p.standard.Names.Member(entity, name)
 		return name, field, relationship
@@ -180,7 +184,8 @@ func (p *parser) standardPrimary() (term, error) {
 		return term{}, Unsupported("a %s literal", p.text)
 	}
 	t, err := p.plainPrimary()
-	if err == nil && t.operand != nil && t.operand.Type().Kind == catalog.Boolean { // alone it is a condition, which is null without the row
+	// alone it is a condition, which is null without the row
+	if err == nil && t.operand != nil && t.operand.Type().Kind == catalog.Boolean {
 		t.operand, t.path = query.Through(t.path, t.operand), nil
 	}
 	return t, err
@@ -234,7 +239,7 @@ func (p *parser) inAlias(read func() error) error {
 		}
 		text = "null"
 	}
-	if err := p.standard.spend(text); err != nil {
+	if err := p.standard.chargeBudget(text); err != nil {
 		return err
 	}
 	outer := p.lexer
@@ -269,7 +274,8 @@ func split(text string, separator byte, searches bool) []string {
 		case c == '(' || c == '[':
 			depth++
 		case c == ')' || c == ']':
-			if depth--; depth < searchDepth {
+			depth--
+			if depth < searchDepth {
 				searchDepth = -1
 			}
 		case c == separator && depth == 0:

@@ -105,7 +105,7 @@ func compare(left term, operator query.Operator, right term) (query.Expr, error)
 			Left: query.Through(left.path, left.operand), Operator: operator, Right: query.Through(right.path, right.operand),
 		}, nil
 	}
-	subject, err := left.subject(right)
+	subject, err := left.asLeftOperand(right)
 	if err != nil {
 		return nil, err
 	}
@@ -117,20 +117,20 @@ func compare(left term, operator query.Operator, right term) (query.Expr, error)
 	}
 	other, err := right.typed(subject.Type())
 	if err != nil {
-		return nil, left.blame(err)
+		return nil, left.prefixError(err)
 	}
 	return query.Along(left.path, query.Compare{Left: subject, Operator: operator, Right: other}), nil
 }
 
-// subject returns the term as the left side of a test against other.
-func (t term) subject(other term) (query.Operand, error) {
+// asLeftOperand returns the term as the left side of a test against other.
+func (t term) asLeftOperand(other term) (query.Operand, error) {
 	if t.claim != "" {
 		return t.typed(other.naturalType())
 	}
 	return t.typed(t.naturalType())
 }
 
-func (t term) blame(err error) error {
+func (t term) prefixError(err error) error {
 	if t.name == "" {
 		return err
 	}
@@ -161,7 +161,7 @@ func compareCondition(condition query.Expr, operator query.Operator, right term)
 }
 
 func oneOf(left term, items []term) (query.Expr, error) {
-	subject, err := left.subject(append(items, term{})[0])
+	subject, err := left.asLeftOperand(append(items, term{})[0])
 	if err != nil {
 		return nil, err
 	}
@@ -170,7 +170,7 @@ func oneOf(left term, items []term) (query.Expr, error) {
 	for _, item := range items {
 		operand, err := item.typed(subject.Type())
 		if err != nil {
-			return nil, left.blame(err)
+			return nil, left.prefixError(err)
 		}
 		if constant, ok := operand.(query.Constant); ok && !constant.Null && constant.Of == subject.Type() {
 			list.Values = append(list.Values, constant.Value)
@@ -185,7 +185,8 @@ func oneOf(left term, items []term) (query.Expr, error) {
 		}
 		tests = append(tests, test)
 	}
-	if tests[0] = query.Along(left.path, list); len(tests) == 1 {
+	tests[0] = query.Along(left.path, list)
+	if len(tests) == 1 {
 		return tests[0], nil
 	}
 	return tests, nil
@@ -196,7 +197,7 @@ func inClaim(left, list term) (query.Expr, error) {
 	if list.claim == "" {
 		return nil, fault.New(fault.BadRequest, "'in' needs a list or a claim on its right")
 	}
-	subject, err := left.subject(term{})
+	subject, err := left.asLeftOperand(term{})
 	if err != nil {
 		return nil, err
 	}

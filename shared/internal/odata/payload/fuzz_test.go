@@ -30,7 +30,8 @@ func FuzzStoredJSON(f *testing.F) {
 		if err := json.Unmarshal(out, &rows); err != nil || len(rows) != 2 || !more || rows[1].Next != 7 {
 			t.Fatalf("got %s, %t: %v", out, more, err)
 		}
-		if want := string(bytes.TrimSpace(stored)); (rows[1].Stored == nil) != (want == "null") || rows[1].Stored != nil && *rows[1].Stored != want {
+		if want := string(bytes.TrimSpace(stored)); (rows[1].Stored == nil) != (want == "null") ||
+			rows[1].Stored != nil && *rows[1].Stored != want {
 			t.Fatalf("got %s", out)
 		}
 	})

@@ -50,7 +50,8 @@ func (l *List) Append(out []byte, ends *[]int) []byte {
 
 // Close ends the list's use.
 func (l *List) Close() {
-	if l.shape = nil; cap(l.text) <= maxSharedBytes {
+	l.shape = nil
+	if cap(l.text) <= maxSharedBytes {
 		lists.Put(l)
 	}
 }

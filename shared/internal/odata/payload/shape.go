@@ -36,7 +36,7 @@ type property struct {
 	// label is the name as JSON, with its colon.
 	label string
 	cell  int
-	form  form
+	form  conversion
 	t     *catalog.Type
 	// inner holds the properties of an object that is made from the same row.
 	inner     []property
@@ -85,7 +85,7 @@ func (s *Shape) add(field *model.Field, names []string) (object *property) {
 		properties = &object.inner
 	}
 	added := newProperty(names[len(names)-1], s.cell(query.FieldValue{Field: field}))
-	added.t, added.form = field.Type(), formOf(field.Type())
+	added.t, added.form = field.Type(), conversionOf(field.Type())
 	*properties = append(*properties, added)
 	return object
 }

@@ -12,11 +12,11 @@ import (
 	"github.com/rowgate/rowgate/shared/value"
 )
 
-// form is what has to be done to a value's JSON to make it OData's.
-type form uint8
+// conversion is what has to be done to a value's JSON to make it OData's.
+type conversion uint8
 
 const (
-	asIs form = iota
+	asIs conversion = iota
 	wideInteger
 	decimal
 	float
@@ -29,7 +29,7 @@ const (
 	array
 )
 
-func formOf(t *catalog.Type) form {
+func conversionOf(t *catalog.Type) conversion {
 	switch t.Kind {
 	case catalog.Integer:
 		if t.Bits == 64 {
@@ -62,10 +62,10 @@ func formOf(t *catalog.Type) form {
 
 // AppendValue appends a value of type t, given as the JSON that every front end gets, in OData's form.
 func (f Format) AppendValue(out, json []byte, t *catalog.Type) []byte {
-	return f.appendAs(out, json, formOf(t), t)
+	return f.appendAs(out, json, conversionOf(t), t)
 }
 
-func (f Format) appendAs(out, json []byte, as form, t *catalog.Type) []byte {
+func (f Format) appendAs(out, json []byte, as conversion, t *catalog.Type) []byte {
 	if as == jsonText {
 		json = bytes.TrimSpace(json)
 	}
@@ -85,7 +85,7 @@ func (f Format) appendAs(out, json []byte, as form, t *catalog.Type) []byte {
 	case as == timeOfDay && string(json) == `"24:00:00"`:
 		return append(out, `"23:59:59.999999"`...)
 	case as == date || as == timestamp || as == timestampTZ:
-		return appendMoment(out, json, as)
+		return appendTimestamp(out, json, as)
 	}
 	return append(out, json...)
 }
@@ -95,7 +95,8 @@ func (f Format) appendArray(out, json []byte, t *catalog.Type) []byte {
 	out = append(out, '[')
 	for at := 1; json[0] == '[' && at < len(json)-1; {
 		end := valueEnd(json, at)
-		if out = jsonvalue.AppendComma(out); json[at] == '[' && formOf(t.Element) != jsonText {
+		out = jsonvalue.AppendComma(out)
+		if json[at] == '[' && conversionOf(t.Element) != jsonText {
 			out = f.appendArray(out, json[at:end], t)
 		} else {
 			out = f.AppendValue(out, json[at:end], t.Element)
@@ -134,9 +135,9 @@ func appendURLSafe(out, json []byte) []byte {
 	return out
 }
 
-// appendMoment marks a timestamp without a zone as UTC. What lies outside the years 1 to 9999
+// appendTimestamp marks a timestamp without a zone as UTC. What lies outside the years 1 to 9999
 // becomes their first or last moment, since one such value would make a spreadsheet refuse the whole table.
-func appendMoment(out, json []byte, as form) []byte {
+func appendTimestamp(out, json []byte, as conversion) []byte {
 	text := json[1 : len(json)-1]
 	early, late := text[0] == '-' || text[len(text)-1] == 'C', text[4] != '-'
 	switch {
@@ -160,16 +161,17 @@ func appendMoment(out, json []byte, as form) []byte {
 
 // Input turns a value that a client sent for type t into what the value package reads.
 func Input(t *catalog.Type, input jsonvalue.Value) (jsonvalue.Value, error) {
-	switch as := formOf(t); {
+	switch as := conversionOf(t); {
 	case as == array && input.Kind == jsonvalue.Array:
 		items := make([]jsonvalue.Value, len(input.Items))
 		for i, item := range input.Items {
 			of := t.Element
-			if item.Kind == jsonvalue.Array && formOf(of) != jsonText {
+			if item.Kind == jsonvalue.Array && conversionOf(of) != jsonText {
 				of = t
 			}
 			var err error
-			if items[i], err = Input(of, item); err != nil {
+			items[i], err = Input(of, item)
+			if err != nil {
 				return input, err
 			}
 		}

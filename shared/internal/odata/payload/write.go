@@ -39,7 +39,8 @@ func (f Format) ContentType() string {
 
 // Open starts an answer with its context, which is the metadata's URL and a fragment.
 func (f Format) Open(out []byte, fragment string) []byte {
-	if out = append(out, '{'); f.Metadata == None {
+	out = append(out, '{')
+	if f.Metadata == None {
 		return out
 	}
 	return jsonvalue.AppendString(append(out, `"@odata.context":`...), f.Root+"$metadata"+fragment)
@@ -84,7 +85,8 @@ func (r Row) Path() string {
 		}
 		parsed, _ := jsonvalue.Parse(cell) // the database wrote it
 		var err error
-		if key[i], err = value.Parse(field.Type(), parsed); err != nil {
+		key[i], err = value.Parse(field.Type(), parsed)
+		if err != nil {
 			key[i].Text = parsed.Text
 		}
 	}
@@ -96,7 +98,8 @@ func (r Row) Path() string {
 func (f Format) AppendList(out, rows []byte, shape *Shape, limit int, ends *[]int) (_ []byte, more bool) {
 	out = append(out, '[')
 	for count := 0; len(rows) > len("[]"); count++ {
-		if more = count == limit; more {
+		more = count == limit
+		if more {
 			break
 		}
 		if count > 0 {
@@ -104,7 +107,8 @@ func (f Format) AppendList(out, rows []byte, shape *Shape, limit int, ends *[]in
 		}
 		var row Row
 		row, rows = shape.Cut(rows[1:])
-		if out = f.AppendRow(append(out, '{'), row); ends != nil {
+		out = f.AppendRow(append(out, '{'), row)
+		if ends != nil {
 			*ends = append(*ends, len(out))
 		}
 	}
@@ -147,7 +151,8 @@ func (f Format) appendIdentity(out []byte, row Row) []byte {
 	if !isReference {
 		out = jsonvalue.AppendString(jsonvalue.AppendKey(out, "@odata.type"), "#"+edm.Namespace+"."+row.shape.Set.Name)
 	}
-	if out = jsonvalue.AppendString(jsonvalue.AppendKey(out, "@odata.id"), f.Root+path); isReference {
+	out = jsonvalue.AppendString(jsonvalue.AppendKey(out, "@odata.id"), f.Root+path)
+	if isReference {
 		return out
 	}
 	return jsonvalue.AppendString(jsonvalue.AppendKey(out, "@odata.editLink"), f.Root+path)
@@ -159,7 +164,8 @@ func (f Format) appendProperties(out []byte, row Row, properties []property) []b
 		if f.Metadata == Full && p.t != nil {
 			out = appendType(out, p)
 		}
-		switch out = append(comma(out), p.label...); {
+		out = append(comma(out), p.label...)
+		switch {
 		case p.identity > 0 && string(row.cells[p.identity-1]) == "null":
 			out = append(out, "null"...)
 		case p.inner != nil:
@@ -197,5 +203,6 @@ func (f Format) appendExpansion(out []byte, row Row, p *property) []byte {
 	if !more || expansion.Next == "" {
 		return out
 	}
-	return jsonvalue.AppendString(jsonvalue.AppendKey(out, p.name+"@odata.nextLink"), f.Root+row.Path()+"/"+edm.Escape(p.name)+expansion.Next)
+	return jsonvalue.AppendString(jsonvalue.AppendKey(out, p.name+"@odata.nextLink"),
+		f.Root+row.Path()+"/"+edm.Escape(p.name)+expansion.Next)
 }
