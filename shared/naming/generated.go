@@ -107,3 +107,6 @@ var BuiltInNames = []string{"query_root", "mutation_root", "order_by", "no_queri
 
 // ReservedFieldNames cannot name a field, since fields are also filter keys and enum values.
 var ReservedFieldNames = []string{"_and", "_or", "_not", "true", "false", "null", "_PLACEHOLDER"}
+
+// DisplacedScalar follows the name of a scalar when the config has given that name to an entity.
+const DisplacedScalar = "_scalar"

@@ -1,6 +1,10 @@
 package query
 
-import "github.com/rowgate/rowgate/shared/catalog"
+import (
+	"slices"
+
+	"github.com/rowgate/rowgate/shared/catalog"
+)
 
 // Computed applies a function to its arguments, and is NULL where one of them is.
 // It may raise an error on some rows only, so authorization keeps it from the rows that a policy hides.
@@ -77,3 +81,25 @@ func (c Computed) Type() *catalog.Type { return c.Of }
 
 // Type implements Operand.
 func (s Shielded) Type() *catalog.Type { return s.Of.Type() }
+
+// Disguised reports whether the database may serve a stand-in for an operand, because it comes from a column that the database masks.
+func Disguised(operand Operand) bool {
+	switch o := operand.(type) {
+	case Column:
+		return o.Field.Column.Masked
+	case JSONScalar:
+		return o.Field.Column.Masked
+	case Aggregate:
+		return len(o.Fields) > 0 && o.Fields[0].Column.Masked
+	case Converted:
+		return Disguised(o.Of)
+	case Related:
+		return Disguised(o.Of)
+	case Shielded:
+		return Disguised(o.Of)
+	case Computed:
+		return slices.ContainsFunc(o.Arguments, Disguised)
+	default:
+		return false
+	}
+}

@@ -204,3 +204,27 @@ type Page struct {
 	// Total is the JSON of the count that was asked for with the page.
 	Total []byte
 }
+
+// MayTie reports whether a Stable order can still leave rows tied, so that the database has to order those by what is selected of them.
+func (r *Rows) MayTie() bool {
+	return r.Stable && r.Given == nil && r.Groups == nil && !r.Entity.KeyTellsApart()
+}
+
+// MayTieOnKey is MayTie for rows that a cursor could seek to. A page that ends inside a tie then has no Last.
+func (r *Rows) MayTieOnKey() bool { return r.MayTie() && len(r.Entity.SortKey()) > 0 }
+
+// Derived gives rows one more field, whose value is an operand's. The field is a StandIn, and members may select it.
+type Derived struct {
+	Field *model.Field
+	Value Operand
+}
+
+// FingerprintOf returns a 64-bit number that changes, for all practical purposes, whenever one of the fields does.
+// It is not secret: whoever knows the values can work it out. It never raises an error.
+func FingerprintOf(fields []*model.Field) Operand {
+	fingerprint := Computed{Function: Fingerprint, Of: IntegerType, Arguments: make([]Operand, len(fields))}
+	for i, field := range fields {
+		fingerprint.Arguments[i] = Column{Field: field}
+	}
+	return fingerprint
+}

@@ -180,3 +180,12 @@ func (JSONModify) Yields() jsonvalue.Kind { return jsonvalue.Object }
 
 // Yields implements JSONExpr.
 func (JSONAdd) Yields() jsonvalue.Kind { return jsonvalue.Number }
+
+// NullsEqual reports whether NULL matches NULL, as it does on a unique key that is NULLS NOT DISTINCT.
+func (m *Match) NullsEqual() bool {
+	if len(m.On) == 0 {
+		return false
+	}
+	unique := m.On[0].Entity().UniqueOn(m.On)
+	return unique != nil && unique.NullsEqual
+}
