@@ -309,7 +309,8 @@ Resources:
     Properties:
       ApiId: !Ref Api
       DomainName: !Ref Domain
-      Stage: !Ref Api.Stage
+      # The same as !Ref Api.Stage, which CDK's CfnInclude refuses.
+      Stage: !Sub ${Api.Stage}
 
   DomainRecord:
     Type: AWS::Route53::RecordSet

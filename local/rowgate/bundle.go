@@ -47,7 +47,7 @@ config or the database has changed since the bundle was made.`,
 				return err
 			}
 			say(cmd, "Wrote %s: %s.", output, summary(b.Model))
-			say(cmd, "Next: %s", deployStep(output))
+			say(cmd, "Next: %s", "rowgate package --bundle "+shellWord(output))
 			return nil
 		}),
 	}
@@ -76,17 +76,4 @@ func checkBundle(cmd *cobra.Command, configPath, bundlePath string, current []by
 	}
 	say(cmd, "%s is up to date.", bundlePath)
 	return nil
-}
-
-// deployStep says how to deploy a bundle, which depends on whether this program came with prebuilt functions.
-func deployStep(bundlePath string) string {
-	if _, err := findKit(""); err == nil {
-		return "rowgate package --bundle " + shellWord(bundlePath)
-	}
-	absolute, err := filepath.Abs(bundlePath) // SAM builds in a copy of the checkout
-	if err != nil {
-		absolute = bundlePath
-	}
-	return fmt.Sprintf("try it with 'rowgate serve --bundle %s'. To deploy it, run this in a checkout of Rowgate:\n"+
-		"  BUNDLE=%s sam build && sam deploy --parameter-overrides DatabaseUrl=\"$DATABASE_URL\"", bundlePath, shellWord(absolute))
 }

@@ -9,7 +9,6 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/rowgate/rowgate/local/internal/probe"
-	"github.com/rowgate/rowgate/local/rowgate/deployment"
 	"github.com/rowgate/rowgate/shared/routes"
 )
 
@@ -80,17 +79,20 @@ func newestBundle(cmd *cobra.Command) (newest, changedConfig string) {
 	if _, err := os.Stat(shipped); err == nil {
 		project = ".." // this is the folder that package wrote, where `sam deploy` leaves the user
 	}
+	candidates := []string{shipped}
+	for _, folder := range packagedFolders() {
+		candidates = append(candidates, filepath.Join(folder.path, shipped))
+	}
 	var written time.Time
-	for _, path := range []string{shipped, filepath.Join("deploy", shipped), filepath.Join(project, "bundle.json"), filepath.Join(".aws-sam", "build", shipped)} {
+	for _, path := range append(candidates, filepath.Join(project, "bundle.json"), filepath.Join(".aws-sam", "build", shipped)) {
 		if info, err := os.Stat(path); err == nil && info.ModTime().After(written) {
 			newest, written = path, info.ModTime()
 		}
 	}
-	folder := filepath.Dir(filepath.Dir(newest))
-	if packaged, err := deployment.ReadEarlier(folder); err == nil && packaged.Options.Config != "" && filepath.Join(folder, shipped) == newest {
-		path := filepath.Join(folder, filepath.FromSlash(packaged.Options.Config))
-		if digest := configDigest(path); digest != "" && digest != packaged.Options.ConfigDigest {
-			return newest, path
+	folder, packaged := readPackagedFolder(filepath.Dir(filepath.Dir(newest)))
+	if packaged && folder.Config != "" && filepath.Join(folder.path, shipped) == newest {
+		if folder.configChanged() {
+			return newest, folder.configPath()
 		}
 		return newest, ""
 	}

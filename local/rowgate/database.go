@@ -3,6 +3,7 @@ package main
 import (
 	"cmp"
 	"context"
+	"errors"
 	"fmt"
 	"os"
 	"slices"
@@ -55,6 +56,9 @@ func namedDatabase(databaseType, connectionString string) (config.DataSource, er
 	if err != nil {
 		return config.DataSource{}, err
 	}
+	if err := checkConnectionString(expanded); err != nil {
+		return config.DataSource{}, err
+	}
 	scheme, _, _ := strings.Cut(strings.TrimSpace(expanded), "://")
 	byScheme := map[string]string{"postgres": config.PostgreSQL, "postgresql": config.PostgreSQL, "sqlserver": config.MSSQL}
 	if databaseType = cmp.Or(databaseType, byScheme[scheme]); databaseType == "" {
@@ -63,7 +67,25 @@ func namedDatabase(databaseType, connectionString string) (config.DataSource, er
 	return config.DataSource{DatabaseType: databaseType, ConnectionString: expanded}, nil
 }
 
+// checkConnectionString recognizes one that was copied from another tool's settings. Its errors never quote it.
+func checkConnectionString(text string) error {
+	text = strings.ToLower(strings.TrimSpace(text))
+	switch {
+	case strings.HasPrefix(text, `"`), strings.HasPrefix(text, "'"):
+		return errors.New("the connection string starts with a quote; remove the quotes around it")
+	case strings.HasPrefix(text, "jdbc:sqlserver:"):
+		return errors.New("the connection string is a JDBC URL; write it as sqlserver://USER:PASSWORD@HOST:1433?database=NAME")
+	case strings.HasPrefix(text, "jdbc:"):
+		return errors.New("the connection string is a JDBC URL; write it as postgres://USER:PASSWORD@HOST:5432/NAME")
+	default:
+		return nil
+	}
+}
+
 func introspect(ctx context.Context, cmd *cobra.Command, dataSource config.DataSource) (*catalog.Snapshot, error) {
+	if err := checkConnectionString(dataSource.ConnectionString); err != nil {
+		return nil, err
+	}
 	note(cmd, "Reading the database's catalog...")
 	snapshot, err := app.Introspect(ctx, dataSource, loadAWS)
 	if err != nil && os.Getenv(login.TunnelVariable) == "" && slices.Contains([]string{"dns", "timeout", "unreachable"}, fault.Of(err).Detail) {

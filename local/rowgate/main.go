@@ -8,14 +8,10 @@ import (
 	"io"
 	"os"
 	"os/signal"
-	"runtime/debug"
 	"syscall"
 
 	"github.com/spf13/cobra"
 )
-
-// version is set by scripts/dist.
-var version string
 
 func main() {
 	signals := []os.Signal{os.Interrupt, syscall.SIGTERM}
@@ -79,7 +75,7 @@ Exit codes: 0 done, 1 failed, 2 bad command line, 3 faulty config,
   export DATABASE_URL=postgres://app@localhost/shop
   rowgate init --grant anonymous:read
   rowgate package
-  cd deploy && sam deploy --guided
+  rowgate deploy
   rowgate check URL`,
 		Version:       buildVersion(),
 		SilenceErrors: true,
@@ -89,15 +85,7 @@ Exit codes: 0 done, 1 failed, 2 bad command line, 3 faulty config,
 	}
 	root.AddCommand(demoCommand(), initCommand(), importCommand(), validateCommand(), bundleCommand(), serveCommand(),
 		mcpCommand(), tokenCommand(), exportCommand(), explainCommand(), packageCommand(), checkCommand(), catalogCommand())
+	root.AddCommand(deployCommand(), versionCommand())
+	root.PersistentFlags().String("env-file", "", "a `FILE` of NAME=VALUE lines, for the variables that the shell has not set")
 	return root
-}
-
-func buildVersion() string {
-	if version != "" {
-		return version
-	}
-	if info, ok := debug.ReadBuildInfo(); ok && info.Main.Version != "" {
-		return info.Main.Version
-	}
-	return "(devel)"
 }

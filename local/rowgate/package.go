@@ -12,6 +12,7 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/rowgate/rowgate/local/internal/stack"
 	"github.com/rowgate/rowgate/local/rowgate/deployment"
 	"github.com/rowgate/rowgate/shared/bundle"
 	"github.com/rowgate/rowgate/shared/bundler"
@@ -29,15 +30,16 @@ func packageCommand() *cobra.Command {
 	var flags packageFlags
 	cmd := &cobra.Command{
 		Use:   "package",
-		Short: "Write a folder that 'sam deploy' takes",
+		Short: "Write a folder to deploy",
 		Long: `Write a folder with the prebuilt functions, the bundle, and a SAM template that
 has the config's routes and asks for each @env() variable that it reads. The
-functions come with the Rowgate archive, so Go is not needed.
+functions come with the Rowgate archive; without them, they are built with Go.
+For CDK and Terraform, manifest.json lists the routes, variables and rights.
 
 Running it again updates the folder. It keeps samconfig.toml, your edits of the
-template, and --ca-file and --stored, until you give those anew or empty.`,
+template, and --ca-file, --stored and --zip, until you give those anew or empty.`,
 		Example: `  rowgate package
-  cd deploy && sam deploy --guided
+  rowgate deploy
 
   rowgate package --catalog catalog.json --stored DATABASE_URL,JWT_SECRET
   rowgate package --bundle bundle.json --ca-file global-bundle.pem -o build/api`,
@@ -50,23 +52,32 @@ template, and --ca-file and --stored, until you give those anew or empty.`,
 	cmd.Flags().StringVar(&flags.kit, "functions", "", "the `FOLDER` of prebuilt functions (default functions beside this program)")
 	cmd.Flags().StringVar(&flags.options.CAFile, "ca-file", "", "a PEM `FILE` of certificates to trust, such as RDS's (default ca.pem beside the config or bundle, if there is one)")
 	cmd.Flags().StringSliceVar(&flags.options.Stored, "stored", nil, "the `NAMES` of variables that the functions fetch from Secrets Manager or SSM, and that so get no parameter")
+	cmd.Flags().BoolVar(&flags.options.Zip, "zip", false, "also write a zip of each function, for Terraform and the like")
 	return cmd
 }
 
 func writePackage(cmd *cobra.Command, flags *packageFlags) error {
-	kit, err := findKit(flags.kit)
+	functions, err := openKit(cmd, flags.kit)
 	if err != nil {
 		return err
 	}
-	if err := refuseToOverwrite(kit, flags.output); err != nil {
+	defer functions.close()
+	if err := refuseToOverwrite(functions.path, flags.output); err != nil {
 		return err
 	}
-	in := deployment.Input{Kit: os.DirFS(kit), Options: flags.options}
+	in := deployment.Input{Kit: functions.files, Options: flags.options}
 	if in.Earlier, err = deployment.ReadEarlier(flags.output); err != nil {
 		return err
 	}
 	if !cmd.Flags().Changed("stored") {
 		in.Options.Stored = in.Earlier.Options.Stored
+	}
+	if !cmd.Flags().Changed("zip") {
+		in.Options.Zip = in.Earlier.Options.Zip
+	}
+	in.Options.StackName, err = stackNameFor(flags.output)
+	if err != nil {
+		return err
 	}
 	caFile := flags.options.CAFile
 	if !cmd.Flags().Changed("ca-file") && in.Earlier.Options.CAFile != "" {
@@ -93,7 +104,7 @@ func writePackage(cmd *cobra.Command, flags *packageFlags) error {
 	}
 	folder, err := deployment.Assemble(in)
 	if err != nil {
-		return fmt.Errorf("cannot package the functions in %s as %s: %w", kit, flags.output, err)
+		return fmt.Errorf("cannot package the functions in %s as %s: %w", functions.path, flags.output, err)
 	}
 	for _, name := range flags.options.Stored {
 		if !slices.Contains(folder.Variables, deployment.Variable{Name: name}) {
@@ -105,12 +116,38 @@ func writePackage(cmd *cobra.Command, flags *packageFlags) error {
 	}
 	say(cmd, "Wrote %s for %s: %s.", flags.output, folder.Architecture, summary(b.Model))
 	describePackage(cmd, folder, in, b, caFile)
-	next := "sam deploy"
-	if !in.Earlier.Deployed || folder.Asks() {
-		next += " --guided"
-	}
-	say(cmd, "Next: cd %s && %s", shellWord(flags.output), next)
+	sayHowToDeploy(cmd, flags.output, !in.Earlier.Deployed || folder.Asks())
 	return nil
+}
+
+// stackNameFor gives a new folder a name of its own, so that one project's deployment does not replace another's.
+func stackNameFor(output string) (string, error) {
+	folder, packaged := readPackagedFolder(output)
+	_, err := os.Stat(filepath.Join(output, deployment.SAMConfig))
+	if packaged || err == nil {
+		return folder.StackName, nil
+	}
+	return stack.NameFor(output)
+}
+
+func sayHowToDeploy(cmd *cobra.Command, output string, needsAnswers bool) {
+	samConfig := filepath.Join(output, deployment.SAMConfig)
+	if settings, err := stack.ReadSettings(samConfig, "default"); err == nil && settings.Name != "" {
+		say(cmd, "  The stack is named %s in %s. Keep that file, to go on updating the same stack.", settings.Name, samConfig)
+	}
+	bySAM := "sam deploy"
+	if needsAnswers {
+		bySAM += " --guided"
+	}
+	if output != "." {
+		bySAM = "cd " + shellWord(output) + " && " + bySAM
+	}
+	say(cmd, "  To use the SAM CLI directly: %s", bySAM)
+	if found := packagedFolders(); len(found) == 1 && found[0].path == filepath.Clean(output) {
+		say(cmd, "Next: rowgate deploy")
+	} else {
+		say(cmd, "Next: rowgate deploy %s", shellWord(output))
+	}
 }
 
 // configDigest stands for the content of a config and the files that it includes, less their comments and layout.
@@ -143,25 +180,6 @@ func seenFrom(folder, file string) string {
 	file, _ = filepath.Abs(file)
 	relative, _ := filepath.Rel(folder, file) // a file on another drive is not remembered
 	return filepath.ToSlash(relative)
-}
-
-// findKit returns the folder of prebuilt functions: the chosen one, or else the one in the archive that this program came in.
-func findKit(chosen string) (string, error) {
-	if chosen == "" {
-		program, err := os.Executable()
-		if err == nil {
-			program, err = filepath.EvalSymlinks(program)
-		}
-		if err != nil {
-			return "", fmt.Errorf("cannot tell where this program is, so name the prebuilt functions with --functions: %w", err)
-		}
-		chosen = filepath.Join(filepath.Dir(program), "functions")
-	}
-	if _, err := os.Stat(filepath.Join(chosen, deployment.TemplateFile)); err != nil {
-		return "", fmt.Errorf("there are no prebuilt functions in %s. They come with the release archive: run its rowgate, "+
-			"or name its folder functions with --functions. In a checkout, run 'make kit' and then dist/kit/rowgate, or use 'sam build'", chosen)
-	}
-	return chosen, nil
 }
 
 func readCertificates(path string) ([]byte, error) {

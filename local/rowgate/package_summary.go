@@ -32,7 +32,7 @@ func describePackage(cmd *cobra.Command, folder *deployment.Folder, in deploymen
 		switch {
 		case variable.Parameter == "":
 			say(cmd, "  Store %s in the secret EnvSecretArn, or under EnvParameterPath.", variable.Name)
-		case variable.Name == databaseVariable && (strings.Contains(value, "localhost") || strings.Contains(value, "127.0.0.1")):
+		case variable.Name == databaseVariable && isOnThisMachine(value):
 			say(cmd, "  Give the parameter %s a %s that AWS can reach: the one here is on this machine.", variable.Parameter, variable.Name)
 		default:
 			say(cmd, "  Give the parameter %s the value of %s.", variable.Parameter, variable.Name)

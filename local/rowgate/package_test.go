@@ -42,15 +42,15 @@ func TestPackageRemembersItsOptionsAndNamesTheNextStep(t *testing.T) {
 	line := []string{"package", "--functions", fakeKit(t)}
 	put(t, "rds.pem", certificate())
 	stdout, _ := rowgate(t, exitOK, append(line, "--ca-file", "rds.pem", "--stored", "JWT_SECRET")...)
-	expectIn(t, stdout, "Anyone on the internet may read", "Store JWT_SECRET", "Next: cd deploy && sam deploy --guided\n")
+	expectIn(t, stdout, "Anyone on the internet may read", "Store JWT_SECRET", "directly: cd deploy && sam deploy --guided\n")
 
 	put(t, "deploy/samconfig.toml", `parameter_overrides = "AccessLog=\"true\""`)
 	stdout, _ = rowgate(t, exitOK, line...)
-	expectIn(t, stdout, "certificates in rds.pem", "Store JWT_SECRET", "Next: cd deploy && sam deploy\n")
+	expectIn(t, stdout, "certificates in rds.pem", "Store JWT_SECRET", "directly: cd deploy && sam deploy\n")
 	expectIn(t, read(t, "deploy/RestFunction/ca.pem"), "CERTIFICATE")
 
 	stdout, _ = rowgate(t, exitOK, append(line, "--ca-file=", "--stored=")...)
-	expectIn(t, stdout, "parameter JwtSecret", "Next: cd deploy && sam deploy --guided\n")
+	expectIn(t, stdout, "parameter JwtSecret", "directly: cd deploy && sam deploy --guided\n")
 	expectNotIn(t, stdout, "certificates")
 
 	_, stderr := rowgate(t, exitUsage, append(line, "--stored", "JWT_SECERT")...)
@@ -77,8 +77,9 @@ func TestPackageFindsCertificatesOrWarnsThatRDSNeedsThem(t *testing.T) {
 // The way from the real archive to a working function is tested in local/tests/cli.
 func TestPackageRefusesBeforeItWrites(t *testing.T) {
 	t.Chdir(t.TempDir())
+	t.Setenv("PATH", "")
 	_, stderr := rowgate(t, exitFailed, "package", "--bundle", sampleBundle)
-	expectIn(t, stderr, "no prebuilt functions", "sam build")
+	expectIn(t, stderr, "no prebuilt functions", "no 'go' on the PATH", "release archive")
 
 	if err := os.Mkdir("kit", 0o700); err != nil {
 		t.Fatal(err)

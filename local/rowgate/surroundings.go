@@ -13,6 +13,18 @@ const caVariable = "ROWGATE_CA_FILE"
 
 // adoptSurroundings gives a command what a deployed function would have: its stored variables and its certificates.
 func adoptSurroundings(cmd *cobra.Command, _ []string) error {
+	if err := followPackagedFolder(cmd); err != nil {
+		return err
+	}
+	beside := defaultConfig
+	for _, name := range []string{"config", "bundle"} {
+		if flag := cmd.Flags().Lookup(name); flag != nil && flag.Value.String() != "" {
+			beside = flag.Value.String()
+		}
+	}
+	if err := adoptEnvFile(cmd, beside); err != nil {
+		return err
+	}
 	if _, err := login.ChosenTunnel(); err != nil {
 		return err
 	}
@@ -23,12 +35,6 @@ func adoptSurroundings(cmd *cobra.Command, _ []string) error {
 	for name, value := range values {
 		if err := os.Setenv(name, value); err != nil {
 			return err
-		}
-	}
-	beside := defaultConfig
-	for _, name := range []string{"config", "bundle"} {
-		if flag := cmd.Flags().Lookup(name); flag != nil && flag.Changed {
-			beside = flag.Value.String()
 		}
 	}
 	if path := certificatesBeside(beside); path != "" && os.Getenv(caVariable) == "" {

@@ -36,7 +36,7 @@ type Advice struct{ Cause, Next string }
 
 // Expected is what the deployment should be.
 type Expected struct {
-	// Bundle may be nil. The routes are then those of a config that sets none.
+	// Bundle may be nil. Only the routes that no config can move are then tried.
 	Bundle *bundle.Bundle
 	// BundleName is what the findings call it.
 	BundleName string
@@ -82,6 +82,11 @@ func Run(ctx context.Context, client *Client, expected Expected, report func(Fin
 		fingerprint = expected.Bundle.Fingerprint()
 	}
 	all := routes.For(r.runtime)
+	if expected.Bundle == nil {
+		all = slices.DeleteFunc(all, func(route routes.Route) bool {
+			return route.Path == r.runtime.REST.Path || route.Path == r.runtime.GraphQL.Path
+		})
+	}
 	for _, route := range all {
 		v, err := client.visit(ctx, route, fingerprint)
 		if err != nil {

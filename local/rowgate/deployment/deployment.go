@@ -99,7 +99,7 @@ func assemble(in Input, all []routes.Route) (*Folder, error) {
 	if folder.Variables, err = template.passVariables(in); err != nil {
 		return nil, err
 	}
-	folder.Files = append(folder.Files, File{SAMConfig, samConfig, 0o644})
+	folder.Files = append(folder.Files, File{SAMConfig, withStackName(samConfig, in.Options.StackName), 0o644})
 	return folder, folder.addTemplate(template.root, in)
 }
 

@@ -29,6 +29,10 @@ type Options struct {
 	// Config is the path, from the folder, of the config that was packaged, and ConfigDigest stands for its content.
 	Config       string `json:"config,omitempty"`
 	ConfigDigest string `json:"config-digest,omitempty"`
+	// StackName goes into a new samconfig.toml. It is empty in a folder from before each had a name of its own.
+	StackName string `json:"stack-name,omitempty"`
+	// Zip asks for a zip of each function.
+	Zip bool `json:"zip,omitempty"`
 }
 
 type record struct {
@@ -97,7 +101,7 @@ func (f *Folder) addTemplate(fresh *yaml.Node, in Input) error {
 		}
 	}
 	f.Files = append(f.Files, File{TemplateFile, text, 0o644}, File{recordFile, append(next, '\n'), 0o644})
-	return nil
+	return f.addManifest(text, in.Options)
 }
 
 func asksForMore(current, fresh *yaml.Node) bool {

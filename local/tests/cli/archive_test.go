@@ -43,7 +43,7 @@ func TestFromTheArchiveToADeployableFolder(t *testing.T) {
 	user.run(t, program, "init", "--database-type", "postgresql", "--connection-string", "@env('SHOP_URL')", "--grant", "anonymous:*")
 	expectInOrder(t, user.run(t, program, "bundle"), "Next: rowgate package")
 	expectInOrder(t, user.run(t, program, "package", "--bundle", "bundle.json"), "Wrote deploy")
-	expectInOrder(t, user.run(t, program, "package"), architecture, "ShopUrl", "SHOP_URL", "Next: cd deploy && sam deploy --guided")
+	expectInOrder(t, user.run(t, program, "package"), architecture, "ShopUrl", "SHOP_URL", "Next: rowgate deploy")
 
 	deploy := shell{dir: filepath.Join(user.dir, "deploy")}
 	if settings := deploy.run(t, "cat", "samconfig.toml"); !strings.Contains(settings, "CAPABILITY_IAM") || strings.Contains(settings, "local/") {

@@ -59,5 +59,5 @@ func TestTheTutorialsCommandsGiveItsAnswers(t *testing.T) {
 			t.Errorf("%s\nanswered\n%s\nbut the page shows\n%s", blocks[i][2], output, want)
 		}
 	}
-	expectInOrder(t, printed, "Next: rowgate package", "Next: cd deploy && sam deploy --guided", "the caller has the role authenticated", "The deployment works.")
+	expectInOrder(t, printed, "Next: rowgate package", "Next: rowgate deploy", "the caller has the role authenticated", "The deployment works.")
 }
