@@ -86,6 +86,8 @@ func literal(t *catalog.Type, v value.Value) string {
 		return "null"
 	case t.Numeric():
 		return Escape(strings.Replace(v.Text, "Infinity", "INF", 1))
+	case isFarMoment(t, v.Text): // OData has no literal for it
+		return "'" + Escape(v.Text) + "'"
 	case t.Kind == catalog.Timestamp:
 		return Escape(v.Text) + "Z"
 	case t.Kind == catalog.Binary:
@@ -96,6 +98,12 @@ func literal(t *catalog.Type, v value.Value) string {
 	default:
 		return Escape(v.Text)
 	}
+}
+
+// isFarMoment reports whether text is a date or timestamp that is infinite, or outside the years 1 to 9999.
+func isFarMoment(t *catalog.Type, text string) bool {
+	dated := t.Kind == catalog.Date || t.Kind == catalog.Timestamp || t.Kind == catalog.TimestampTZ
+	return dated && (strings.IndexByte(text, '-') != len("2006") || strings.HasSuffix(text, " BC"))
 }
 
 // Escape escapes text for a path segment, but for the punctuation of keys. Some gateways read a plus sign as a space.
