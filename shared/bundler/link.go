@@ -42,6 +42,7 @@ func (b *builder) link(declared config.Relationship, source, target *draft, ends
 	link := &model.Link{
 		Schema: table.Schema, Object: table.Name, SourceColumns: near.from, TargetColumns: far.from, Types: map[string]*catalog.Type{},
 	}
+	link.Stateless = table.Logic.ReadsStatelessly(table.View)
 	noteLinkTypes(link, table, source, near)
 	noteLinkTypes(link, table, target, far)
 	return join{near.to, far.to}, link

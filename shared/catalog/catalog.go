@@ -158,6 +158,8 @@ type Routine struct {
 	OwnsTransaction bool `json:"owns-transaction,omitempty"`
 	// LeavesState is set when a T-SQL procedure may leave context, a lock or a global object in its session.
 	LeavesState bool `json:"leaves-state,omitempty"`
+	// Stateless is set when a PostgreSQL routine, with all the code that it reaches, is known to leave nothing in its session.
+	Stateless bool `json:"stateless,omitempty"`
 }
 
 // Parameter is a parameter of a routine.

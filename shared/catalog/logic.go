@@ -14,8 +14,11 @@ type Logic struct {
 	Foreign bool `json:"foreign,omitempty"`
 	// RowSecurity is set when the database has row-level policies on the relation.
 	RowSecurity bool `json:"row-security,omitempty"`
-	// CodeOnRead is set when a view or a policy calls a volatile function, which could leave state in the session.
+	// CodeOnRead is set when reading the relation reaches code that could leave state in the session.
 	CodeOnRead bool `json:"code-on-read,omitempty"`
+	// Stateless is set for a view, or a table with row-level policies, when all the code that reading it reaches was
+	// followed and can leave none. Earlier releases did not follow it all, so without this CodeOnRead proves nothing.
+	Stateless bool `json:"stateless,omitempty"`
 	// CodeOnWrite is set when a default or a constraint calls one, or a foreign key's action sets off a trigger.
 	CodeOnWrite bool `json:"code-on-write,omitempty"`
 	// Rewrites is set when a T-SQL AFTER trigger may change the relation's own rows.
@@ -24,6 +27,11 @@ type Logic struct {
 	Versioned bool `json:"versioned,omitempty"`
 	// MemoryOptimized is set for a SQL Server table that takes no locks, and no MERGE.
 	MemoryOptimized bool `json:"memory-optimized,omitempty"`
+}
+
+// ReadsStatelessly reports whether reading a PostgreSQL table or view is known to leave nothing in the session. L may be nil.
+func (l *Logic) ReadsStatelessly(view bool) bool {
+	return l != nil && !l.CodeOnRead && (l.Stateless || !view && !l.RowSecurity)
 }
 
 // Effects is what one kind of statement sets off.

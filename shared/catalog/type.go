@@ -40,6 +40,11 @@ type Type struct {
 	Collation string `json:"collation,omitempty"`
 	// Nondeterministic is set for a PostgreSQL collation under which texts that differ may be equal.
 	Nondeterministic bool `json:"nondeterministic,omitempty"`
+	// LikeAs is "like" or "ilike" when the server has no LIKE for such a collation, and names the test that comes nearest.
+	LikeAs string `json:"like-as,omitempty"`
+	// Rounded spells a PostgreSQL time type with the precision to which its column rounds, such as timestamp(0).
+	// It does the same for a numeric whose scale is negative or above its precision.
+	Rounded string `json:"rounded,omitempty"`
 	// Unordered is set when the database cannot compare or sort the type, so its text is compared.
 	Unordered bool `json:"unordered,omitempty"`
 	// NonFinite is set when a number may be NaN or infinite, or a date infinite or outside the years 1 to 9999.

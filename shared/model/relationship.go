@@ -41,6 +41,8 @@ type Link struct {
 	TargetColumns []string `json:"target-columns"`
 	// Types has the type of each of those columns that a plain = may not compare with its partner.
 	Types map[string]*catalog.Type `json:"types,omitempty"`
+	// Stateless is set when reading the table is known to leave nothing in the session.
+	Stateless bool `json:"stateless,omitempty"`
 }
 
 // Linking is what a nested create needs to know of a Link.
