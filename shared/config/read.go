@@ -27,6 +27,7 @@ func Describe(root *Node) (databaseType string, runtime Runtime, err error) {
 	databaseType = r.databaseType(root.Get("data-source", "database-type"))
 	runtime = r.api(root.Get("runtime"))
 	r.lenient = true
+	runtime.Worker = r.worker(root)
 	runtime.Host = r.host(root.Get("runtime", "host"))
 	runtime.Host.Authentication = r.signIn(root.Get("runtime", "host", "authentication"))
 	return databaseType, runtime, r.problems.orNil()
@@ -34,6 +35,7 @@ func Describe(root *Node) (databaseType string, runtime Runtime, err error) {
 
 func (r *reader) settings(root *Node) Settings {
 	settings := Settings{DataSource: r.dataSource(root.Get("data-source")), Runtime: r.api(root.Get("runtime"))}
+	settings.Runtime.Worker = r.worker(root)
 	host := root.Get("runtime", "host")
 	settings.Runtime.Host = r.host(host)
 	settings.Runtime.Host.Authentication = r.authentication(host.Get("authentication"))

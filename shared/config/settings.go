@@ -46,6 +46,8 @@ type Runtime struct {
 	GeoJSON bool
 	OData   OData
 	MCP     MCP
+	// Worker is nil unless the config has work for functions/worker.
+	Worker *Worker
 }
 
 // REST holds runtime.rest.

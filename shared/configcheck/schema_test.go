@@ -2,6 +2,7 @@ package configcheck
 
 import (
 	"os"
+	"path/filepath"
 	"regexp"
 	"testing"
 
@@ -24,15 +25,21 @@ func TestTheSampleConfigPassesThePlainSchema(t *testing.T) {
 }
 
 func TestTheReferenceNamesEveryKey(t *testing.T) {
-	reference, err := os.ReadFile("../../docs/config.md")
-	if err != nil {
-		t.Fatal(err)
+	// A feature's page lists its own keys.
+	pages, _ := filepath.Glob("../../docs/*.md")
+	var reference []byte
+	for _, page := range pages {
+		text, err := os.ReadFile(page)
+		if err != nil {
+			t.Fatal(err)
+		}
+		reference = append(reference, text...)
 	}
 	var check func(*shape)
 	check = func(s *shape) {
 		for key, inner := range s.Properties {
 			if !regexp.MustCompile("[`.\"{ ]" + regexp.QuoteMeta(key) + "[`.\",}\r\n]").Match(reference) {
-				t.Errorf("docs/config.md does not name %s", key)
+				t.Errorf("no page of docs/ names %s", key)
 			}
 			check(inner)
 		}

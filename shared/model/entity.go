@@ -20,6 +20,8 @@ type Entity struct {
 	ReadOnly bool `json:"read-only,omitempty"`
 	// Logic is nil in a bundle that was written before such facts were recorded.
 	Logic *catalog.Logic `json:"logic,omitempty"`
+	// RaisesEvents is set when a write or a call may change a table that an event watches.
+	RaisesEvents bool `json:"raises-events,omitempty"`
 	// Fields are in column order. A procedure's are the columns of its result, where that is known.
 	Fields []*Field `json:"fields,omitempty"`
 	// Computed holds the computed fields that have one value. They are found by name like Fields, but read only on request.
