@@ -1,77 +1,65 @@
-// Package mssql renders plans as T-SQL and runs them on SQL Server or Babelfish.
+// Package mssql opens a SQL Server database under the contract of package database.
 //
-// A read is one batch with a result set for each level of the plan (select), from which the JSON is written
-// here (assemble, encode), because FOR JSON differs between those engines. Where else they differ is in quirks.
+// Deprecated: use app.New, which opens the database that a bundle names. An engine over this package lacks
+// the features that need Rowgate's own tables.
 package mssql
 
 import (
 	"context"
 
+	"github.com/rowgate/rowgate/shared/catalog"
 	"github.com/rowgate/rowgate/shared/database"
+	"github.com/rowgate/rowgate/shared/internal/driver/legacy"
+	"github.com/rowgate/rowgate/shared/internal/driver/mssql"
+	"github.com/rowgate/rowgate/shared/internal/driver/mssql/render"
 	"github.com/rowgate/rowgate/shared/query"
 )
 
 // Features is what SQL Server can do.
-var Features = database.Features{NullsLow: true, JSONInText: true, ComparisonSuffix: "_MSSQL_comparison_exp"}
+var Features = mssql.Features
 
-// Database is a database.Database on SQL Server 2017 or later, or on Babelfish.
-type Database struct {
-	writer, reader *pool
-}
+// DeclaredType reads a type as a config's author writes it.
+func DeclaredType(declared string) (catalog.Type, bool) { return render.DeclaredType(declared) }
+
+// Database is a database.Database.
+type Database struct{ driver *mssql.Driver }
 
 // Open checks the connection strings. It does not connect.
 func Open(options database.Options) (*Database, error) {
-	writer, reader, err := database.OpenPools(options, newPool)
-	return &Database{writer, reader}, err
+	opened, err := mssql.Open(options)
+	return &Database{opened}, err
 }
 
 // Features implements database.Database.
 func (*Database) Features() database.Features { return Features }
 
 // Read implements database.Database.
-func (db *Database) Read(ctx context.Context, session database.Session, reads []*query.Read) (results [][]byte, err error) {
-	err = db.reader.with(ctx, session, func(c *connection) error {
-		results, err = c.Read(ctx, reads)
-		return err
-	})
-	return results, err
+func (db *Database) Read(ctx context.Context, session database.Session, reads []*query.Read) ([][]byte, error) {
+	return db.driver.Read(ctx, session, reads)
 }
 
 // Page implements database.Database.
-func (db *Database) Page(ctx context.Context, session database.Session, read, total *query.Read) (page query.Page, err error) {
-	err = db.reader.with(ctx, session, func(c *connection) error {
-		page, err = c.page(ctx, read, total)
-		return err
-	})
-	return page, err
+func (db *Database) Page(ctx context.Context, session database.Session, read, total *query.Read) (query.Page, error) {
+	return db.driver.Page(ctx, session, read, total)
 }
 
-// Begin implements database.Database. It sends nothing: the first write begins the transaction.
+// Begin implements database.Database.
 func (db *Database) Begin(ctx context.Context, session database.Session) (database.Transaction, error) {
-	c, err := db.writer.acquire(ctx, session)
-	if err != nil {
-		return nil, err
-	}
-	return &transaction{connection: c}, nil
+	return legacy.Begin(ctx, db.driver, session)
 }
 
 // Ping implements database.Database.
-func (db *Database) Ping(ctx context.Context) error {
-	return db.writer.with(ctx, nil, func(c *connection) error {
-		b := c.newBatch()
-		b.selectResult("1", nil, nil, "")
-		return c.run(ctx, b)
-	})
-}
+func (db *Database) Ping(ctx context.Context) error { return db.driver.Ping(ctx) }
 
 // ConnectEarly implements database.Connector.
 func (db *Database) ConnectEarly(ctx context.Context) context.Context {
-	return database.HeadStart(ctx, db.reader, func(ctx context.Context) error {
-		return db.reader.with(ctx, nil, func(*connection) error { return nil })
-	})
+	return db.driver.ConnectEarly(ctx)
+}
+
+// Introspect reads the whole catalog.
+func (db *Database) Introspect(ctx context.Context) (*catalog.Snapshot, error) {
+	return db.driver.Introspect(ctx)
 }
 
 // Close implements database.Database.
-func (db *Database) Close() {
-	_, _ = db.writer.Close(), db.reader.Close() // nothing is left to do about a connection that fails to close
-}
+func (db *Database) Close() { db.driver.Close() }

@@ -1,84 +1,74 @@
-// Package postgres renders plans as PostgreSQL statements and runs them.
-// A read is one statement, and the JSON that it builds is passed on without being decoded.
+// Package postgres opens a PostgreSQL database under the contract of package database.
+//
+// Deprecated: use app.New, which opens the database that a bundle names. An engine over this package lacks
+// the features that need Rowgate's own tables.
 package postgres
 
 import (
 	"context"
-	"sync"
 
-	"github.com/rowgate/rowgate/shared/config"
+	"github.com/rowgate/rowgate/shared/catalog"
 	"github.com/rowgate/rowgate/shared/database"
+	"github.com/rowgate/rowgate/shared/internal/driver"
+	"github.com/rowgate/rowgate/shared/internal/driver/legacy"
+	"github.com/rowgate/rowgate/shared/internal/driver/postgres"
+	"github.com/rowgate/rowgate/shared/internal/driver/postgres/render"
 	"github.com/rowgate/rowgate/shared/query"
 )
 
 // Features is what PostgreSQL can do.
-var Features = database.Features{Regex: true, ComparisonSuffix: "_comparison_exp"}
+var Features = postgres.Features
 
-// Database is a database.Database on PostgreSQL 13 or later.
-type Database struct {
-	writer, reader *pool
-	sharesClaims   bool
-	roles          *config.DatabaseRoles
-	denials        *sync.Map
-}
+// DeclaredType reads a type as a config's author writes it.
+func DeclaredType(declared string) (catalog.Type, bool) { return render.DeclaredType(declared) }
+
+// Database is a database.Database.
+type Database struct{ driver *postgres.Driver }
 
 // Open checks the connection strings. It does not connect.
 func Open(options database.Options) (*Database, error) {
-	writer, reader, err := database.OpenPools(options, newPool)
-	return &Database{writer: writer, reader: reader, sharesClaims: options.SetSessionContext, roles: options.DatabaseRoles, denials: new(sync.Map)}, err
+	opened, err := postgres.Open(options)
+	return &Database{opened}, err
 }
 
 // Features implements database.Database.
 func (*Database) Features() database.Features { return Features }
 
 // Read implements database.Database.
-func (db *Database) Read(ctx context.Context, session database.Session, reads []*query.Read) (results [][]byte, err error) {
-	err = db.reader.with(ctx, func(c connection) error {
-		c.session = session
-		results, err = c.Read(ctx, reads)
-		return err
-	})
-	return results, err
+func (db *Database) Read(ctx context.Context, session database.Session, reads []*query.Read) ([][]byte, error) {
+	return db.driver.Read(ctx, session, reads)
 }
 
 // Page implements database.Database.
-func (db *Database) Page(ctx context.Context, session database.Session, read, total *query.Read) (page query.Page, err error) {
-	err = db.reader.with(ctx, func(c connection) error {
-		c.session = session
-		page, err = c.page(ctx, read, total)
-		return err
-	})
-	return page, err
+func (db *Database) Page(ctx context.Context, session database.Session, read, total *query.Read) (query.Page, error) {
+	return db.driver.Page(ctx, session, read, total)
 }
 
 // Begin implements database.Database.
 func (db *Database) Begin(ctx context.Context, session database.Session) (database.Transaction, error) {
-	held, c, err := db.writer.acquire(ctx)
-	if err != nil {
-		return nil, err
-	}
-	t := &transaction{connection: c, held: held, denials: db.denials}
-	t.session, t.tx = session, &t.progress
-	return t, nil
+	return legacy.Begin(ctx, db.driver, session)
 }
 
 // Ping implements database.Database.
-func (db *Database) Ping(ctx context.Context) error {
-	return db.writer.with(ctx, func(c connection) error {
-		_, err := c.jsonRow(ctx, newStatement(), "SELECT 1", 1)
-		return err
-	})
-}
+func (db *Database) Ping(ctx context.Context) error { return db.driver.Ping(ctx) }
 
 // ConnectEarly implements database.Connector.
 func (db *Database) ConnectEarly(ctx context.Context) context.Context {
-	return database.HeadStart(ctx, db.reader, func(ctx context.Context) error {
-		return db.reader.with(ctx, func(connection) error { return nil })
-	})
+	return db.driver.ConnectEarly(ctx)
+}
+
+// Introspect reads the whole catalog.
+func (db *Database) Introspect(ctx context.Context) (*catalog.Snapshot, error) {
+	return db.driver.Introspect(ctx)
 }
 
 // Close implements database.Database.
-func (db *Database) Close() {
-	db.writer.Close()
-	db.reader.Close()
+func (db *Database) Close() { db.driver.Close() }
+
+// ShowsCaller implements database.SessionMaker.
+func (db *Database) ShowsCaller() bool { return db.driver.ShowsCaller() }
+
+// SessionOf implements database.SessionMaker.
+func (db *Database) SessionOf(caller database.Caller) database.Session {
+	return db.driver.Session(driver.Caller{Caller: caller})
 }

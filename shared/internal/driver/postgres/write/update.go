@@ -1,0 +1,101 @@
+package write
+
+import (
+	"context"
+	"slices"
+
+	"github.com/rowgate/rowgate/shared/database"
+	"github.com/rowgate/rowgate/shared/internal/driver"
+	"github.com/rowgate/rowgate/shared/internal/driver/postgres/conn"
+	"github.com/rowgate/rowgate/shared/internal/driver/postgres/render"
+	"github.com/rowgate/rowgate/shared/model"
+	"github.com/rowgate/rowgate/shared/query"
+	"github.com/rowgate/rowgate/shared/sqltext"
+	"github.com/rowgate/rowgate/shared/value"
+)
+
+// Update implements driver.Tx.
+func (t *transaction) Update(ctx context.Context, update *query.Update, capture []*model.Field, then *database.FollowUp,
+) (driver.Outcome, error) {
+	w := t.newWrite(update.Entity, model.Update).capturing(capture, then, then.Checks())
+	if f, fused := w.fuseUpdate(update); f != nil {
+		err := t.RunAll(ctx, fused)
+		return f.outcome(), err
+	}
+	w.narrowCapture()
+	a := &writeResult{set: update.Set}
+	var requests []conn.Request
+	if w.effects.Hides() {
+		requests = append(requests, w.matching(update.Where, a))
+	}
+	s := render.NewStatement()
+	row := s.Enter(nil)
+	sql, conditions := s.UpdateClause(update.Entity, update.Set, row), []string{s.Filter(update.Where, row)}
+	// A row that came to match in between would be written unreported, and so unchecked.
+	if w.checked && (w.effects.Before || w.effects.Instead) && len(w.identity) > 0 {
+		if err := t.RunAll(ctx, requests...); err != nil {
+			return driver.Outcome{}, err
+		}
+		requests, conditions = nil, append(conditions, w.among(s, row, a.matched))
+	}
+	sql += sqltext.Where(conditions...)
+	if len(w.capture) > 0 && !w.effects.Mute {
+		sql += " RETURNING " + render.Commas(w.captured(s, row))
+	}
+	requests = append(requests, conn.Request{Statement: s, SQL: sql, Count: &a.count, Visit: collecting(&a.returned)})
+	var expected [][]value.Value
+	if len(update.Key) > 0 && len(update.Key) == len(update.Entity.Key()) {
+		expected = [][]value.Value{assigned(update.Entity.Key(), update.Key, update.Set)}
+	}
+	return w.finishWrite(ctx, requests, a, expected)
+}
+
+func (w *write) fuseUpdate(update *query.Update) (*fusedWrite, conn.Request) {
+	set := make([]*model.Field, len(update.Set))
+	for i, assignment := range update.Set {
+		set[i] = assignment.Field
+	}
+	f := w.fuse(set, 0, false)
+	if f == nil {
+		return nil, conn.Request{}
+	}
+	row := f.Enter(nil)
+	return f, f.request(nil, f.UpdateClause(update.Entity, update.Set, row)+sqltext.Where(f.Filter(update.Where, row))+
+		" RETURNING "+f.returning(outcomeSQL(database.Updated), row))
+}
+
+func collecting(rows *[]database.WrittenRow) func([][]byte) error {
+	return func(cells [][]byte) error {
+		*rows = append(*rows, database.WrittenRow{Ordinal: -1, Updated: true, Values: conn.ValuesOf(cells)})
+		return nil
+	}
+}
+
+// matching returns the request for the rows that an update is about to reach.
+func (w *write) matching(where query.Expr, a *writeResult) conn.Request {
+	s := render.NewStatement()
+	row := s.Enter(nil)
+	sql := "SELECT " + render.Commas(w.captured(s, row)) + " FROM " + s.Table(w.entity) + " " + row.Alias + sqltext.Where(s.Filter(where, row))
+	if w.isLocalTable() { // the lock also applies the database's own policies for an update
+		sql += " FOR NO KEY UPDATE OF " + row.Alias
+	}
+	return conn.Request{Statement: s, SQL: sql, Visit: collecting(&a.matched)}
+}
+
+// among returns the condition that the row in scope is one of rows.
+func (w *write) among(s *render.Statement, row *sqltext.Scope, rows []database.WrittenRow) string {
+	identities := w.identitiesOf(rows)
+	from, same, _ := s.JoinValues(row, w.identity, identities, true)
+	return "EXISTS (SELECT 1 FROM " + from + sqltext.Where(same) + ")"
+}
+
+// assigned returns the values of fields as they would be after the assignments, as far as those are constants.
+func assigned(fields []*model.Field, values []value.Value, set []query.Assignment) []value.Value {
+	values = slices.Clone(values)
+	for _, assignment := range set {
+		if at := slices.Index(fields, assignment.Field); at >= 0 && assignment.Change == query.Set {
+			values[at] = assignment.Value.Value
+		}
+	}
+	return values
+}
