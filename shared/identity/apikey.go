@@ -60,14 +60,26 @@ const InvalidKey = "InvalidApiKey"
 
 // byKey identifies the holder of an API key.
 func (a *Authenticator) byKey(presented string, header http.Header) (Caller, error) {
+	key, err := a.findKey(presented)
+	if err != nil {
+		return Caller{}, err
+	}
+	return key.holder(header)
+}
+
+func (a *Authenticator) findKey(presented string) (*apiKey, error) {
 	digest, position := sha256.Sum256([]byte(strings.TrimSpace(presented))), -1
 	for i := range a.keys {
 		position = subtle.ConstantTimeSelect(subtle.ConstantTimeCompare(digest[:], a.keys[i].digest[:]), i, position)
 	}
 	if position < 0 {
-		return Caller{}, invalidAPIKey("the API key is not valid")
+		return nil, invalidAPIKey("the API key is not valid")
 	}
-	key := &a.keys[position]
+	return &a.keys[position], nil
+}
+
+// holder returns the caller that the key's holder asks to be.
+func (key *apiKey) holder(header http.Header) (Caller, error) {
 	role, err := namedRole(header)
 	switch {
 	case err != nil:

@@ -52,6 +52,8 @@ type verifier struct {
 	remote *remoteKeys
 	cache  *lru.Cache[string, *token]
 	now    func() time.Time
+	// keySetting is what the config says of the signing keys.
+	keySetting string
 }
 
 func newVerifier(a config.Authentication) (_ *verifier, err error) {
@@ -63,6 +65,7 @@ func newVerifier(a config.Authentication) (_ *verifier, err error) {
 	}
 	v := &verifier{
 		issuer: a.Issuer, algorithm: a.Algorithm, skew: a.ClockSkew, parser: jwt.NewParser(jwt.WithoutClaimsValidation()), now: time.Now,
+		keySetting: a.Secret + a.PublicKey + string(a.JWKS) + a.JWKSURL,
 	}
 	if a.Audience != "" {
 		v.audiences = append([]string{a.Audience}, a.OtherAudiences...)
