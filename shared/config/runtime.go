@@ -33,6 +33,7 @@ func (r *reader) api(n *Node) Runtime {
 			Path:               r.path(rest.Get("path"), "/api", ProceduresPath, HealthPath, HasuraPath),
 			RequestBodyStrict:  r.flag(rest.Get("request-body-strict"), true),
 			MissingRowNotFound: r.choice(rest.Get("missing-row"), "empty", "empty", "not-found") == "not-found",
+			ETags:              r.flag(rest.Get("etags"), false),
 		},
 		GraphQL: GraphQL{
 			Enabled:            r.enabled(graphql),
@@ -53,6 +54,10 @@ func (r *reader) api(n *Node) Runtime {
 		HexBytea:         r.flag(n.Get("hex-bytea"), false),
 		CompositeObjects: r.flag(n.Get("composite-objects"), false),
 		GeoJSON:          r.flag(n.Get("geojson"), false),
+		Limits:           r.limits(n.Get("limits")),
+		Log:              r.log(n.Get("log")),
+		Idempotency:      r.idempotency(n.Get("idempotency")),
+		Tracing:          r.tracing(n.Get("tracing")),
 	}
 	runtime.OData = r.odata(n.Get("odata"), runtime)
 	runtime.MCP = r.mcp(n.Get("mcp"), runtime)

@@ -46,6 +46,11 @@ type Runtime struct {
 	GeoJSON bool
 	OData   OData
 	MCP     MCP
+	// Limits and Log are nil unless the config has them.
+	Limits      *Limits
+	Log         *Log
+	Idempotency Idempotency
+	Tracing     Tracing
 	// Worker is nil unless the config has work for functions/worker.
 	Worker *Worker
 }
@@ -58,6 +63,7 @@ type REST struct {
 	RequestBodyStrict bool
 	// MissingRowNotFound is set when a GET by an absent key answers 404.
 	MissingRowNotFound bool
+	ETags              bool
 }
 
 // The values of runtime.graphql.dialect.
