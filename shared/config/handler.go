@@ -114,6 +114,8 @@ func (r *reader) handlerTarget(n *Node, h *Handler) {
 		r.fail(at, `write it as "https://example.com/hook"`, "this is not an http or https URL")
 	case h.Kind == LambdaHandler && !lambdaTarget.MatchString(h.Target):
 		r.fail(at, "give its name or ARN, with any :alias after it", "%s does not name a Lambda function", shown(at))
+	case !h.Kind.Answers():
+		r.checkReceiver(at, h)
 	}
 }
 
