@@ -23,6 +23,8 @@ type Driver interface {
 	ConnectEarly(ctx context.Context) context.Context
 	// Read returns the JSON of each read, from one round trip. It may use a replica.
 	Read(ctx context.Context, session database.Session, reads []*query.Read) ([][]byte, error)
+	// ReadEach runs many reads that are much alike, in as few statements as it can. It uses the writer, so it sees every commit.
+	ReadEach(ctx context.Context, session database.Session, reads []*query.Read, receive Receiver) error
 	// Page runs a List that has a limit, and in the same round trip a Total unless that is nil. It may use a replica.
 	Page(ctx context.Context, session database.Session, read, total *query.Read) (query.Page, error)
 	// Exec runs statements on the writer in one round trip, and returns the rows of each. The first that fails ends it.
@@ -33,6 +35,9 @@ type Driver interface {
 	Ping(ctx context.Context) error
 	Close()
 }
+
+// Receiver takes the JSON of the reads at the given positions. It holds only during the call.
+type Receiver = func(positions []int, json []byte)
 
 // Tx is one read-committed transaction. Rollback must be called in any case; after Commit it only frees the connection.
 //

@@ -17,7 +17,15 @@ func (s *Statement) Parameter(text []byte) string {
 }
 
 func (s *Statement) bindRaw(text []byte, sqlType string) string {
-	return s.Parameter(text) + "::" + sqlType
+	position := len(s.Parameters)
+	if s.parameterTypes != nil {
+		s.parameterTypes[position] = sqlType
+	}
+	parameter := s.Parameter(text)
+	if column := s.varying[position]; column != "" {
+		return column
+	}
+	return parameter + "::" + sqlType
 }
 
 // BindText returns a parameter that holds text, cast to a type.

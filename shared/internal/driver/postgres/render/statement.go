@@ -27,6 +27,10 @@ type Statement struct {
 	watched  []watchedParameter
 	// givens holds the SQL of each list of written rows, so that it is sent once.
 	givens map[*query.Given]string
+	// parameterTypes, if not nil, collects the type of each parameter that has one, by its position.
+	parameterTypes map[int]string
+	// varying holds the columns that stand in for parameters in a Shared statement.
+	varying map[int]string
 }
 
 // BulkRows is the number of rows from which a plan made for a few could be badly wrong.
