@@ -79,6 +79,9 @@ func (a *Access) match(entity *model.Entity, match *query.Match) (err error) {
 			return a.deniedField(field, model.Update)
 		}
 	}
+	if match.Shown, err = a.masksOf(match.Update); err != nil {
+		return err
+	}
 	if match.Where, err = a.writable(entity, grant, match.Where, false); err != nil {
 		return err
 	}
@@ -112,10 +115,11 @@ func (a *Access) Update(update *query.Update) error {
 		return err
 	}
 	update.Where = withKey(entity, update.Key, update.Where)
-	if len(update.Set) > 0 {
-		if update.Set, err = a.withPresets(entity, grant, update.Set); err != nil {
-			return err
-		}
+	if err := a.keepMasked(update.Set); err != nil {
+		return err
+	}
+	if update.Set, err = a.withPresets(entity, grant, update.Set); err != nil {
+		return err
 	}
 	return a.returning(grant, update.Returning)
 }

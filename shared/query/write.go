@@ -55,6 +55,9 @@ type Match struct {
 	Among Expr
 	// Presets are written to each updated row. Authorization sets them.
 	Presets []Assignment
+	// Shown has the mask of each updated field that has one. An object's NULL replaces only a value that its mask shows.
+	// Authorization sets it.
+	Shown map[*model.Field]Expr
 }
 
 // Update changes the rows that pass Where.
@@ -83,6 +86,8 @@ type Assignment struct {
 	// Value is the operand of every Change but SetDefault, which has none, and SetJSON, which has JSON.
 	Value Constant
 	JSON  JSONExpr
+	// OnlyIf, if set, leaves the field as it is in a stored row that does not pass it. Authorization sets it.
+	OnlyIf Expr
 }
 
 // Change is how an Assignment computes the new value.

@@ -29,7 +29,11 @@ func (b *Batch) SetClause(changes []Change) string {
 func (b *Batch) Assignments(set []query.Assignment, row *sqltext.Scope) []Change {
 	changes := make([]Change, len(set))
 	for i, assignment := range set {
-		changes[i] = Change{assignment.Field, b.newValue(assignment, row)}
+		next := b.newValue(assignment, row)
+		if assignment.OnlyIf != nil {
+			next = "CASE WHEN " + b.Condition(assignment.OnlyIf, row) + " THEN " + next + " ELSE " + b.Column(row, assignment.Field) + " END"
+		}
+		changes[i] = Change{assignment.Field, next}
 	}
 	return changes
 }

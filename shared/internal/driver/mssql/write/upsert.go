@@ -99,9 +99,13 @@ func (in *insertion) changes(group *database.Group, row *sqltext.Scope, read fun
 	for _, field := range in.rows.Match.Update {
 		if group.Position(field) < 0 {
 			changes = append(changes, render.Change{Field: field, SQL: render.ByDefault})
-		} else {
-			changes = append(changes, render.Change{Field: field, SQL: read(field)})
+			continue
 		}
+		next := read(field)
+		if shown := in.rows.Match.Shown[field]; shown != nil {
+			next = "CASE WHEN " + next + " IS NOT NULL OR " + in.Condition(shown, row) + " THEN " + next + " ELSE " + in.Column(row, field) + " END"
+		}
+		changes = append(changes, render.Change{Field: field, SQL: next})
 	}
 	return append(changes, in.Assignments(in.rows.Match.Presets, row)...)
 }

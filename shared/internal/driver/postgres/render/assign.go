@@ -31,9 +31,9 @@ func truncatesOnInput(t *catalog.Type) bool {
 	return t.Element != nil && t.Element.Unit != "" && t.SQL != "interval[]"
 }
 
-// Replacement returns what to assign to a field of the row in scope, given the SQL of its new value. JSON does not show all that
+// replacement returns what to assign to a field of the row in scope, given the SQL of its new value. JSON does not show all that
 // a value holds: an array's bounds, or whether a null is SQL's or JSON's. So one that is sent back as it was served is kept.
-func (s *Statement) Replacement(row *sqltext.Scope, field *model.Field, next string) string {
+func (s *Statement) replacement(row *sqltext.Scope, field *model.Field, next string) string {
 	t := field.Type()
 	if t.Kind != catalog.JSON && t.Kind != catalog.Array && !t.GeoJSON || field.Column.Unreadable || !field.Served() {
 		return next
@@ -68,7 +68,23 @@ func (s *Statement) UpdateClause(entity *model.Entity, set []query.Assignment, r
 
 // Assignments returns each item of a SET clause.
 func (s *Statement) Assignments(set []query.Assignment, row *sqltext.Scope) []string {
-	return sqltext.Each(set, func(a query.Assignment) string { return s.Name(a.Field) + " = " + s.newValue(a, row) })
+	return sqltext.Each(set, func(a query.Assignment) string {
+		next := s.newValue(a, row)
+		if a.OnlyIf != nil {
+			next = "CASE WHEN " + s.Condition(a.OnlyIf, row) + " THEN " + next + " ELSE " + s.Column(row, a.Field) + " END"
+		}
+		return s.Name(a.Field) + " = " + next
+	})
+}
+
+// MatchedAssignment returns the item of an upsert's SET clause that gives the row in scope the value of its object.
+func (s *Statement) MatchedAssignment(match *query.Match, row *sqltext.Scope, field *model.Field, given string) string {
+	next := s.replacement(row, field, given)
+	if shown := match.Shown[field]; shown != nil {
+		next = "CASE WHEN num_nonnulls(" + given + ") = 1 OR " + s.Condition(shown, row) + " THEN " + next +
+			" ELSE " + s.Column(row, field) + " END"
+	}
+	return s.Name(field) + " = " + next
 }
 
 func (s *Statement) newValue(a query.Assignment, row *sqltext.Scope) string {
@@ -97,6 +113,6 @@ func (s *Statement) newValue(a query.Assignment, row *sqltext.Scope) string {
 	case query.DeleteAtPath:
 		return column + " #- " + operand
 	default:
-		return s.Replacement(row, a.Field, rejectTruncation(operand, a.Field.Type()))
+		return s.replacement(row, a.Field, rejectTruncation(operand, a.Field.Type()))
 	}
 }

@@ -21,7 +21,7 @@ func (b *insertBuilder) onConflict(row *sqltext.Scope) string {
 	}
 	b.tryOptimization(b.Statement, onConflictUpdate)
 	set := sqltext.Each(match.Update, func(field *model.Field) string {
-		return b.Name(field) + " = " + b.Replacement(row, field, "EXCLUDED."+b.Name(field))
+		return b.MatchedAssignment(match, row, field, "EXCLUDED."+b.Name(field))
 	})
 	return sql + "UPDATE SET " + render.Commas(append(set, b.Assignments(match.Presets, row)...)) + sqltext.Where(b.Filter(match.Where, row))
 }
@@ -63,7 +63,7 @@ func (b *insertBuilder) updateFrom(group *database.Group, from, objects string, 
 	match := b.batch.Match
 	set := sqltext.Each(match.Update, func(field *model.Field) string {
 		if at := group.Position(field); at >= 0 {
-			return b.Name(field) + " = " + b.Replacement(row, field, objects+"."+render.Cell(at))
+			return b.MatchedAssignment(match, row, field, objects+"."+render.Cell(at))
 		}
 		return b.Name(field) + " = DEFAULT"
 	})
