@@ -7,6 +7,9 @@ import (
 	"github.com/rowgate/rowgate/shared/jsonvalue"
 )
 
+// defaultMaxCost allows three levels of lists at the default page size, and refuses a fourth.
+const defaultMaxCost = "2000000"
+
 // render writes plain JSON with one line for each relationship and role, which no general formatter does.
 func render(o Options, entities []*entity, grants []grant) []byte {
 	members := make([]string, len(entities))
@@ -16,6 +19,7 @@ func render(o Options, entities []*entity, grants []grant) []byte {
 	runtime := []string{
 		member("rest", line("{}", member("path", quote("/api")), member("missing-row", quote("not-found")))),
 		member("graphql", line("{}", member("path", quote("/graphql")))),
+		member("limits", line("{}", member("*", line("{}", member("max-cost", defaultMaxCost))))),
 	}
 	if o.DatabaseType == config.PostgreSQL {
 		runtime = append(runtime, member("geojson", "true"))

@@ -250,7 +250,7 @@ func TestTheReportNamesWhatStaysBehind(t *testing.T) {
   delete_permission: [{role: guest}]
   select_permissions: [{role: guest, permission: {columns: [id], filter: {title: x-hasura-ticket}}}]`,
 		"m/actions.yaml", "actions: [{name: login}, {name: pay}]\ncustom_types: {}", "m/remote_schemas.yaml", "- name: maps",
-		"m/cron_triggers.yaml", "- name: nightly", "m/rest_endpoints.yaml", "- name: feed", "m/api_limits.yaml", "disabled: false\ndepth_limit: {global: 3}")
+		"m/cron_triggers.yaml", "- name: nightly", "m/rest_endpoints.yaml", "- name: feed", "m/api_limits.yaml", "disabled: false\nsize_limit: {global: 3}")
 	result, err := importFrom(t, "m", Options{
 		ConnectionString: "postgres://app:hush@db/blog",
 		Getenv: func(name string) string {
@@ -262,7 +262,7 @@ func TestTheReportNamesWhatStaysBehind(t *testing.T) {
 	}
 	report := filepath.ToSlash(result.LeftOut.Error()) + strings.Join(result.Notes, "\n")
 	expectIn(t, report, "m/tables.yaml:3: [0].event_triggers: event triggers of public.post: on_post", "weather", "[0].delete_permission: this setting", "m/actions.yaml:1: actions: ", "login, pay",
-		"maps", "nightly", "feed", "depth_limit", "Set DATABASE_URL", "Not set here: "+jwtVariable+".", `role "guest" on public.post uses a session variable`)
+		"maps", "nightly", "feed", "size_limit", "Set DATABASE_URL", "Not set here: "+jwtVariable+".", `role "guest" on public.post uses a session variable`)
 	if strings.Contains(report+string(result.Text), "hush") {
 		t.Errorf("a secret got out:\n%s\n%s", report, result.Text)
 	}

@@ -58,6 +58,7 @@ func (p *pass) runtime() value {
 			member("allow-list", p.allowList()),
 		)),
 		member("pagination", object(member("max-page-size", unlimited))),
+		member("limits", p.limits()),
 		member("geojson", onPostgreSQL),
 		member("hex-bytea", onPostgreSQL),
 		member("composite-objects", onPostgreSQL),

@@ -39,13 +39,6 @@ func (p *pass) reportServices(sources []source) {
 			}
 		}
 	}
-	if limits := p.root.Get("api_limits"); limits.Get("disabled").Text != "true" {
-		for _, limit := range limits.Members() {
-			if limit.Kind == jsonvalue.Object {
-				p.leaveOut(limit, "the API limit %s", limit.Key)
-			}
-		}
-	}
 	p.reportSettings()
 }
 
