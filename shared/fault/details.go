@@ -1,5 +1,7 @@
 package fault
 
+import "slices"
+
 // Details is what an application can act on without reading the message. Like the message, it is safe to show to the caller.
 type Details struct {
 	// Reason is a stable word for what went wrong, such as "required" or the name of a constraint.
@@ -43,5 +45,53 @@ func (e *Error) WithReason(reason string, fields ...string) *Error {
 func (e *Error) InRow(position int) *Error {
 	details := e.Details()
 	details.Row = &position
+	details.Problems = slices.Clone(details.Problems)
+	for i, problem := range details.Problems {
+		details.Problems[i] = new(*problem).InRow(position)
+	}
 	return e.WithDetails(details)
+}
+
+// The reasons that Rowgate gives itself. Applications compare them, so they never change.
+const (
+	Required      = "required"
+	InvalidValue  = "invalid_value"
+	UnknownField  = "unknown_field"
+	ReadOnlyField = "read_only_field"
+)
+
+// MaxProblems is how many faults of one request are listed.
+const MaxProblems = 100
+
+// Join returns one error for all the faults of a request, or nil if there are none.
+// It is the first of them, with the fields of every fault in the same row.
+func Join(problems []*Error) error {
+	var all []*Error
+	for _, problem := range problems {
+		if inner := problem.Details().Problems; inner != nil {
+			all = append(all, inner...)
+		} else {
+			all = append(all, problem)
+		}
+	}
+	switch len(all) {
+	case 0:
+		return nil
+	case 1:
+		return all[0]
+	}
+	joined, details := *problems[0], problems[0].Details()
+	details.Fields, details.Problems = nil, all[:min(len(all), MaxProblems)]
+	for _, problem := range details.Problems {
+		row := problem.Details().Row
+		if row != details.Row && (row == nil || details.Row == nil || *row != *details.Row) {
+			continue
+		}
+		for _, field := range problem.Details().Fields {
+			if !slices.Contains(details.Fields, field) {
+				details.Fields = append(details.Fields, field)
+			}
+		}
+	}
+	return joined.WithDetails(details)
 }
