@@ -103,8 +103,10 @@ func open(parts sections) (*Bundle, error) {
 		entity := new(model.Entity)
 		return entity, json.Unmarshal(parts.entities[position], entity)
 	}
+	api := model.New(entries, decode)
+	api.SetActions(settings)
 	return &Bundle{
-		Model: model.New(entries, decode),
+		Model: api,
 		Server: catalog.Server{
 			Product: server.Get("product").Text, Merge: server.Get("merge").True(), TriggersLeaveState: server.Get("triggers-leave-state").True(),
 		},

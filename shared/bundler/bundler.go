@@ -12,6 +12,7 @@ import (
 	"github.com/rowgate/rowgate/shared/config"
 	"github.com/rowgate/rowgate/shared/configcheck"
 	"github.com/rowgate/rowgate/shared/fault"
+	"github.com/rowgate/rowgate/shared/internal/action"
 	"github.com/rowgate/rowgate/shared/jsonvalue"
 	"github.com/rowgate/rowgate/shared/model"
 	"github.com/rowgate/rowgate/shared/query"
@@ -39,11 +40,12 @@ type Result struct {
 // builder holds one run of the bundler.
 type builder struct {
 	*configcheck.Report
-	file     *config.File
-	options  Options
-	objects  *objects
-	entities []*draft
-	byName   map[string]*draft
+	file      *config.File
+	options   Options
+	objects   *objects
+	entities  []*draft
+	byName    map[string]*draft
+	actionSet *action.Set
 }
 
 // draft is an entity on its way from the config to the model.
@@ -113,6 +115,8 @@ func start(filename string, configText []byte, o Options) *builder {
 	}
 	b.assignPaths()
 	b.assignTools()
+	b.assignHooks()
+	b.readActions()
 	b.checkNaming()
 	b.digestAllowList()
 	return b
@@ -179,7 +183,9 @@ func (b *builder) resolve(ctx context.Context, snapshot *catalog.Snapshot) {
 		}
 		b.resolveEnum(ctx, d)
 		b.resolvePermissions(d)
+		b.resolveMessages(d)
 	}
+	b.resolveActions(taken)
 	for _, d := range b.entities {
 		b.review(d)
 	}
@@ -196,7 +202,7 @@ func (b *builder) models() []*model.Entity {
 // settings returns data-source and runtime as written, so that each deployment expands its own variables.
 func (b *builder) settings() []byte {
 	settings := jsonvalue.Value{Kind: jsonvalue.Object}
-	for _, key := range []string{"data-source", "runtime", "handlers"} {
+	for _, key := range []string{"data-source", "runtime", "handlers", "actions", "types"} {
 		if section := b.file.Root.Get(key); section.Given() {
 			value := section.Value()
 			value.Key = key

@@ -28,11 +28,13 @@ func (r *reader) provider(n *Node) Provider {
 			"%s trusts a request header that any caller can forge outside Azure", n.Text)
 		return Unauthenticated
 	}
-	switch r.choice(n, "Unauthenticated", "Unauthenticated", "Simulator", "Custom", "EntraID", "AzureAD") {
+	switch r.choice(n, "Unauthenticated", "Unauthenticated", "Simulator", "Custom", "EntraID", "AzureAD", "Webhook") {
 	case "Unauthenticated":
 		return Unauthenticated
 	case "Simulator":
 		return Simulator
+	case "Webhook":
+		return Webhook
 	default:
 		return JWT
 	}
@@ -55,6 +57,7 @@ func (r *reader) authentication(n *Node) Authentication {
 	default:
 		r.hasuraToken(jwt, &a)
 	}
+	a.Webhook = r.signInHandler(n, a.Provider)
 	r.access(n, &a)
 	return a
 }

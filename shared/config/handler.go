@@ -3,7 +3,7 @@ package config
 import (
 	"encoding/base64"
 	"net/url"
-	"regexp"
+	"slices"
 	"strconv"
 	"strings"
 	"time"
@@ -90,10 +90,19 @@ func (r *reader) handler(n *Node) *Handler {
 	return h
 }
 
-var (
-	lambdaTarget = regexp.MustCompile(`^(arn:aws[a-z-]*:lambda:[a-z0-9-]+:\d{12}:function:)?[\w-]{1,64}(:(\$LATEST|[\w-]{1,128}))?$`)
-	headerName   = regexp.MustCompile("^[\\w!#$%&'*+.^`|~-]+$")
-)
+// isSpeltWith reports whether text is one or more letters, digits and characters of others. A cold start links no regexp.
+func isSpeltWith(text, others string) bool {
+	return text != "" && !strings.ContainsFunc(text, func(c rune) bool {
+		return (c < 'a' || c > 'z') && (c < 'A' || c > 'Z') && (c < '0' || c > '9') && !strings.ContainsRune(others, c)
+	})
+}
+
+// isFunctionName takes NAME or arn:PARTITION:lambda:REGION:ACCOUNT:function:NAME, with an optional :ALIAS after either.
+func isFunctionName(text string) bool {
+	parts := strings.Split(strings.TrimSuffix(text, ":$LATEST"), ":")
+	isARN := (len(parts) == 7 || len(parts) == 8) && parts[0] == "arn" && parts[2] == "lambda" && parts[5] == "function"
+	return (isARN || len(parts) <= 2) && !slices.ContainsFunc(parts, func(part string) bool { return !isSpeltWith(part, "-_") })
+}
 
 func (r *reader) handlerTarget(n *Node, h *Handler) {
 	const oneTarget = "give exactly one of url, lambda, queue and event-bus"
@@ -112,7 +121,7 @@ func (r *reader) handlerTarget(n *Node, h *Handler) {
 	case h.Target == "":
 	case h.Kind == URLHandler && !isWebAddress(h.Target):
 		r.fail(at, `write it as "https://example.com/hook"`, "this is not an http or https URL")
-	case h.Kind == LambdaHandler && !lambdaTarget.MatchString(h.Target):
+	case h.Kind == LambdaHandler && !isFunctionName(h.Target):
 		r.fail(at, "give its name or ARN, with any :alias after it", "%s does not name a Lambda function", shown(at))
 	case !h.Kind.Answers():
 		r.checkReceiver(at, h)
@@ -129,7 +138,7 @@ func (r *reader) handlerHeaders(n *Node) map[string]string {
 	for _, item := range n.Members() {
 		text, known := r.scalar(item)
 		switch {
-		case !headerName.MatchString(item.Key):
+		case !isSpeltWith(item.Key, "!#$%&'*+-.^_`|~"):
 			r.fail(item, `use letters, digits and "-"`, "%s is not a header's name", strconv.Quote(item.Key))
 		case strings.ContainsAny(strings.TrimSpace(text), "\r\n\x00"):
 			r.fail(item, "keep it on one line", "a header cannot hold a line break")

@@ -166,4 +166,6 @@ type Authentication struct {
 	APIKeys         []APIKey
 	// TakesKeys is set when the config lists API keys, even where their values are not known.
 	TakesKeys bool
+	// Webhook is set for the provider Webhook.
+	Webhook *SignInHandler
 }

@@ -7,10 +7,13 @@ import (
 	"slices"
 
 	"github.com/rowgate/rowgate/shared/config"
+	"github.com/rowgate/rowgate/shared/internal/handler"
 )
 
 // checkHandlers refuses the settings that a handler of its kind would pass over.
 func checkHandlers(file *config.File, report *Report) {
+	signIn := file.Root.Get("runtime", "host", "authentication", "webhook", "handler")
+	CheckHandler(config.Text{Value: signIn.Text, At: signIn}, true, file, report)
 	for _, n := range file.Root.Get("handlers").Members() {
 		h := file.Handlers[n.Key]
 		refuse := func(key, suggestion, message string) {
@@ -18,6 +21,7 @@ func checkHandlers(file *config.File, report *Report) {
 				report.Fail(n.Get(key), suggestion, "%s", message)
 			}
 		}
+		report.Include(handler.CheckTransforms(h))
 		if h.Kind == "" {
 			continue
 		}
@@ -27,6 +31,9 @@ func checkHandlers(file *config.File, report *Report) {
 		if !h.Kind.Answers() {
 			for _, key := range []string{"headers", "forward-headers", "signing-secret"} {
 				refuse(key, "remove it", "a queue or bus is sent no headers")
+			}
+			for _, key := range []string{"request-transform", "response-transform"} {
+				refuse(key, "remove it", "a queue or bus is sent the event as it is")
 			}
 		}
 		if h.Kind == config.LambdaHandler && !n.Get("api-gateway-event").Given() {

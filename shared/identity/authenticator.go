@@ -4,6 +4,7 @@ package identity
 import (
 	"cmp"
 	"context"
+	"errors"
 	"fmt"
 	"net/http"
 	"slices"
@@ -21,6 +22,7 @@ const NoCredentials = "AuthenticationRequired"
 type Authenticator struct {
 	provider config.Provider
 	verifier *verifier
+	webhook  *webhook
 	*accessLists
 	// header and cookie say where the token is. With neither, it is in Authorization.
 	header, cookie string
@@ -57,6 +59,11 @@ func New(a config.Authentication) (_ *Authenticator, err error) {
 	}
 	switch a.Provider {
 	case config.Unauthenticated, config.Simulator, "":
+	case config.Webhook:
+		if a.Webhook == nil {
+			return nil, errors.New("runtime.host.authentication: the provider Webhook needs a handler")
+		}
+		made.webhook = newWebhook(*a.Webhook)
 	case config.JWT:
 		made.verifier, err = newVerifier(a)
 		if err != nil {
@@ -81,6 +88,9 @@ func (a *Authenticator) Identify(ctx context.Context, header http.Header) (Calle
 	if a.provider == config.Simulator {
 		role, err := namedRole(header)
 		return Caller{Role: builtInRole(role)}, err
+	}
+	if a.provider == config.Webhook {
+		return a.checkRoleListed(a.webhook.identify(ctx, header))
 	}
 	if a.provider == config.JWT {
 		if text, found, err := a.presentedToken(header); err != nil {

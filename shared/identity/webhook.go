@@ -119,7 +119,9 @@ func (w *webhook) identify(ctx context.Context, header http.Header) (Caller, err
 }
 
 // isBearer tells an Authorization header that a page had to set from one that a browser sends unasked.
-func isBearer(authorization string) bool { return strings.HasPrefix(strings.ToLower(authorization), "bearer ") }
+func isBearer(authorization string) bool {
+	return strings.HasPrefix(strings.ToLower(authorization), "bearer ")
+}
 
 // expiry returns until when an answer may be used again, as its body says or else its headers.
 func expiry(answer jsonvalue.Value, header http.Header) (expires time.Time) {

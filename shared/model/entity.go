@@ -43,6 +43,9 @@ type Entity struct {
 	// NoTools is set when MCP's built-in tools leave the entity out, and Tool names a procedure's own.
 	NoTools bool   `json:"no-tools,omitempty"`
 	Tool    string `json:"tool,omitempty"`
+	// Hooks are asked before a write or a call, and Messages is keyed by the name of a constraint.
+	Hooks    []*Hook            `json:"hooks,omitempty"`
+	Messages map[string]Message `json:"messages,omitempty"`
 	// Procedure is set when the source is a routine.
 	Procedure *Procedure `json:"procedure,omitempty"`
 

@@ -36,6 +36,8 @@ type Model struct {
 	slots   []slot
 	decode  func(position int) (*Entity, error)
 
+	actions actions
+
 	byName, byRESTPath, byGraphQL, byPlural index
 }
 

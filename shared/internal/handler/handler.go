@@ -8,6 +8,7 @@ import (
 	"context"
 	"errors"
 	"net/http"
+	"sync"
 
 	"github.com/rowgate/rowgate/shared/config"
 	"github.com/rowgate/rowgate/shared/fault"
@@ -58,6 +59,8 @@ func (r Response) OK() bool { return r.Status >= 200 && r.Status < 300 }
 type Client struct {
 	handlers map[string]*config.Handler
 	account  *account
+	// transforms maps a handler's name to its *transform, which is nil if it has none.
+	transforms sync.Map
 }
 
 // New returns a client for the config's handlers. A nil loadAWS takes the region and credentials from the environment.
@@ -99,8 +102,32 @@ func (c *Client) find(name string) (*config.Handler, error) {
 }
 
 func (c *Client) call(ctx context.Context, h *config.Handler, request Request) (Response, error) {
-	message := newMessage(h, request)
-	if err := message.sign(h.SigningKeys, request.ID); err != nil {
+	message, transform := newMessage(h, request), c.transformOf(h)
+	if transform == nil {
+		return c.send(ctx, h, message, request.ID)
+	}
+	scope := scopeOf(h, request)
+	if err := transform.request(message, scope); err != nil {
+		return Response{}, err
+	}
+	response, err := c.send(ctx, h, message, request.ID)
+	if err != nil {
+		return Response{}, err
+	}
+	return transform.response(response, scope)
+}
+
+func (c *Client) transformOf(h *config.Handler) *transform {
+	known, found := c.transforms.Load(h.Name)
+	if !found {
+		known, _ = readTransform(h) // the bundler has reported any problem
+		c.transforms.Store(h.Name, known)
+	}
+	return known.(*transform)
+}
+
+func (c *Client) send(ctx context.Context, h *config.Handler, message *message, id string) (Response, error) {
+	if err := message.sign(h.SigningKeys, id); err != nil {
 		return Response{}, err
 	}
 	switch h.Kind {

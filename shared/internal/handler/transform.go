@@ -189,7 +189,9 @@ func (t *transform) newURL(base *url.URL, scope kriti.Scope) (*url.URL, error) {
 		return nil, errors.New("the result is not a URL")
 	}
 	literals := t.url.Literals()
-	sameOrigin := func(other *url.URL) bool { return other != nil && other.Scheme == address.Scheme && other.Host == address.Host }
+	sameOrigin := func(other *url.URL) bool {
+		return other != nil && other.Scheme == address.Scheme && other.Host == address.Host
+	}
 	written, _ := url.Parse(strings.TrimSpace(literals[0]))
 	if !sameOrigin(base) && (!sameOrigin(written) || base.Host == "") {
 		return nil, errors.New("the URL must keep the handler's host, or spell another out")
