@@ -37,6 +37,7 @@ func Read(text []byte, report *Report) *config.File {
 	checkSubscriptions(file, report)
 	checkKeys(root, file.Settings.Runtime.Host.Authentication, report)
 	checkHandlers(file, report)
+	checkWorker(file, report)
 	for _, entity := range file.Entities {
 		checkEntity(entity, file, report)
 	}

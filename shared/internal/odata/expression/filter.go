@@ -21,6 +21,8 @@ type parser struct {
 	lexer
 	root   *model.Entity
 	policy bool
+	// hasOld is set for an event's condition, which may read @old.
+	hasOld bool
 	// standard is nil for REST and policies. With it, trail collects the names that are read.
 	standard  *Standard
 	pathSoFar []string

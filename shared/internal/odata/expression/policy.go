@@ -50,6 +50,9 @@ func cutClaim(text string) (name, rest string) {
 
 // policyReference reads what starts with an at sign.
 func (p *parser) policyReference() (term, error) {
+	if p.atOldRow() {
+		return p.oldRowPath()
+	}
 	if name, rest := cutClaim(p.from); name != "" {
 		p.rest = rest
 		p.advance()
