@@ -9,7 +9,7 @@ const (
 )
 
 const tour = `
-The demo is at {origin} (open it for GraphiQL and the OpenAPI explorer).
+The demo is at {origin} (open it in a browser to explore GraphQL and REST).
 
 # REST: filter, sort, follow a relationship
 curl '{origin}/api/product?$filter=price+lt+5&$orderby=price&$select=name,price&$expand=tags'

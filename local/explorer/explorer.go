@@ -1,30 +1,29 @@
-// Package explorer is the page that `rowgate serve` and `rowgate demo` offer at /: GraphiQL and
-// Swagger UI, with a role and token picker. No function links it.
+// Package explorer is the page that `rowgate serve` and `rowgate demo` offer at /, for trying GraphQL and REST as each role.
+// It loads nothing from another host, and no function links it.
 package explorer
 
 import (
-	"bytes"
 	"cmp"
-	"crypto/sha256"
-	_ "embed" // for the page's parts
-	"encoding/base64"
+	"crypto/rand"
+	"embed"
+	"encoding/json"
 	"fmt"
-	"html/template"
 	"net/http"
+	"path"
 	"strings"
 
 	"github.com/rowgate/rowgate/shared/config"
 	"github.com/rowgate/rowgate/shared/model"
 )
 
-var (
-	//go:embed page.html
-	markup string
-	//go:embed page.css
-	style string
-	//go:embed page.js
-	script string
-)
+//go:embed page
+var files embed.FS
+
+// filesPath is where the page's files are served.
+const filesPath = "/.explorer/"
+
+// contentTypes does not come from package mime, which on Windows takes them from the registry.
+var contentTypes = map[string]string{".html": "text/html", ".css": "text/css", ".js": "text/javascript", ".json": "application/json"}
 
 // Options says what the page offers.
 type Options struct {
@@ -37,8 +36,10 @@ type Options struct {
 	Tokens map[string]string
 }
 
-// settings is what page.js reads. A path is empty when that API is off.
+// settings is what the page reads. A path is empty when that API is off.
 type settings struct {
+	// Version tells an open page that the config has been loaded again.
+	Version       string            `json:"version"`
 	GraphQLPath   string            `json:"graphqlPath"`
 	OpenAPIPath   string            `json:"openapiPath"`
 	Provider      config.Provider   `json:"provider"`
@@ -51,17 +52,17 @@ type settings struct {
 	Query         string            `json:"query"`
 }
 
-// Page is the rendered page.
+// Page serves the page for one config.
 type Page struct {
-	html   []byte
-	policy string
+	settings []byte
 }
 
-// New renders the page.
+// New returns the page for a config.
 func New(o Options) (*Page, error) {
 	a := o.Runtime.Host.Authentication
 	anonymous := strings.ToLower(cmp.Or(a.AnonymousRole, model.Anonymous))
 	s := settings{
+		Version:  rand.Text(),
 		Provider: a.Provider, TakesKeys: a.TakesKeys, TokenHeader: cmp.Or(a.Header, "Authorization"), TokenCookie: a.Cookie,
 		AnonymousRole: anonymous, Roles: o.Roles, Tokens: o.Tokens, Query: firstQuery(o.Model, anonymous),
 	}
@@ -71,47 +72,46 @@ func New(o Options) (*Page, error) {
 	if o.Runtime.REST.Enabled {
 		s.OpenAPIPath = o.Runtime.REST.Path + "/openapi"
 	}
-	// A browser hashes a script after turning CRLF, which a Windows checkout may hold, into LF.
-	code := strings.ReplaceAll(script, "\r\n", "\n")
-	var html bytes.Buffer
-	err := template.Must(template.New("page").Parse(markup)).Execute(&html, map[string]any{
-		"Assets": assets, "Settings": s, "Style": template.CSS(style), "Script": template.JS(code),
-	})
+	text, err := json.Marshal(s)
 	if err != nil {
 		return nil, fmt.Errorf("cannot render the explorer: %w", err)
 	}
-	return &Page{html: html.Bytes(), policy: securityPolicy(code)}, nil
+	return &Page{settings: text}, nil
 }
 
-// Before returns a handler that answers GET / with the page and passes all else to api.
+// Before returns a handler that answers GET / and the page's files, and passes all else to api.
 func (p *Page) Before(api http.Handler) http.Handler {
 	return http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
-		if r.URL.Path != "/" || (r.Method != http.MethodGet && r.Method != http.MethodHead) {
+		name, content := p.file(r)
+		if content == nil {
 			api.ServeHTTP(w, r)
 			return
 		}
-		w.Header().Set("Content-Type", "text/html; charset=utf-8")
-		w.Header().Set("Content-Security-Policy", p.policy)
+		w.Header().Set("Content-Type", contentTypes[path.Ext(name)]+"; charset=utf-8")
+		w.Header().Set("X-Content-Type-Options", "nosniff")
+		// The page may run only its own scripts, and send a pasted token only to this server.
+		w.Header().Set("Content-Security-Policy",
+			"default-src 'self'; img-src data:; base-uri 'none'; form-action 'none'; frame-ancestors 'none'")
 		w.Header().Set("Cache-Control", "no-store")
 		// An error means that the browser has gone.
-		_, _ = w.Write(p.html)
+		_, _ = w.Write(content)
 	})
 }
 
-// securityPolicy lets the page run only the pinned scripts and its own, and send a pasted token only to this server.
-func securityPolicy(ownScript string) string {
-	hash := sha256.Sum256([]byte(ownScript))
-	scripts := "'sha256-" + base64.StdEncoding.EncodeToString(hash[:]) + "'"
-	styles := "'unsafe-inline'"
-	for _, a := range assets {
-		if a.Script() {
-			scripts += " " + a.URL
-		} else {
-			styles += " " + a.URL
-		}
+// file returns what a request asks for, or no content if it is meant for the API.
+func (p *Page) file(r *http.Request) (name string, content []byte) {
+	name, isFile := strings.CutPrefix(r.URL.Path, filesPath)
+	if r.URL.Path == "/" {
+		name, isFile = "index.html", true
 	}
-	return "default-src 'none'; connect-src 'self'; img-src data:; font-src data:; base-uri 'none'; " +
-		"form-action 'none'; frame-ancestors 'none'; script-src " + scripts + "; style-src " + styles
+	if !isFile || (r.Method != http.MethodGet && r.Method != http.MethodHead) || r.Header.Get("Upgrade") == "websocket" {
+		return "", nil
+	}
+	if name == "settings.json" {
+		return name, p.settings
+	}
+	content, _ = files.ReadFile("page/" + name) // the API answers 404 for an unknown one
+	return name, content
 }
 
 // firstQuery returns a query that works without a token, or a hint if there is none.

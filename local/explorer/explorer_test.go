@@ -1,13 +1,10 @@
 package explorer
 
 import (
-	"crypto/sha256"
-	"encoding/base64"
 	"encoding/json"
 	"net/http"
 	"net/http/httptest"
 	"reflect"
-	"regexp"
 	"strings"
 	"testing"
 
@@ -27,14 +24,11 @@ func answer(t *testing.T, o Options, method, target string) *httptest.ResponseRe
 	return recorder
 }
 
-func between(text, start, end string) string {
-	_, rest, _ := strings.Cut(text, start)
-	inner, _, _ := strings.Cut(rest, end)
-	return inner
-}
-
-func TestPageTakesOnlyGetOfTheRoot(t *testing.T) {
-	for request, want := range map[string]int{"GET /": 200, "HEAD /?x=1": 200, "POST /": 418, "GET /api/book": 418} {
+func TestPageTakesOnlyGetOfItsOwnFiles(t *testing.T) {
+	for request, want := range map[string]int{
+		"GET /": 200, "HEAD /?x=1": 200, "GET /.explorer/main.js": 200,
+		"POST /": 418, "GET /api/book": 418, "GET /.explorer/": 418, "GET /.explorer/absent.js": 418,
+	} {
 		method, target, _ := strings.Cut(request, " ")
 		if got := answer(t, Options{Model: model.Of()}, method, target).Code; got != want {
 			t.Errorf("%s: status %d, want %d", request, got, want)
@@ -48,38 +42,22 @@ func TestSettingsReachThePageAsData(t *testing.T) {
 	o.Runtime.REST = config.REST{Enabled: true, Path: "/data"}
 	o.Runtime.GraphQL = config.GraphQL{Path: "/graphql"}
 	o.Runtime.Host.Authentication = config.Authentication{Provider: config.JWT, Secret: "the signing secret"}
-	html := answer(t, o, "GET", "/").Body.String()
+	text := answer(t, o, "GET", "/.explorer/settings.json").Body.String()
 
 	var got settings
-	if err := json.Unmarshal([]byte(between(html, `type="application/json">`, "</script>")), &got); err != nil {
+	if err := json.Unmarshal([]byte(text), &got); err != nil {
 		t.Fatal(err)
 	}
 	want := settings{
+		Version:     got.Version,
 		OpenAPIPath: "/data/openapi", Provider: config.JWT, TokenHeader: "Authorization", AnonymousRole: model.Anonymous,
 		Roles: roles, Tokens: o.Tokens, Query: firstQuery(o.Model, model.Anonymous),
 	}
 	if !reflect.DeepEqual(got, want) {
 		t.Errorf("got %+v, want %+v", got, want)
 	}
-	if strings.Contains(html, "the signing secret") {
+	if strings.Contains(text, "the signing secret") {
 		t.Error("the page holds the secret")
-	}
-}
-
-func TestPolicyAdmitsThePagesOwnScript(t *testing.T) {
-	response := answer(t, Options{Model: model.Of()}, "GET", "/")
-	hash := sha256.Sum256([]byte(between(response.Body.String(), `<script type="module">`, "</script>")))
-	if policy := response.Header().Get("Content-Security-Policy"); !strings.Contains(policy, base64.StdEncoding.EncodeToString(hash[:])) {
-		t.Errorf("the policy is %s", policy)
-	}
-}
-
-func TestAssetsArePinned(t *testing.T) {
-	pinned := regexp.MustCompile(`^https://[^@]+@\d+\.\d+\.\d+/\S+ sha384-[\w+/]{64}$`)
-	for _, a := range assets {
-		if !pinned.MatchString(a.URL + " " + a.Integrity) {
-			t.Errorf("%v lacks an exact version or a hash", a)
-		}
 	}
 }
 

@@ -15,6 +15,7 @@ import (
 	"github.com/rowgate/rowgate/shared/bundler"
 	"github.com/rowgate/rowgate/shared/config"
 	"github.com/rowgate/rowgate/shared/identity"
+	"github.com/rowgate/rowgate/shared/model"
 )
 
 func demoCommand() *cobra.Command {
@@ -89,11 +90,13 @@ func demoTokens() (map[string]string, error) {
 	if err != nil {
 		return nil, err
 	}
+	const lifetime = 7 * 24 * time.Hour
 	tokens := map[string]string{}
 	for _, role := range []string{demo.Customer, demo.Manager} {
-		if tokens[role], err = identity.Sign(authentication, role+"-1", []string{role}, nil, 7*24*time.Hour); err != nil {
+		if tokens[role], err = identity.Sign(authentication, role+"-1", []string{role}, nil, lifetime); err != nil {
 			return nil, err
 		}
 	}
-	return tokens, nil
+	tokens[model.Authenticated], err = identity.Sign(authentication, "visitor-1", nil, nil, lifetime)
+	return tokens, err
 }

@@ -5,7 +5,7 @@ import globals from "globals";
 export default [
   js.configs.recommended,
   { rules: { eqeqeq: "error", "prefer-const": "error", "no-var": "error" } },
-  { files: ["explorer/*.js"], languageOptions: { globals: globals.browser } },
+  { files: ["explorer/page/*.js"], languageOptions: { globals: globals.browser } },
   { files: ["tests/clients/**/*.js"], languageOptions: { globals: globals.node } },
-  { files: ["tests/clients/odata/kendo.test.js"], languageOptions: { globals: { window: "readonly" } } },
+  { files: ["tests/clients/odata/kendo.test.js", "tests/clients/explorer.test.js"], languageOptions: { globals: { window: "readonly" } } },
 ];
