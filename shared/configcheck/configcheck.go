@@ -18,6 +18,7 @@ import (
 )
 
 // Read checks a config and returns all of it that is readable, less the keys that Rowgate ignores.
+// Included files are read from beside the report's file, and named policies are expanded.
 // It returns nil if the text is not a JSON object.
 func Read(text []byte, report *Report) *config.File {
 	root, err := config.Parse(text)
@@ -25,10 +26,12 @@ func Read(text []byte, report *Report) *config.File {
 	if root == nil {
 		return nil
 	}
-	checkDialect(root, report)
 	schema := published()
+	schema.joinIncluded(root, report)
+	checkDialect(root, report)
 	schema.dropForeign(root, schema.root, report)
 	root.Walk(func(n *config.Node) { checkReferences(n, report) })
+	expandPolicies(root, report)
 	// The reader goes first, since it words a bad value better than the schema can.
 	file, problems := config.Read(root)
 	report.Include(problems)

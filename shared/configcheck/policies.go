@@ -28,6 +28,8 @@ type namedPolicy struct {
 	uses []*namedPolicy
 }
 
+func (p *namedPolicy) faulty() bool { return p.body == "" }
+
 // policyExpander replaces each @policies.NAME(...) with the policy's text, so that a bundle holds only plain conditions.
 type policyExpander struct {
 	report *Report
@@ -95,7 +97,7 @@ func (x *policyExpander) resolve(policy *namedPolicy) {
 	}
 	unused := x.checkParameters(text, tokens, policy.parameters)
 	body := x.expand(text, tokens, &policy.uses)
-	if x.report.Failed(text) {
+	if x.report.Failed(text) || slices.ContainsFunc(policy.uses, (*namedPolicy).faulty) {
 		return
 	}
 	policy.body = body
@@ -139,7 +141,7 @@ func (x *policyExpander) expandCondition(n *config.Node) {
 		policy.used = true
 		places = append(places, fmt.Sprintf("@policies.%s at %s", policy.at.Key, x.report.place(policy.at.Get("database"))))
 	}
-	if x.report.Failed(n) || slices.ContainsFunc(uses, func(policy *namedPolicy) bool { return policy.body == "" }) {
+	if x.report.Failed(n) || slices.ContainsFunc(uses, (*namedPolicy).faulty) {
 		// The fault has its line already, and the config is refused. This keeps the parser from echoing it.
 		n.Text = "false"
 		return
