@@ -4,6 +4,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/rowgate/rowgate/shared/internal/collation"
 	"github.com/rowgate/rowgate/shared/model"
 	"github.com/rowgate/rowgate/shared/query"
 )
@@ -28,7 +29,7 @@ func (r *Renderer) Filter(condition query.Expr, scope *Scope) string {
 	if condition == nil {
 		return ""
 	}
-	return r.Condition(condition, scope)
+	return r.conjunct(condition, scope)
 }
 
 // Condition renders a condition on the row in scope. The result can be ANDed without parentheses.
@@ -48,8 +49,7 @@ func (r *Renderer) Condition(condition query.Expr, scope *Scope) string {
 		guard := r.Condition(c.Guard, scope)
 		return guard + " AND CASE WHEN " + guard + " THEN CASE WHEN " + r.Condition(c.Then, scope) + " THEN 1 END END = 1"
 	case query.Exists:
-		from, _ := r.related(c.Step, c.Where, scope)
-		return "EXISTS (SELECT 1 " + from + ")"
+		return r.exists(c, scope, false)
 	default:
 		return r.test(condition, scope)
 	}
@@ -83,7 +83,11 @@ func (r *Renderer) test(condition query.Expr, scope *Scope) string {
 		return r.Dialect.JSONMatch(r.Column(scope, c.Field), c)
 	case query.Compare:
 		if constant, isConstant := c.Right.(query.Constant); isConstant && !c.Operator.Compares() {
-			return r.Dialect.Test(operand(c.Left), c.Left.Type(), c.Operator, constant)
+			t := c.Left.Type()
+			if source := collation.Source(c.Left); source != nil && source.Nondeterministic {
+				t = source
+			}
+			return r.Dialect.Test(operand(c.Left), t, c.Operator, constant)
 		}
 		return r.Compare(r.typedOperand(c.Left, scope), c.Operator, r.typedOperand(c.Right, scope))
 	default:

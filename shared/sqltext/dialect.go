@@ -38,11 +38,15 @@ type Dialect interface {
 // Renderer renders one statement.
 type Renderer struct {
 	Dialect Dialect
-	// ReadsCode is set once the statement names a relation whose reading runs a volatile function.
+	// Fence ends a subquery that the database must plan on its own. It is empty for a database that needs none.
+	Fence string
+	// ReadsCode is set once the statement names a relation whose reading may leave state in a PostgreSQL session.
 	ReadsCode bool
 	// Uses, if set, collects what is rendered.
 	Uses    *Uses
 	aliases int
+	// doublings is how deeply subqueries that are planned twice nest in what has been rendered of the current one.
+	doublings int
 }
 
 // Uses is what a part of a statement refers to.
@@ -62,6 +66,10 @@ type Scope struct {
 	Whole  string
 
 	standIns *standIns
+	// joins counts the subqueries under an outermost row that may become joins.
+	joins int
+	// leftByReference is set once something in the scope has referred to an outer row.
+	leftByReference bool
 }
 
 // Alias returns a table alias that the statement has not used.
@@ -75,6 +83,7 @@ func (r *Renderer) Enter(outer *Scope) *Scope { return &Scope{Alias: r.Alias(), 
 
 func (s *Scope) up(steps int) *Scope {
 	for range steps {
+		s.leftByReference = true
 		s = s.Outer
 	}
 	return s
@@ -82,7 +91,7 @@ func (s *Scope) up(steps int) *Scope {
 
 // Table returns the qualified name of an entity's source.
 func (r *Renderer) Table(entity *model.Entity) string {
-	r.ReadsCode = r.ReadsCode || entity.Logic != nil && entity.Logic.CodeOnRead
+	r.ReadsCode = r.ReadsCode || !entity.Logic.ReadsStatelessly(entity.View)
 	if r.Uses != nil {
 		r.Uses.Entities = append(r.Uses.Entities, entity)
 	}

@@ -59,6 +59,9 @@ var _ driver.Dialect = (*Batch)(nil)
 func NewBatch(server catalog.Server) *Batch {
 	b := &Batch{Server: server, Quirks: QuirksOf(server)}
 	b.Dialect = b
+	if server.Product == Babelfish { // it has PostgreSQL's planner
+		b.Fence = " ORDER BY 1 OFFSET 0 ROWS"
+	}
 	return b
 }
 

@@ -2,6 +2,7 @@ package render
 
 import (
 	"github.com/rowgate/rowgate/shared/catalog"
+	"github.com/rowgate/rowgate/shared/internal/collation"
 	"github.com/rowgate/rowgate/shared/query"
 )
 
@@ -25,6 +26,9 @@ func (s *Statement) Compute(computed query.Computed, arguments []string) string 
 	case query.Length:
 		return "length(" + first + "::text)" + result
 	case query.IndexOf:
+		if source := collation.Source(computed.Arguments...); source != nil && source.LikeAs != "" {
+			return "(strpos(" + searchable(first, source) + ", " + searchable(arguments[1], source) + ") - 1)" + result
+		}
 		return "(strpos(" + first + "::text, " + arguments[1] + "::text) - 1)" + result
 	case query.Substring:
 		if len(arguments) == 2 {
@@ -42,10 +46,21 @@ func (s *Statement) Compute(computed query.Computed, arguments []string) string 
 	case query.Shift:
 		return "(" + first + " + (" + arguments[1] + " * 86400000 + " + arguments[2] + ") * interval '1 millisecond')" + result
 	case query.Cast:
+		if source := collation.Source(computed.Arguments...); source != nil && source.Nondeterministic && computed.Of.Numeric() {
+			first = deterministic(first)
+		}
 		return converted(first, computed.Arguments[0].Type(), computed.Of)
 	default: // a part of a date or time
 		return "floor(extract(" + string(computed.Function) + " FROM " + first + "))" + result
 	}
+}
+
+// searchable adapts a text for a search under a nondeterministic collation, on a server that has no such search.
+func searchable(sql string, source *catalog.Type) string {
+	if source.LikeAs == string(query.ILike) {
+		return "lower" + deterministic(sql)
+	}
+	return deterministic(sql)
 }
 
 func converted(sql string, from, to *catalog.Type) string {

@@ -102,12 +102,20 @@ func (s *Statement) Test(left string, t *catalog.Type, operator query.Operator, 
 	switch {
 	case t.Kind == catalog.Array && t.Unordered: // its elements have no equality, but their texts do
 		return fromText(left, t) + "::text[] " + operatorSQL(operator) + " " + s.bind(right.Of, right.Value) + "::text[]"
+	case t.Nondeterministic && (operator == query.ILike || operator == query.Like && t.LikeAs != ""):
+		if t.LikeAs == string(query.ILike) || t.Name == "citext" {
+			operator = query.ILike
+		}
+		return deterministic(left) + " " + operatorSQL(operator) + " " + s.Constant(right)
 	case t.Kind == catalog.Text && t.Name == "citext":
 		return caseless(left, operator, s.Constant(right))
 	default:
 		return left + " " + operatorSQL(operator) + " " + s.Constant(right)
 	}
 }
+
+// deterministic returns a text under the database's own collation. A nondeterministic one cannot be searched for a part.
+func deterministic(sql string) string { return "((" + sql + `)::text COLLATE pg_catalog."default")` }
 
 // In implements sqltext.Dialect.
 func (s *Statement) In(left string, t *catalog.Type, values []value.Value) string {

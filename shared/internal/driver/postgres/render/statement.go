@@ -41,7 +41,7 @@ var _ driver.Dialect = (*Statement)(nil)
 // NewStatement returns an empty statement.
 func NewStatement() *Statement {
 	s := &Statement{}
-	s.Dialect = s
+	s.Dialect, s.Fence = s, " OFFSET 0"
 	return s
 }
 
