@@ -35,14 +35,14 @@ type described struct {
 }
 
 type attribute struct {
-	Name, Description, Collation              string
+	Name, Description, Collation, LikeAs      string
 	Type                                      int64
 	Modifier                                  int
 	NotNull, HasDefault, Identity, ReadOnly   bool
 	Unvalidated, Unreadable, Nondeterministic bool
 }
 
-// Introspect reads the whole catalog in two queries.
+// Introspect reads the whole catalog in three queries.
 func Introspect(ctx context.Context, writer *conn.Pool, mapped *config.DatabaseRoles) (*catalog.Snapshot, error) {
 	var raw [][]byte
 	var roles []string
@@ -98,6 +98,7 @@ func (d *described) columns(attributes []attribute) []catalog.Column {
 		}
 		column.RefusesNull = column.Nullable && (a.NotNull || d.refusesNull(a.Type))
 		column.Type.Collation, column.Type.Nondeterministic = a.Collation, a.Nondeterministic
+		column.Type.LikeAs = a.LikeAs
 		columns[i] = column
 	}
 	return columns

@@ -45,7 +45,7 @@ SELECT json_build_object(
         'sums', (SELECT json_agg(f.proname) FROM pg_proc f WHERE f.proname IN ('sum', 'avg') AND f.prokind = 'a'
             AND f.pronamespace = t.typnamespace AND f.pronargs = 1 AND f.proargtypes[0] = t.oid AND f.prorettype = t.oid),
         'labels', (SELECT json_agg(enumlabel ORDER BY enumsortorder) FROM pg_enum WHERE enumtypid = t.oid),
-        'columns', (SELECT json_agg(json_build_object('name', attname, 'type', atttypid::bigint) ORDER BY attnum)
+        'columns', (SELECT json_agg(json_build_object('name', attname, 'type', atttypid::bigint, 'modifier', -1) ORDER BY attnum)
             FROM pg_attribute WHERE attrelid = t.typrelid AND attnum > 0 AND NOT attisdropped)
     )) FROM pg_type t JOIN pg_namespace n ON n.oid = t.typnamespace WHERE t.oid IN (SELECT oid FROM used_types)),
     'relations', (SELECT json_agg(json_build_object(
@@ -65,6 +65,10 @@ SELECT json_build_object(
             'unreadable', EXISTS (SELECT FROM actors r
                 WHERE NOT has_column_privilege(r.oid, c.oid, a.attnum, 'SELECT') AND has_any_column_privilege(r.oid, c.oid, 'SELECT')),
             'nondeterministic', a.attcollation IN (SELECT oid FROM pg_collation WHERE NOT collisdeterministic),
+            -- The column with an ICU locale has had several names. At the first two strengths, letter case does not count.
+            'likeAs', (SELECT CASE WHEN l::text ~* 'ks-level[12]|colstrength=(primary|secondary)' AND l::text !~* 'kc-true|colcaselevel=yes'
+                THEN 'ilike' ELSE 'like' END FROM pg_collation l
+                WHERE l.oid = a.attcollation AND NOT l.collisdeterministic AND current_setting('server_version_num')::int < 180000),
             'collation', (SELECT format('"%s"."%s"', replace(n.nspname, '"', '""'), replace(l.collname, '"', '""'))
                 FROM pg_collation l JOIN pg_namespace n ON n.oid = l.collnamespace WHERE l.oid = a.attcollation AND l.collprovider <> 'd'),
             -- A view passes an absent value on to its table, whose defaults it does not show.

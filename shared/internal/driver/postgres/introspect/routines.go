@@ -28,7 +28,7 @@ func (d *described) routine(r describedRoutine) (catalog.Routine, *catalog.Uncal
 		}
 		mode, name := cmp.Or(at(r.Modes, i), "i"), at(r.Names, i)
 		parameter := catalog.Parameter{
-			Name: cmp.Or(name, "arg"+strconv.Itoa(i+1)), Unnamed: name == "", Type: d.typeOf(oid, 0),
+			Name: cmp.Or(name, "arg"+strconv.Itoa(i+1)), Unnamed: name == "", Type: d.typeOf(oid, noModifier),
 			Input: mode == "i" || mode == "b" || mode == "v", Output: mode == "o" || mode == "b" || mode == "t", Variadic: mode == "v",
 		}
 		if parameter.Output && !r.Procedure {
@@ -83,7 +83,7 @@ func (d *described) describeResult(routine *catalog.Routine, r describedRoutine)
 	case len(routine.Result) > 1:
 	case returns.Class != "p":
 		routine.Kind = catalog.ScalarFunction
-		routine.Result = []catalog.Column{{Name: r.Name, Type: d.typeOf(r.Returns, 0), Nullable: true}}
+		routine.Result = []catalog.Column{{Name: r.Name, Type: d.typeOf(r.Returns, noModifier), Nullable: true}}
 	case returns.Name == "void":
 		routine.Kind, routine.Undescribed = catalog.VoidFunction, true
 	case returns.Name == "record":

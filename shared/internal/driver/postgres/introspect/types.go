@@ -1,6 +1,7 @@
 package introspect
 
 import (
+	"fmt"
 	"slices"
 
 	"github.com/rowgate/rowgate/shared/catalog"
@@ -22,6 +23,9 @@ type describedType struct {
 		Usable       bool
 	}
 }
+
+// noModifier is the modifier of a type that is declared without one. Zero is that of timestamp(0).
+const noModifier = -1
 
 // base follows a domain to the type that it restricts.
 func (d *described) base(oid int64) describedType {
@@ -114,6 +118,7 @@ func (t describedType) sums() map[string]string {
 // applyModifier records what a column's declaration, such as varchar(40), adds to its type.
 func applyModifier(t *catalog.Type, modifier int) {
 	const header = 4 // a length modifier counts the value's own header
+	t.Rounded = roundedType(t, modifier)
 	switch {
 	case modifier <= 0:
 	case t.Kind == catalog.Text:
@@ -140,6 +145,24 @@ func applyModifier(t *catalog.Type, modifier int) {
 	case t.Spatial():
 		t.SRID = modifier & 0x0fffff00 >> 8 // PostGIS's TYPMOD_GET_SRID
 	}
+}
+
+// roundedType spells the type of a column that rounds its values in a way that Precision and Scale do not show.
+func roundedType(t *catalog.Type, modifier int) string {
+	const header, microseconds = 4, 6
+	switch t.SQL {
+	case "time", "timetz", "timestamp", "timestamptz", "interval":
+		if digits := modifier & 0xffff; modifier >= 0 && digits < microseconds { // an interval has its fields in the upper half
+			return fmt.Sprintf("%s(%d)", t.SQL, digits)
+		}
+	case "numeric":
+		const signBit = 0x400 // of a scale's 11 bits
+		precision, scale := (modifier-header)>>16, ((modifier-header)&0x7ff^signBit)-signBit
+		if modifier > header && (scale < 0 || scale > precision) {
+			return fmt.Sprintf("numeric(%d, %d)", precision, scale)
+		}
+	}
+	return ""
 }
 
 // reachTypes gives a Holder to each column whose type some reader of the relation may be unable to name.

@@ -162,7 +162,7 @@ func (b *insertBuilder) reports() bool {
 // add returns a group's INSERT, or adds the steps that it needs and returns nothing.
 func (b *insertBuilder) add(batch *database.Batch, position int) string {
 	group := &batch.Groups[position]
-	input := b.RowSet(sqltext.TypesOf(group.Fields), group.Rows)
+	input := b.ObjectSet(group.Fields, group.Rows, batch.Match)
 	if b.locks.mapError != nil {
 		b.AlsoMapError(b.locks.mapError)
 	}

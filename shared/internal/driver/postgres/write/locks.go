@@ -12,7 +12,6 @@ import (
 	"github.com/rowgate/rowgate/shared/internal/driver/postgres/conn"
 	"github.com/rowgate/rowgate/shared/internal/driver/postgres/render"
 	"github.com/rowgate/rowgate/shared/model"
-	"github.com/rowgate/rowgate/shared/sqltext"
 	"github.com/rowgate/rowgate/shared/value"
 )
 
@@ -68,7 +67,7 @@ func (in *insertion) chooseLocks() upsertLocks {
 			parts = append(parts, lockText(render.Cell(i), field.Type()))
 		}
 		locks := "SELECT DISTINCT hashtextextended(concat_ws(' ', " + render.Commas(parts) + ") COLLATE \"C\", " + table + ") k FROM (" +
-			s.RowSet(sqltext.TypesOf(fields), values) + ") objects ORDER BY k"
+			s.ObjectSet(fields, values, in.batch.Match) + ") objects ORDER BY k"
 		return upsertLocks{
 			before: []conn.Request{{Statement: s, SQL: shared + ", (SELECT count(pg_advisory_xact_lock(k)) FROM (" + locks + ") locks)"}},
 			// These locks do not stop a long list, or a match on other fields, from storing the same row first.

@@ -123,7 +123,7 @@ func (in *insertion) upsertInSteps(ctx context.Context, a *writeResult) (driver.
 func (in *insertion) findMatches(group *database.Group, a *writeResult, matched map[int]bool) conn.Request {
 	b := &insertBuilder{insertion: in, Statement: render.NewStatement()}
 	row, objects := b.Enter(nil), b.Alias()
-	from := "(" + b.RowSet(sqltext.TypesOf(group.Fields), group.Rows) + ") " + objects + ", " + b.Table(in.entity) + " " + row.Alias
+	from := "(" + b.ObjectSet(group.Fields, group.Rows, in.batch.Match) + ") " + objects + ", " + b.Table(in.entity) + " " + row.Alias
 	selected := append([]string{objects + ".n", b.Condition(in.batch.Match.Where, row)}, in.captured(b.Statement, row)...)
 	return conn.Request{
 		Statement: b.Statement, SQL: "SELECT " + render.Commas(selected) + " FROM " + from + sqltext.Where(b.matches(row, group, objects)...),
@@ -141,7 +141,7 @@ func (in *insertion) findMatches(group *database.Group, a *writeResult, matched 
 func (in *insertion) updateMatches(group *database.Group, a *writeResult) conn.Request {
 	b := &insertBuilder{insertion: in, Statement: render.NewStatement()}
 	row, objects := b.Enter(nil), b.Alias()
-	sql := b.updateFrom(group, "("+b.RowSet(sqltext.TypesOf(group.Fields), group.Rows)+") "+objects, objects, row)
+	sql := b.updateFrom(group, "("+b.ObjectSet(group.Fields, group.Rows, in.batch.Match)+") "+objects, objects, row)
 	if len(in.capture) == 0 || in.effects.Mute {
 		return conn.Request{Statement: b.Statement, SQL: sql, Count: &a.count}
 	}
