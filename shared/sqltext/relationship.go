@@ -25,6 +25,7 @@ func (r *Renderer) Join(relationship *model.Relationship, source, target *Scope)
 		}
 		return strings.Join(pairs, " AND ")
 	}
+	r.ReadsCode = r.ReadsCode || !link.Stateless
 	alias := r.Alias()
 	linked := func(column string, end Typed) string {
 		sql := alias + "." + r.Dialect.Quote(column)

@@ -28,16 +28,18 @@ type describedLogic struct {
 
 type logicalRelation struct {
 	catalog.ObjectName
-	Kind, Owner                                         string
-	Part, RowSecurity, Invoker, CodeOnRead, CodeOnWrite bool
-	Bypassing                                           []string
-	Children, Cascades, Reads                           []int64
-	Base                                                int64
-	Origins                                             map[string]string
-	Triggers                                            []describedTrigger
-	Rules                                               []describedRule
-	Uniques                                             map[string]struct{ NullsEqual, Temporal bool }
+	Kind, Owner                string
+	Part, RowSecurity, Invoker bool
+	Bypassing                  []string
+	Children, Cascades, Reads  []int64
+	Base                       int64
+	Origins                    map[string]string
+	Triggers                   []describedTrigger
+	Rules                      []describedRule
+	Uniques                    map[string]struct{ NullsEqual, Temporal bool }
 
+	// codeOnRead and codeOnStore are set when reading the relation, or storing a row in it, may write or leave state in the session.
+	codeOnRead, codeOnStore bool
 	// relation is nil for what the snapshot leaves out, and logic until it has been worked out.
 	relation *catalog.Relation
 	logic    *catalog.Logic
@@ -78,9 +80,13 @@ func (e event) of(logic *catalog.Logic) *catalog.Effects {
 
 // introspectLogic adds to a snapshot what the database does of its own accord.
 func introspectLogic(ctx context.Context, writer *conn.Pool, snapshot *catalog.Snapshot) error {
-	var raw [][]byte
+	var raw, rawGraph [][]byte
 	err := writer.With(ctx, nil, func(c conn.Conn) (err error) {
 		raw, err = c.JsonRow(ctx, render.NewStatement(), logicSQL, 1)
+		if err != nil {
+			return err
+		}
+		rawGraph, err = c.JsonRow(ctx, render.NewStatement(), sessionStateSQL, 1)
 		return err
 	})
 	if err != nil {
@@ -90,10 +96,17 @@ func introspectLogic(ctx context.Context, writer *conn.Pool, snapshot *catalog.S
 	if err := json.Unmarshal(raw[0], &d); err != nil {
 		return fmt.Errorf("reading the catalog's triggers and rules: %w", err)
 	}
+	var graph codeGraph
+	if err := json.Unmarshal(rawGraph[0], &graph); err != nil {
+		return fmt.Errorf("reading what the catalog's code depends on: %w", err)
+	}
+	graph.markRoutines(snapshot.Routines)
+	graph.markRelations(d.Relations)
 	byName := make(map[catalog.ObjectName]*catalog.Relation, len(snapshot.Relations))
 	for i := range snapshot.Relations {
 		relation := &snapshot.Relations[i]
-		relation.Logic, byName[catalog.ObjectName{Schema: relation.Schema, Name: relation.Name}] = &catalog.Logic{}, relation
+		relation.Logic = &catalog.Logic{Stateless: relation.View} // this stays only for a materialized view
+		byName[catalog.ObjectName{Schema: relation.Schema, Name: relation.Name}] = relation
 	}
 	for _, r := range d.Relations {
 		r.relation = byName[r.ObjectName]
@@ -110,11 +123,12 @@ func introspectLogic(ctx context.Context, writer *conn.Pool, snapshot *catalog.S
 
 func (d *describedLogic) record(r *logicalRelation) {
 	logic := *d.logicOf(r)
-	logic.CodeOnRead = d.reaches(r, func(r *logicalRelation) []int64 { return r.Reads }, func(r *logicalRelation) bool { return r.CodeOnRead })
+	logic.CodeOnRead = r.codeOnRead
+	logic.Stateless = !r.codeOnRead && (r.Kind == viewKind || logic.RowSecurity)
 	logic.CodeOnWrite = d.reaches(r,
 		func(r *logicalRelation) []int64 { return slices.Concat(r.Cascades, r.Children, []int64{r.Base}) },
 		func(other *logicalRelation) bool {
-			return other.CodeOnWrite || other != r && len(other.Triggers)+len(other.Rules) > 0
+			return other.codeOnStore || other != r && len(other.Triggers)+len(other.Rules) > 0
 		}) && (r.Kind != viewKind || !r.relation.ReadOnly)
 	// Any code may write a table whose trigger waits. Rows without a key cannot be checked again, so there only its own count.
 	if d.defers && (r.Kind == viewKind || len(r.relation.Uniques) > 0 && r.relation.Uniques[0].Primary) {

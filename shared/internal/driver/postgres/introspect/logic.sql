@@ -1,5 +1,5 @@
 -- One row with what can change a write, as JSON. It covers an extension's relations too, since a view may lie over them.
-WITH RECURSIVE relations AS (
+WITH relations AS (
     SELECT c.*, n.nspname, r.oid AS definition, r.ev_action::text AS tree
     FROM pg_class c JOIN pg_namespace n ON n.oid = c.relnamespace
     LEFT JOIN pg_rewrite r ON r.ev_class = c.oid AND r.ev_type = '1' AND c.relkind = 'v'
@@ -8,36 +8,9 @@ WITH RECURSIVE relations AS (
     SELECT t.* FROM pg_trigger t JOIN pg_proc p ON p.oid = t.tgfoid
     -- tgisinternal would not do: before version 15 it is also set for a partition's copy of a trigger.
     WHERE t.tgenabled <> 'D' AND NOT (p.pronamespace = 'pg_catalog'::regnamespace AND p.proname ~ '^(RI_FKey_|unique_key_recheck$)')
-), code AS (
-    SELECT p.oid, lower(p.proname::text) AS name, p.provolatile = 'v' AS changing, lower(coalesce(pg_get_function_sqlbody(p.oid), p.prosrc)) AS source
-    FROM pg_proc p JOIN pg_language l ON l.oid = p.prolang
-    WHERE l.lanname NOT IN ('c', 'internal') AND p.pronamespace NOT IN ('pg_catalog'::regnamespace, 'information_schema'::regnamespace)
-), calls AS MATERIALIZED (
-    SELECT oid, name, (regexp_matches(source, '([[:alnum:]_$]+)"?[[:space:]]*[(]', 'g'))[1] AS called FROM code WHERE NOT changing
-), littering AS (
-    -- A function that is declared stable may still call one that is not.
-    SELECT oid, name FROM code WHERE changing OR source ~ 'set_config|advisory_lock'
-    UNION SELECT calls.oid, calls.name FROM calls JOIN littering ON littering.name = calls.called
-), callers AS (
-    SELECT d.classid, d.objid FROM pg_depend d JOIN littering p ON d.refclassid = 'pg_proc'::regclass AND p.oid = d.refobjid
-), code_on_read (relation) AS (
-    SELECT r.ev_class FROM pg_rewrite r JOIN callers ON classid = 'pg_rewrite'::regclass AND objid = r.oid WHERE r.ev_type = '1'
-    UNION SELECT p.polrelid FROM pg_policy p JOIN callers ON classid = 'pg_policy'::regclass AND objid = p.oid
-), code_in_type (type) AS (
-    SELECT objid FROM callers WHERE classid = 'pg_type'::regclass
-    UNION SELECT k.contypid FROM pg_constraint k JOIN callers ON classid = 'pg_constraint'::regclass AND objid = k.oid WHERE k.contypid <> 0
-    UNION SELECT t.oid FROM pg_type t JOIN code_in_type ON type IN (t.typbasetype, t.typelem)
-), code_on_write (relation) AS (
-    SELECT d.adrelid FROM pg_attrdef d JOIN callers ON classid = 'pg_attrdef'::regclass AND objid = d.oid
-    UNION SELECT k.conrelid FROM pg_constraint k JOIN callers ON classid = 'pg_constraint'::regclass AND objid = k.oid
-    UNION SELECT a.attrelid FROM pg_attribute a JOIN code_in_type ON type = a.atttypid
 ), cascades AS (
     SELECT confrelid, array_agg(conrelid::bigint) AS tables FROM pg_constraint
     WHERE contype = 'f' AND (confupdtype NOT IN ('a', 'r') OR confdeltype NOT IN ('a', 'r')) GROUP BY confrelid
-), stateful AS (
-    -- No dependency on a built-in function is recorded.
-    SELECT ':funcid (' || string_agg(oid::text, '|') || ') ' AS calls FROM pg_proc
-    WHERE pronamespace = 'pg_catalog'::regnamespace AND proname ~ '^set_config$|advisory_lock'
 ), roles AS (
     SELECT oid, rolname, rolsuper OR rolbypassrls AS exempt FROM pg_roles WHERE rolname !~ '^pg_'
 )
@@ -62,8 +35,6 @@ SELECT json_build_object(
         'origins', (SELECT json_object_agg(replace(entry[1], E'\\', ''), a.attname)
             FROM regexp_matches(c.tree, E':resname ((?:\\\\.|[^ ])+) :ressortgroupref [0-9]+ :resorigtbl ([0-9]+) :resorigcol ([0-9]+)', 'g') entry
             JOIN pg_attribute a ON a.attrelid = written.base AND a.attnum = entry[3]::int WHERE entry[2]::bigint = written.base),
-        'codeOnRead', c.oid IN (TABLE code_on_read) AND (c.relkind = 'v' OR c.relrowsecurity) OR coalesce(c.tree ~ (TABLE stateful), false),
-        'codeOnWrite', c.oid IN (TABLE code_on_write),
         'triggers', (SELECT json_agg(json_build_object(
             'type', t.tgtype, 'deferrable', t.tgdeferrable, 'function', t.tgfoid::bigint, 'arguments', encode(t.tgargs, 'base64')
         )) FROM triggers t WHERE t.tgrelid = c.oid),
