@@ -13,6 +13,7 @@ import (
 	"strconv"
 	"strings"
 
+	"github.com/vektah/gqlparser/v2/ast"
 	"go.yaml.in/yaml/v3"
 
 	"github.com/rowgate/rowgate/shared/config"
@@ -33,6 +34,8 @@ type document struct {
 	// reading lists the files that are being read, the innermost last.
 	reading []string
 	nodes   int
+	// signatures holds the types of actions.graphql.
+	signatures ast.DefinitionList
 }
 
 // fault words something about a value, with its file and its key within that file.

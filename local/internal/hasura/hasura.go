@@ -49,6 +49,7 @@ type Result struct {
 // Tally counts what was carried over.
 type Tally struct {
 	Tables, Views, Functions, Relationships, ComputedFields, Permissions, ListedOperations int
+	Actions, Hooks                                                                         int
 }
 
 // part is something in the metadata that is carried over whole or not at all.
@@ -78,6 +79,7 @@ type pass struct {
 	tables      []*table
 	tracked     map[objectName]*table
 	roles       *roles
+	handlers    []value
 }
 
 // Import returns the config for the database that snapshot describes.
@@ -126,7 +128,10 @@ func (p *pass) write(sources []source) (value, error) {
 	entities = append(entities, p.functionEntities()...)
 	all := value{Kind: jsonvalue.Object, Items: entities}
 	whole := object(member("data-source", p.dataSource()), member("runtime", p.runtime()), member("entities", all))
+	actions, types := p.actions()
+	whole.Items = append(whole.Items, list(member("actions", actions), member("types", types)).Items...)
 	p.reportServices(sources)
+	whole.Items = append(whole.Items, list(member("handlers", object(p.handlers...))).Items...)
 	if err := p.err(); err != nil {
 		return whole, err
 	}

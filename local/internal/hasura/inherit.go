@@ -28,7 +28,8 @@ func (p *pass) inherit(t *table, kind permissionKind, role inheritedRole) {
 	case len(carried) < len(parents):
 		problem = unfit(nil, "it inherits from one that was left out")
 	case slices.ContainsFunc(parents, func(other *permission) bool {
-		return p.action(t, kind.action, other, nil).JSON() != p.action(t, kind.action, parents[0], nil).JSON()
+		return other.hook != parents[0].hook ||
+			p.action(t, kind.action, other, nil).JSON() != p.action(t, kind.action, parents[0], nil).JSON()
 	}):
 		problem = unfit(nil, "those of its parents differ, so Hasura does not grant it either")
 	default:

@@ -120,7 +120,7 @@ func (m *Metadata) readFolder(folder string) error {
 			return err
 		}
 	}
-	return nil
+	return m.readSignatures(folder)
 }
 
 func (m *Metadata) findSources() error {

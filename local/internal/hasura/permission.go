@@ -44,6 +44,8 @@ type permission struct {
 	filter, check condition
 	presets       []value
 	backendOnly   bool
+	// hook names the handler of its validate_input, if it has one.
+	hook string
 
 	limit      *int
 	aggregates bool
@@ -93,9 +95,7 @@ func (p *pass) readPermission(t *table, kind permissionKind, g *permission) erro
 			problems[0] = unfit(setting, "this key is unknown, and may be a limit")
 		}
 	}
-	if hook := n.Get("validate_input"); hook.Given() {
-		problems[1] = unfit(hook, "its validate_input webhook cannot be called, and without that it would grant more")
-	}
+	g.hook, problems[1] = p.readHook(t, kind, g)
 	if kind.takes("columns") {
 		problems[2] = p.readColumnList(t, g, n.Get("columns"), kind.action == "create")
 	}

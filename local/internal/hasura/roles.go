@@ -41,8 +41,8 @@ func (p *pass) readRoles() {
 			}
 		}
 	}
-	for _, function := range p.entries(p.source.Get("functions")) {
-		for _, n := range p.entries(function.Get("permissions")) {
+	for _, callable := range slices.Concat(p.entries(p.source.Get("functions")), p.entries(p.actionSection("actions"))) {
+		for _, n := range p.entries(callable.Get("permissions")) {
 			found(n.Get("role"))
 		}
 	}

@@ -106,6 +106,15 @@ func (p *pass) cors() value {
 }
 
 func (p *pass) authentication() value {
+	adminKey := list(object(
+		member("name", text(admin)), member("key", reference(secretVariable)), member("role", text(admin)),
+		member("impersonate", yes), member("optional", yes),
+	))
+	if webhook := p.signInHandler(); webhook.Given() {
+		return object(
+			member("provider", text("Webhook")), member("roles", texts(p.Roles)), member("webhook", webhook), member("api-keys", adminKey),
+		)
+	}
 	var unset []string
 	for _, variable := range []string{jwtVariable, secretVariable, anonymousVariable} {
 		if p.options.Getenv(variable) == "" {
@@ -120,10 +129,7 @@ func (p *pass) authentication() value {
 		member("roles", texts(p.Roles)),
 		member("jwt", object(member("hasura", reference(jwtVariable)), member("optional", yes))),
 		member("anonymous-role", reference(anonymousVariable)),
-		member("api-keys", list(object(
-			member("name", text(admin)), member("key", reference(secretVariable)), member("role", text(admin)),
-			member("impersonate", yes), member("optional", yes),
-		))),
+		member("api-keys", adminKey),
 	)
 }
 

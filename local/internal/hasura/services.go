@@ -5,7 +5,6 @@ import (
 	"strings"
 
 	"github.com/rowgate/rowgate/shared/config"
-	"github.com/rowgate/rowgate/shared/jsonvalue"
 )
 
 // tableKeys lists the keys of a table that an import reads.
@@ -19,11 +18,6 @@ func (p *pass) reportServices(sources []source) {
 			p.leaveOut(other.Node, "the source %q: a config serves one database; import another with --source", other.name)
 		}
 	}
-	actions := p.root.Get("actions")
-	if actions.Kind == jsonvalue.Object { // the file has the custom types beside them
-		actions = actions.Get("actions")
-	}
-	p.reportList(actions, "the actions")
 	p.reportList(p.root.Get("remote_schemas"), "remote schemas")
 	p.reportList(p.root.Get("cron_triggers"), "cron triggers")
 	p.reportList(p.root.Get("rest_endpoints"), "REST endpoints")
@@ -60,7 +54,7 @@ func (p *pass) reportList(n *config.Node, what string) {
 
 // reportSettings names what Hasura's environment asks for here, and Rowgate does not do.
 func (p *pass) reportSettings() {
-	for _, variable := range []string{"HASURA_GRAPHQL_AUTH_HOOK", "HASURA_GRAPHQL_JWT_SECRETS", "HASURA_GRAPHQL_ADMIN_SECRETS", "HASURA_GRAPHQL_ACCESS_KEY"} {
+	for _, variable := range []string{"HASURA_GRAPHQL_JWT_SECRETS", "HASURA_GRAPHQL_ADMIN_SECRETS", "HASURA_GRAPHQL_ACCESS_KEY"} {
 		if p.options.Getenv(variable) != "" {
 			p.note("%s is not read, so callers who rely on it are refused.", variable)
 		}

@@ -159,6 +159,7 @@ func (p *pass) tableEntity(t *table) value {
 		member("computed-fields", p.computedFields(t)),
 		member("relationships", p.relationships(t)),
 		member("permissions", p.tablePermissions(t)),
+		member("hooks", p.hooks(t)),
 	)
 }
 

@@ -53,7 +53,7 @@ sources:
           - {role: clerk, permission: {columns: [id], check: {}, set: {customer_id: 1, is_open: false}}}
         update_permissions:
           - {role: buyer, permission: {columns: [is_open], filter: {customer_id: {_eq: X-Hasura-User-Id}}, check: null}}
-          - {role: auditor, permission: {columns: [is_open], filter: {}, validate_input: {type: http, definition: {url: "{{HOOK}}"}}}}
+          - {role: auditor, permission: {columns: [is_open], filter: {}, validate_input: {type: grpc, definition: {url: "{{HOOK}}"}}}}
         delete_permissions:
           - {role: buyer, permission: {filter: {customer_id: {_eq: X-Hasura-User-Id}}, backend_only: true}}
       - table: order_line
