@@ -2,6 +2,7 @@ package driver
 
 import (
 	"slices"
+	"time"
 
 	"github.com/rowgate/rowgate/shared/database"
 	"github.com/rowgate/rowgate/shared/jsonvalue"
@@ -12,6 +13,8 @@ type Caller struct {
 	database.Caller
 	// Namespace holds the claims that the token keeps under Hasura's key.
 	Namespace jsonvalue.Value
+	// Timeout, unless it is 0, is the longest that the database should let one of the caller's statements run.
+	Timeout time.Duration
 }
 
 // FlatClaims returns a session with one entry for each of the caller's claims, and the role under "roles".

@@ -56,6 +56,10 @@ type Tx interface {
 	// RunDeferredTriggers runs the triggers that wait for the commit, and then the reads.
 	RunDeferredTriggers(ctx context.Context, reads []*query.Read) ([][]byte, error)
 	Exec(ctx context.Context, statements ...Statement) ([]Rows, error)
+	// Queue has statements that return no rows go ahead of the next write or of the commit, so they cost no round trip.
+	// If one fails, so does what it went with. They run as the login, whatever role the session has.
+	// Before a procedure leaves the transaction to commit on its own, those queued so far are committed.
+	Queue(statements ...Statement)
 	// CommittedOutside reports whether a procedure has committed on its own, so that a rollback will not undo its writes.
 	CommittedOutside() bool
 	Commit(ctx context.Context) error

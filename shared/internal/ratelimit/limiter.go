@@ -30,11 +30,6 @@ const (
 	rememberedBuckets = 10_000
 )
 
-// store is the log that all instances share.
-type store interface {
-	reserve(ctx context.Context, r reservationRequest) (grant, error)
-}
-
 // reservationRequest asks for up to wanted requests of a bucket's quota.
 type reservationRequest struct {
 	bucket, id    string
@@ -61,14 +56,14 @@ type grant struct {
 // Limiter counts requests. It is safe for concurrent use.
 type Limiter struct {
 	limits  *config.Limits
-	store   store
+	store   *store
 	now     func() time.Time
 	buckets *lru.Cache[string, *bucket]
 }
 
-func newLimiter(limits *config.Limits, s store, now func() time.Time) *Limiter {
+func newLimiter(limits *config.Limits, s *store) *Limiter {
 	buckets, _ := lru.New[string, *bucket](rememberedBuckets) // it fails only for a size below 1
-	return &Limiter{limits: limits, store: s, now: now, buckets: buckets}
+	return &Limiter{limits: limits, store: s, now: time.Now, buckets: buckets}
 }
 
 // bucket is what one instance knows of the callers who share a quota.

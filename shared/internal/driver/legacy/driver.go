@@ -64,6 +64,8 @@ func Tx(tx database.Transaction) driver.Tx {
 type adaptedTx struct {
 	tx      database.Transaction
 	attempt driver.Attempt
+	// queued is set once there is plain SQL, which the transaction cannot run and so must not commit without.
+	queued bool
 }
 
 func (t *adaptedTx) withAttempt(ctx context.Context) context.Context {
@@ -146,6 +148,8 @@ func (t *adaptedTx) RunDeferredTriggers(ctx context.Context, reads []*query.Read
 	return t.Read(ctx, reads)
 }
 
+func (t *adaptedTx) Queue(...driver.Statement) { t.queued = true }
+
 func (*adaptedTx) Exec(context.Context, ...driver.Statement) ([]driver.Rows, error) {
 	return nil, noPlainSQL()
 }
@@ -155,5 +159,11 @@ func (t *adaptedTx) CommittedOutside() bool {
 	return ok && keeper.Kept()
 }
 
-func (t *adaptedTx) Commit(ctx context.Context) error { return typed(t.tx.Commit(t.withAttempt(ctx))) }
-func (t *adaptedTx) Rollback(ctx context.Context)     { t.tx.Rollback(ctx) }
+func (t *adaptedTx) Commit(ctx context.Context) error {
+	if t.queued {
+		return noPlainSQL()
+	}
+	return typed(t.tx.Commit(t.withAttempt(ctx)))
+}
+
+func (t *adaptedTx) Rollback(ctx context.Context) { t.tx.Rollback(ctx) }

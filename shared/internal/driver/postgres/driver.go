@@ -44,10 +44,11 @@ func (d *Driver) ShowsCaller() bool { return d.sharesClaims || d.roles != nil }
 
 // Session implements driver.Driver.
 func (d *Driver) Session(caller driver.Caller) database.Session {
-	if !d.ShowsCaller() {
-		return nil
+	var session database.Session
+	if d.ShowsCaller() {
+		session = conn.SessionOf(caller.Caller, d.roles, d.sharesClaims)
 	}
-	return conn.SessionOf(caller.Caller, d.roles, d.sharesClaims)
+	return conn.WithTimeout(session, caller.Timeout)
 }
 
 // Read implements driver.Driver.

@@ -2,8 +2,10 @@ package conn
 
 import (
 	"context"
+	"time"
 
 	"github.com/rowgate/rowgate/shared/database"
+	"github.com/rowgate/rowgate/shared/internal/driver"
 	"github.com/rowgate/rowgate/shared/internal/driver/mssql/render"
 	"github.com/rowgate/rowgate/shared/query"
 )
@@ -44,11 +46,23 @@ func (c *Conn) Run(ctx context.Context, b *render.Batch) error {
 		first = livenessProbe(c.Pool.config.PacketSize)
 	}
 	b.BytesLeft = c.Pool.maxResultBytes
+	started := time.Now()
 	err := c.Lease.exchange(ctx, first+b.Before+text+b.After, b.Arguments(), &b.Reply)
 	if err == nil || b.ChangesTranCount && onlyCountMismatch(err) && !c.Lease.MustClose {
-		return nil
+		err = nil
+	} else {
+		err = c.Pool.failed(ctx, err)
 	}
-	return c.Pool.failed(ctx, err)
+	c.Observe(ctx, text, started, err)
+	return err
+}
+
+// Observe reports a round trip that has ended.
+func (c *Conn) Observe(ctx context.Context, sql string, started time.Time, err error) {
+	server := &driver.Server{
+		System: "microsoft.sql_server", Host: c.Pool.config.Host, Port: int(c.Pool.config.Port), Database: c.Pool.config.Database,
+	}
+	driver.Observe(ctx, driver.RoundTrip{Server: server, SQL: sql, Started: started, Err: err})
 }
 
 // Control runs statements that have no parameter and no result.

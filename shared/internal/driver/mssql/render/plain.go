@@ -32,6 +32,15 @@ func (b *Batch) AddPlain(statements []driver.Statement) {
 	}
 }
 
+// Queued returns plain statements that return no rows, as text for Before. The first that fails ends the batch.
+func (b *Batch) Queued(statements []driver.Statement) string {
+	text := "SET XACT_ABORT ON;\n"
+	for _, plain := range statements {
+		text += strings.TrimRight(b.bindPlain(plain), "; \t\r\n") + ";\n"
+	}
+	return text + "SET XACT_ABORT OFF;\n"
+}
+
 // bindPlain renumbers a statement's parameters as the batch's.
 func (b *Batch) bindPlain(plain driver.Statement) string {
 	names := make(map[string]string, len(plain.Args))

@@ -64,7 +64,10 @@ func (t *transaction) checkDepth(call *query.Call, depth int) error {
 func (t *transaction) callOutside(ctx context.Context, call *query.Call) (query.CallResult, error) {
 	const kept = "the procedure manages its own transaction, and what it had committed by then remains"
 	t.open = true
-	result, depth, err := t.invoke(ctx, t.NewBatch(), call)
+	b := t.NewBatch()
+	t.queuedSent = 0 // a first try may have rolled them back
+	t.takeQueued(b)
+	result, depth, err := t.invoke(ctx, b, call)
 	switch failure := *fault.Of(err); {
 	case err == nil && depth > 0:
 		return result, fault.New(fault.Unsupported, "%s began a transaction and did not end it, so that was rolled back; %s", call.Entity.Name, kept)

@@ -5,6 +5,7 @@ import (
 	"context"
 	"strconv"
 	"strings"
+	"time"
 
 	"github.com/rowgate/rowgate/shared/database"
 	"github.com/rowgate/rowgate/shared/fault"
@@ -31,6 +32,9 @@ type transaction struct {
 	leftState bool
 	// committedOutside is set once a procedure has run to its end outside the transaction.
 	committedOutside bool
+	// queued holds the statements of Queue, of which the first queuedSent have gone.
+	queued     []driver.Statement
+	queuedSent int
 }
 
 // NewTransaction returns a transaction on a checked-out connection. Its first write begins it.
@@ -40,7 +44,23 @@ func NewTransaction(c *conn.Conn, attempt driver.Attempt) driver.Tx {
 
 // run sends a batch of the transaction.
 func (t *transaction) run(ctx context.Context, b *render.Batch) error {
+	if t.depth > 0 {
+		t.takeQueued(b)
+	}
 	return t.markStale(t.Conn.Run(ctx, b))
+}
+
+// Queue implements driver.Tx.
+func (t *transaction) Queue(statements ...driver.Statement) {
+	t.queued = append(t.queued, statements...)
+}
+
+// takeQueued starts a batch with the queued statements that are not yet sent.
+func (t *transaction) takeQueued(b *render.Batch) {
+	if t.queuedSent < len(t.queued) {
+		b.Before += b.Queued(t.queued[t.queuedSent:])
+		t.queuedSent = len(t.queued)
+	}
 }
 
 // markStale lets the engine start again when an idle connection never answered.
@@ -96,17 +116,34 @@ func (t *transaction) CommittedOutside() bool { return t.committedOutside }
 
 // Commit implements driver.Tx.
 func (t *transaction) Commit(ctx context.Context) error {
-	if t.Lease == nil || !t.open {
+	if t.Lease == nil || !t.open && t.queuedSent == len(t.queued) {
 		return nil
 	}
 	return database.Committing(ctx, func() error {
-		err := t.Control(ctx, "IF @@TRANCOUNT <> "+strconv.Itoa(t.depth)+" "+render.Raise(render.TransactionDisturbed)+";"+strings.Repeat("\nCOMMIT;", t.depth))
+		err := t.sendCommit(ctx)
 		t.open = err != nil
 		if fault.Is(err, fault.Unavailable) { // a failover says nothing of how far the commit had come
 			return database.LostInCommit.Fault(fault.Of(err).Detail, fault.Of(err).Cause)
 		}
 		return err
 	})
+}
+
+func (t *transaction) sendCommit(ctx context.Context) error {
+	checkDepth := "IF @@TRANCOUNT <> " + strconv.Itoa(t.depth) + " " + render.Raise(render.TransactionDisturbed) + ";"
+	commit := strings.Repeat("\nCOMMIT;", t.depth)
+	if t.queuedSent == len(t.queued) {
+		started := time.Now()
+		err := t.Control(ctx, checkDepth+commit)
+		t.Observe(ctx, "COMMIT", started, err)
+		return err
+	}
+	b := t.NewBatch()
+	b.Before, b.ChangesTranCount = checkDepth+"\nBEGIN TRANSACTION;\n", true
+	t.takeQueued(b)
+	b.Add("COMMIT")
+	b.After = commit
+	return t.Conn.Run(ctx, b)
 }
 
 // Rollback implements driver.Tx.

@@ -43,7 +43,7 @@ func SessionOf(caller database.Caller, roles *config.DatabaseRoles, sharesClaims
 // callerSettings returns the steps that make the session's settings and the connection's overrides,
 // for the transaction if local and otherwise until they are reset.
 func (c Conn) callerSettings(local bool) (steps []step) {
-	if len(c.session)+len(c.state.overrides) == 0 {
+	if len(c.state.overrides) == 0 && (len(c.session) == 0 || !c.pool.Pooled && !c.showsCaller()) {
 		return nil
 	}
 	var calls []string
@@ -58,9 +58,9 @@ func (c Conn) callerSettings(local bool) (steps []step) {
 			setConfig(o.name, o.value)
 		}
 	}
-	for _, name := range [...]string{claimsSetting, hasuraSetting, roleSetting} {
+	for _, name := range [...]string{timeoutSetting, claimsSetting, hasuraSetting, roleSetting} {
 		switch text, given := c.session[name]; {
-		case !given:
+		case !given, name == timeoutSetting && !c.pool.Pooled:
 		case local && c.pool.Pooled: // set_config would pin a session of RDS Proxy, but SET LOCAL takes no parameter
 			steps = append(steps, step{sql: "SET LOCAL " + render.Quote(name) + " = " + hexEscapedLiteral(text), mapError: explainRoleError})
 		default:

@@ -33,6 +33,8 @@ type connectionState struct {
 	mustClose bool
 	// overrides undo the login's own settings.
 	overrides []override
+	// timeout is the statement_timeout that Rowgate has set, or "" while the connection has its default.
+	timeout string
 }
 
 // longIdleAfter is how long a connection is idle before a frozen function or a gateway may have dropped it without a word.
@@ -118,7 +120,7 @@ func (c Conn) failed(ctx context.Context, err error) error {
 	case refusal.Code == sqlstate.UnknownStatement && refusal.Where == "":
 		c.state.mustClose = true // a routine has deallocated what was prepared
 		return c.tx.markStale(database.Lost.Fault(refusal.Code, err))
-	case refusal.Code == sqlstate.InsufficientPrivilege && c.session != nil:
+	case refusal.Code == sqlstate.InsufficientPrivilege && c.showsCaller():
 		return refusedToCaller(refusal)
 	}
 	return sqlstate.Classify(ctx, err)

@@ -16,6 +16,7 @@ import (
 
 	"github.com/rowgate/rowgate/shared/database"
 	"github.com/rowgate/rowgate/shared/fault"
+	"github.com/rowgate/rowgate/shared/internal/driver"
 	"github.com/rowgate/rowgate/shared/internal/driver/postgres/sqlstate"
 	"github.com/rowgate/rowgate/shared/login"
 )
@@ -31,6 +32,7 @@ type Pool struct {
 	maxResultBytes int
 	// resetSQL is the statement that resets a session.
 	resetSQL string
+	server   driver.Server
 }
 
 // NewPool checks a connection string. It does not connect.
@@ -49,6 +51,8 @@ func NewPool(connectionString string, options database.Options) (*Pool, error) {
 	if parsed["pool_max_conns"] == "" {
 		config.MaxConns = int32(min(options.MaxConnections, 1<<10))
 	}
+	target := config.ConnConfig
+	p.server = driver.Server{System: "postgresql", Host: target.Host, Port: int(target.Port), Database: target.Database}
 	p.resetSQL = sessionResetSQL(config.ConnConfig.RuntimeParams)
 	// A ping would cost a round trip. The first statement tests the connection instead, and is sent again if that is dead.
 	config.ShouldPing = func(_ context.Context, idle pgxpool.ShouldPingParams) bool {

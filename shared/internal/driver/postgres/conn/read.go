@@ -107,15 +107,7 @@ func JsonOrNull(cell []byte) []byte {
 func (c Conn) Exec(ctx context.Context, statements ...driver.Statement) ([]driver.Rows, error) {
 	results, requests := make([]driver.Rows, len(statements)), make([]Request, len(statements))
 	for i, plain := range statements {
-		s := render.NewStatement()
-		for _, argument := range plain.Args {
-			var text []byte
-			if !argument.Null {
-				text = append([]byte{}, argument.Text...)
-			}
-			s.Parameter(text)
-		}
-		requests[i] = Request{Statement: s, SQL: plain.SQL, Visit: func(cells [][]byte) error {
+		requests[i] = Request{Statement: bindPlain(plain), SQL: plain.SQL, Visit: func(cells [][]byte) error {
 			results[i] = append(results[i], ValuesOf(cells))
 			return nil
 		}}

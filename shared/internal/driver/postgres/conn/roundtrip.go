@@ -12,6 +12,7 @@ import (
 
 	"github.com/rowgate/rowgate/shared/database"
 	"github.com/rowgate/rowgate/shared/fault"
+	"github.com/rowgate/rowgate/shared/internal/driver"
 	"github.com/rowgate/rowgate/shared/internal/driver/postgres/render"
 )
 
@@ -53,6 +54,36 @@ func (c Conn) roundTrip(ctx context.Context, steps []step, visit visitor) error 
 	if dryRun {
 		return nil
 	}
+	started, timeout := time.Now(), c.state.timeout
+	err := c.exchangeSurrounded(ctx, steps, runsCode, visit)
+	if err != nil && c.state.timeout != timeout {
+		c.state.timeout = unknownTimeout
+	}
+	driver.Observe(ctx, driver.RoundTrip{Server: &c.pool.server, SQL: textOf(steps), Started: started, Err: err})
+	return err
+}
+
+func ignoreRow(int, []pgconn.FieldDescription, [][]byte) error { return nil }
+
+// textOf joins a round trip's statements. Of those that only steer the transaction, it keeps the commit.
+func textOf(steps []step) (text string) {
+	for i := range steps {
+		s := &steps[i]
+		if s.controls && s.sql != "COMMIT" {
+			continue
+		}
+		if text != "" {
+			text += ";\n"
+		}
+		text += s.sql
+		if s.controls { // only the session's reset follows
+			break
+		}
+	}
+	return text
+}
+
+func (c Conn) exchangeSurrounded(ctx context.Context, steps []step, runsCode bool, visit visitor) error {
 	before, after := c.surroundingSteps(runsCode)
 	if len(before)+len(after) == 0 {
 		return c.exchange(ctx, steps, visit)

@@ -26,12 +26,14 @@ func (c Conn) surroundingSteps(runsCode bool) (before, after []step) {
 		for _, sql := range c.pool.endStatements("COMMIT", runsCode) {
 			after = append(after, step{sql: sql})
 		}
-		return append([]step{{sql: begin, flush: true}}, c.callerSettings(true)...), after
+		before = c.withConnectionTimeout(append([]step{{sql: begin, flush: true}}, c.callerSettings(true)...))
+		c.state.timeout = "" // the session is reset, or else belongs to a pooler
+		return before, after
 	}
 	if c.state.longIdle {
 		before = []step{{flush: true}} // the empty statement
 	}
-	return append(before, c.callerSettings(true)...), nil
+	return c.withConnectionTimeout(append(before, c.callerSettings(true)...)), nil
 }
 
 // endStatements returns the statements that end a transaction. After the database's own code has run they also clean the
@@ -68,6 +70,9 @@ func sessionResetSQL(startUp map[string]string) string {
 
 // end commits or rolls back. A failure to clean the session afterwards costs the connection, and is no error.
 func (c Conn) end(ctx context.Context, verb string, dirty bool) error {
+	if dirty {
+		c.state.timeout = ""
+	}
 	results, ended := c.conn.Exec(ctx, strings.Join(c.pool.endStatements(verb, dirty), "; ")), false
 	for results.NextResult() {
 		tag, _ := results.ResultReader().Close() // the error is that of results too

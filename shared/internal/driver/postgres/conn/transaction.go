@@ -2,6 +2,7 @@ package conn
 
 import (
 	"context"
+	"time"
 
 	"github.com/jackc/pgx/v5/pgxpool"
 	"github.com/rowgate/rowgate/shared/database"
@@ -45,6 +46,9 @@ type txState struct {
 	needsReset bool
 	// leaveNext is set when the next round trip must run outside the transaction, and hasLeft once one has.
 	leaveNext, hasLeft bool
+	// queued holds the steps of Queue, of which the first queuedSent have gone.
+	queued     []step
+	queuedSent int
 }
 
 func (p *txState) surroundingSteps(c Conn, runsCode bool) (before, after []step) {
@@ -54,13 +58,14 @@ func (p *txState) surroundingSteps(c Conn, runsCode bool) (before, after []step)
 		p.leaveNext, p.hasLeft = false, true
 		// The settings must outlast the procedure's commits. The last BEGIN keeps a pooler's session until it is cleaned.
 		before = append([]step{{sql: "ROLLBACK"}, {sql: "BEGIN"}}, c.callerSettings(false)...)
+		p.queuedSent = 0 // the rollback undoes them
+		before = append(before, p.takeQueued(c.session[roleSetting])...)
 		return append(before, step{sql: "COMMIT"}), []step{{sql: begin, runsAfterError: true}}
 	case !p.begun:
 		p.begun = true
-		return append([]step{{sql: begin, flush: true}}, c.callerSettings(true)...), nil
-	default:
-		return nil, nil
+		before = c.withConnectionTimeout(append([]step{{sql: begin, flush: true}}, c.callerSettings(true)...))
 	}
+	return append(before, p.takeQueued(c.session[roleSetting])...), nil
 }
 
 // markStale marks a failure after which the transaction, if there is one and it has committed nothing, may run again.
@@ -74,13 +79,20 @@ func (p *txState) markStale(err error) error {
 // Commit implements driver.Tx.
 func (t *Tx) Commit(ctx context.Context) error {
 	return database.Committing(ctx, func() error {
-		if !t.begun {
+		if !t.begun && (t.held == nil || len(t.queued) == 0) {
 			return nil
 		}
 		if t.conn.TxStatus() == 'E' { // PostgreSQL would roll back without an error
 			return database.Unexpected.Fault("25P02", nil)
 		}
-		err := t.end(ctx, "COMMIT", t.needsReset)
+		var err error
+		if t.queuedSent < len(t.queued) {
+			err = t.commitWithQueued(ctx)
+		} else {
+			started := time.Now()
+			err = t.end(ctx, "COMMIT", t.needsReset)
+			driver.Observe(ctx, driver.RoundTrip{Server: &t.pool.server, SQL: "COMMIT", Started: started, Err: err})
+		}
 		t.needsReset = t.needsReset && err != nil
 		return err
 	})
