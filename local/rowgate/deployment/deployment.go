@@ -95,6 +95,9 @@ func assemble(in Input, all []routes.Route) (*Folder, error) {
 	if err := folder.addUnrouted(template, in); err != nil {
 		return nil, err
 	}
+	if in.Runtime.Tracing.Enabled {
+		template.trace()
+	}
 	template.fitArchitecture(folder.Architecture)
 	if folder.Variables, err = template.passVariables(in); err != nil {
 		return nil, err
