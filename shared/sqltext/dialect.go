@@ -55,6 +55,8 @@ type Uses struct {
 	Fields   []*model.Field
 	// Others is set for any object that is no entity, such as a linking table or a function.
 	Others bool
+	// OtherNames has their qualified names.
+	OtherNames []string
 }
 
 // Scope is a row that SQL can refer to, inside the rows that lead to it.
@@ -100,10 +102,11 @@ func (r *Renderer) Table(entity *model.Entity) string {
 
 // Qualified returns the qualified name of any object.
 func (r *Renderer) Qualified(schema, name string) string {
+	qualified := r.Dialect.Quote(schema) + "." + r.Dialect.Quote(name)
 	if r.Uses != nil {
-		r.Uses.Others = true
+		r.Uses.Others, r.Uses.OtherNames = true, append(r.Uses.OtherNames, qualified)
 	}
-	return r.Dialect.Quote(schema) + "." + r.Dialect.Quote(name)
+	return qualified
 }
 
 // Name returns the identifier of a field's column.

@@ -25,6 +25,9 @@ type Driver interface {
 	Read(ctx context.Context, session database.Session, reads []*query.Read) ([][]byte, error)
 	// ReadEach runs many reads that are much alike, in as few statements as it can. It uses the writer, so it sees every commit.
 	ReadEach(ctx context.Context, session database.Session, reads []*query.Read, receive Receiver) error
+	// SharedSession returns a session under which reads by callers of one role give what they would under each caller's own,
+	// such as the given one. It returns false if the database's own code could tell the difference, as under row-level security.
+	SharedSession(ctx context.Context, session database.Session, reads []*query.Read) (database.Session, bool, error)
 	// Page runs a List that has a limit, and in the same round trip a Total unless that is nil. It may use a replica.
 	Page(ctx context.Context, session database.Session, read, total *query.Read) (query.Page, error)
 	// Exec runs statements on the writer in one round trip, and returns the rows of each. The first that fails ends it.

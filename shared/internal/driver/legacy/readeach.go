@@ -18,3 +18,7 @@ func (a adapter) ReadEach(ctx context.Context, session database.Session, reads [
 	}
 	return nil
 }
+
+func (adapter) SharedSession(context.Context, database.Session, []*query.Read) (database.Session, bool, error) {
+	return nil, false, nil
+}

@@ -73,3 +73,8 @@ func distinctReads(c *conn.Conn, reads []*query.Read) []*distinctRead {
 	}
 	return all
 }
+
+// SharedSession implements driver.Driver. A login needs special rights to see a security policy, so one is assumed.
+func (*Driver) SharedSession(context.Context, database.Session, []*query.Read) (database.Session, bool, error) {
+	return nil, false, nil
+}

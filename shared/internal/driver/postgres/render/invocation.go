@@ -45,6 +45,7 @@ func (s *Statement) spellCall(routine *catalog.Routine, arguments []string, over
 		}
 		given = append(given, sql)
 	}
+	s.callsRoutine = true
 	return s.Qualified(routine.Schema, routine.Name) + "(" + Commas(given) + ")"
 }
 

@@ -2,10 +2,12 @@ package render
 
 import (
 	"bytes"
+	"maps"
 	"slices"
 	"strconv"
 
 	"github.com/rowgate/rowgate/shared/query"
+	"github.com/rowgate/rowgate/shared/sqltext"
 	"github.com/rowgate/rowgate/shared/value"
 )
 
@@ -114,4 +116,22 @@ func (sh *shape) array(position int) []byte {
 		text = value.AppendElement(text, value.Value{Text: string(set[position]), Null: set[position] == nil})
 	}
 	return append(text, '}')
+}
+
+// RelationsOf returns the qualified name of each table and view in the reads. It returns false if they also call a routine.
+func RelationsOf(reads []*query.Read) (names []string, only bool) {
+	found := map[string]bool{}
+	for _, read := range reads {
+		s, uses := NewStatement(), &sqltext.Uses{}
+		s.Uses = uses
+		s.read(read, Origin{})
+		if s.callsRoutine {
+			return nil, false
+		}
+		s.Uses = nil
+		for _, name := range append(sqltext.Each(uses.Entities, s.Table), uses.OtherNames...) {
+			found[name] = true
+		}
+	}
+	return slices.Sorted(maps.Keys(found)), true
 }

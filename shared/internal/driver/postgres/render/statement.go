@@ -31,6 +31,8 @@ type Statement struct {
 	parameterTypes map[int]string
 	// varying holds the columns that stand in for parameters in a Shared statement.
 	varying map[int]string
+	// callsRoutine is set once the statement names a function or a procedure.
+	callsRoutine bool
 }
 
 // BulkRows is the number of rows from which a plan made for a few could be badly wrong.
