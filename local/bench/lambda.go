@@ -10,6 +10,7 @@ import (
 	"runtime"
 	"strconv"
 	"strings"
+	"sync/atomic"
 	"time"
 
 	"github.com/aws/aws-lambda-go/events"
@@ -58,7 +59,8 @@ type sandbox struct {
 	events   chan []byte
 	outcomes chan outcome
 	// asked is when the function asked for the event that it is answering.
-	asked chan time.Time
+	asked       chan time.Time
+	invocations atomic.Int64
 }
 
 // outcome is what a function posted, and when.
@@ -95,10 +97,20 @@ func (s *sandbox) sendEvent(w http.ResponseWriter, r *http.Request) {
 	case event := <-s.events:
 		s.asked <- asked
 		w.Header().Set("Lambda-Runtime-Aws-Request-Id", "bench")
+		w.Header().Set("Lambda-Runtime-Trace-Id", traceHeader(s.invocations.Add(1)))
 		w.Header().Set("Lambda-Runtime-Deadline-Ms", strconv.FormatInt(time.Now().Add(patience).UnixMilli(), 10))
 		_, _ = w.Write(event) // invoke notices a function that has gone
 	case <-r.Context().Done():
 	}
+}
+
+// traceHeader samples as Lambda does a busy function: its first invocation, and one in twenty after that.
+func traceHeader(invocation int64) string {
+	const header = "Root=1-5759e988-bd862e3fe1be46a994272793;Parent=53995c3f42cd8ad8;Sampled="
+	if invocation%20 == 1 {
+		return header + "1"
+	}
+	return header + "0"
 }
 
 func (s *sandbox) takeOutcome(w http.ResponseWriter, r *http.Request) {
