@@ -8,6 +8,7 @@ import (
 	"strings"
 	"text/tabwriter"
 
+	"github.com/rowgate/rowgate/shared/config"
 	"github.com/rowgate/rowgate/shared/model"
 )
 
@@ -39,6 +40,12 @@ func rolesOf(m *model.Model) []string {
 	for _, entity := range m.All() {
 		maps.Copy(named, entity.Permissions)
 	}
+	for _, action := range m.Actions().Actions {
+		for _, role := range action.Roles {
+			named[role] = nil
+		}
+	}
+	delete(named, config.Wildcard)
 	delete(named, model.Anonymous)
 	delete(named, model.Authenticated)
 	return append([]string{model.Anonymous, model.Authenticated}, slices.Sorted(maps.Keys(named))...)
@@ -56,6 +63,10 @@ func printPermissions(out io.Writer, m *model.Model) error {
 				fmt.Fprintf(table, "%s\t%s\t%s\t%s\n", role, entity.Name, strings.Join(group.actions, ", "), group.limits)
 				rows++
 			}
+		}
+		for _, action := range m.Actions().For(role) {
+			fmt.Fprintf(table, "%s\t%s\taction\tanswered by %s\n", role, action.Name, action.Handler)
+			rows++
 		}
 		if rows == 0 {
 			fmt.Fprintf(table, "%s\t\tnothing\t\n", role)
@@ -88,6 +99,9 @@ func groupActions(entity *model.Entity, role string) []actionGroup {
 		parts := slices.Concat(limitsOf(grant), readLimitsOf(grant), inheritance(entity, role))
 		if entity.Grant(role, action) == nil {
 			parts = append(parts, "backend only")
+		}
+		for _, hook := range entity.HooksFor(role, action) {
+			parts = append(parts, "hook "+hook.Handler)
 		}
 		limits := strings.Join(parts, "; ")
 		at := slices.IndexFunc(groups, func(group actionGroup) bool { return group.limits == limits })

@@ -18,6 +18,7 @@ import (
 // describePackage says what the user must know before deploying a folder, and warns of what would fail there.
 func describePackage(cmd *cobra.Command, folder *deployment.Folder, in deployment.Input, b *bundle.Bundle, caFile string) {
 	say(cmd, "  %s", openToAll(b.Model, in.Runtime.Host.Authentication))
+	describeHandlers(cmd, b)
 	if caFile != "" {
 		say(cmd, "  The functions trust the certificates in %s.", caFile)
 	}
@@ -69,6 +70,9 @@ func openToAll(m *model.Model, a config.Authentication) string {
 		if n > 0 {
 			rights = append(rights, fmt.Sprint(right.phrase, " ", count(n, right.noun)))
 		}
+	}
+	if open := len(m.Actions().For(role)); open > 0 {
+		rights = append(rights, "call "+count(open, "action"))
 	}
 	if len(rights) == 0 || a.RefuseAnonymous {
 		return "A caller who has not signed in may do nothing."

@@ -40,6 +40,11 @@ func Document(m *model.Model, runtime config.Runtime, role, serverURL string) []
 			b.addTable(entity)
 		}
 	}
+	if runtime.REST.Enabled {
+		for _, a := range m.Actions().For(role) {
+			b.addAction(a)
+		}
+	}
 	components := object{
 		"schemas":   b.schemas,
 		"responses": object{"Error": object{"description": "The request failed.", "content": content(errorSchema())}},

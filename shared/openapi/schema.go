@@ -18,10 +18,13 @@ func objectOf(properties object, required ...string) object {
 }
 
 func errorSchema() object {
-	return objectOf(object{
-		"error": objectOf(object{"code": typed("string"), "message": typed("string"), "status": typed("integer")}, "code",
-			"message", "status"),
-	}, "error")
+	problem := func() object {
+		return object{"message": typed("string"), "reason": typed("string"), "fields": arrayOf(typed("string")), "row": typed("integer")}
+	}
+	members := problem()
+	members["code"], members["status"], members["hint"] = typed("string"), typed("integer"), typed("string")
+	members["problems"], members["extensions"] = arrayOf(objectOf(problem(), "message")), typed("object")
+	return objectOf(object{"error": objectOf(members, "code", "message", "status")}, "error")
 }
 
 // schemaOf describes the JSON of a database type. A nil type is any JSON.

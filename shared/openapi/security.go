@@ -18,6 +18,8 @@ func security(a config.Authentication, role string) (schemes object, anyOf []obj
 		schemes[name], anyOf = scheme, append(anyOf, object{name: []string{}})
 	}
 	switch {
+	case a.Provider == config.Webhook:
+		add("session", object{"type": "apiKey", "in": "header", "name": "Authorization", "description": "Or whatever else signs a caller in."})
 	case a.Provider != config.JWT:
 	case a.Cookie != "":
 		add("token", object{"type": "apiKey", "in": "cookie", "name": a.Cookie})

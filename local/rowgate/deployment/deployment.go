@@ -102,6 +102,9 @@ func assemble(in Input, all []routes.Route) (*Folder, error) {
 	if folder.Variables, err = template.passVariables(in); err != nil {
 		return nil, err
 	}
+	if err := template.allowHandlers(in); err != nil {
+		return nil, err
+	}
 	folder.Files = append(folder.Files, File{SAMConfig, withStackName(samConfig, in.Options.StackName), 0o644})
 	return folder, folder.addTemplate(template.root, in)
 }

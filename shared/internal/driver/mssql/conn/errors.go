@@ -81,6 +81,9 @@ func classify(ctx context.Context, err error) *fault.Error {
 	if reason.Kind == fault.Duplicate || reason.Kind == fault.Constraint {
 		err = violationOf(refusal)
 	}
+	if reason.Kind == fault.Raised {
+		err = reportOf(refusal, err)
+	}
 	if reason == needsNoTransaction || reason == needsSnapshot {
 		err = fmt.Errorf("%w: %w", ErrInsideTransaction, err)
 	}
@@ -197,7 +200,7 @@ func violationOf(refusal mssql.Error) *database.Violation {
 		name, _, _ := strings.Cut(rest[1:], rest[:1])
 		return name
 	}
-	violation := &database.Violation{Constraint: cmp.Or(after("constraint"), after("unique index")), Err: refusal}
+	violation := &database.Violation{Constraint: cmp.Or(after("constraint"), after("unique index")), Err: reportOf(refusal, refusal)}
 	if refusal.Number == 515 {
 		violation.Column = after("column")
 	}

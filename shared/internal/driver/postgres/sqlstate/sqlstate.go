@@ -34,6 +34,9 @@ func Classify(ctx context.Context, err error) error {
 		return database.Lost.Fault("", err)
 	}
 	reason := ReasonFor(refusal)
+	if reason.Kind == fault.Duplicate || reason.Kind == fault.Constraint || reason.Kind == fault.Raised {
+		err = reportOf(refusal, err)
+	}
 	if reason.Kind == fault.Duplicate || reason.Kind == fault.Constraint {
 		object := refusal.TableName
 		if reason == database.NotNull && refusal.Where == "" { // the table is the entity's own, its partition or the one under its view
