@@ -29,6 +29,8 @@ type Options struct {
 	AllowSecrets bool
 	// SavedCatalog is set when Introspect does not connect, so that the connection's variables may be unset.
 	SavedCatalog bool
+	// ReviewIndexes adds warnings of the columns that relationships and policies search without an index.
+	ReviewIndexes bool
 }
 
 // Result is a bundle and the warnings about its config.
@@ -104,7 +106,8 @@ func Build(ctx context.Context, filename string, configText []byte, o Options) (
 // start does all that needs no database.
 func start(filename string, configText []byte, o Options) *builder {
 	b := &builder{Report: configcheck.NewReport(filename), options: o, byName: map[string]*draft{}}
-	if b.file = configcheck.Read(configText, b.Report); b.file == nil {
+	b.file = configcheck.Read(configText, b.Report)
+	if b.file == nil {
 		return b
 	}
 	for _, declared := range b.file.Entities {
@@ -132,7 +135,8 @@ func (b *builder) introspect(ctx context.Context) (*catalog.Snapshot, error) {
 	usable := err == nil && source.DatabaseType != ""
 	var snapshot *catalog.Snapshot
 	if usable {
-		if snapshot, err = b.options.Introspect(ctx, source); err == nil {
+		snapshot, err = b.options.Introspect(ctx, source)
+		if err == nil {
 			return snapshot, nil
 		}
 	}
@@ -144,7 +148,8 @@ func (b *builder) introspect(ctx context.Context) (*catalog.Snapshot, error) {
 	case fault.Is(err, fault.Unavailable):
 		b.Fail(b.file.Root.Get("data-source"), "", "the database could not be reached, so tables and columns were not checked: %v", err)
 	default:
-		b.Fail(b.file.Root.Get("data-source"), "", "the database's catalog could not be read, so tables and columns were not checked: %v", err)
+		b.Fail(b.file.Root.Get("data-source"), "",
+			"the database's catalog could not be read, so tables and columns were not checked: %v", err)
 	}
 	return nil, b.Faults()
 }
@@ -189,6 +194,7 @@ func (b *builder) resolve(ctx context.Context, snapshot *catalog.Snapshot) {
 	for _, d := range b.entities {
 		b.review(d)
 	}
+	b.reviewIndexes(snapshot)
 }
 
 func (b *builder) models() []*model.Entity {

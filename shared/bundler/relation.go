@@ -38,7 +38,8 @@ func (d *draft) describe(relation *catalog.Relation) {
 	d.Logic = relation.Logic
 	d.ReadOnly = relation.ReadOnly
 	for _, column := range relation.Columns {
-		d.Fields = append(d.Fields, &model.Field{Name: column.Name, Column: column})
+		indexed := column.Nullable && isInIndex(relation, column.Name)
+		d.Fields = append(d.Fields, &model.Field{Name: column.Name, Column: column, Indexed: indexed})
 	}
 }
 
@@ -95,7 +96,9 @@ func (b *builder) resolveKeys(d *draft) {
 		if len(names) == 0 {
 			continue
 		}
-		exposed := &model.Unique{Name: unique.Name, FieldNames: names, Deferrable: unique.Deferrable, NullsEqual: unique.NullsEqual, Temporal: unique.Temporal}
+		exposed := &model.Unique{
+			Name: unique.Name, FieldNames: names, Deferrable: unique.Deferrable, NullsEqual: unique.NullsEqual, Temporal: unique.Temporal,
+		}
 		if unique.Primary {
 			d.Uniques, d.KeyNames = slices.Insert(d.Uniques, 0, exposed), names
 		} else {
@@ -119,7 +122,8 @@ func (b *builder) resolveKeys(d *draft) {
 	}
 	d.KeyNames = d.exposed(columns)
 	if !d.View && !UniqueOn(d.relation, columns) {
-		b.Warn(declared[0].At, "add a unique constraint", "the database does not keep this key unique, and paging and writes by key rely on that")
+		b.Warn(declared[0].At, "add a unique constraint",
+			"the database does not keep this key unique, and paging and writes by key rely on that")
 	}
 }
 

@@ -85,6 +85,7 @@ func (b *builder) relationship(source *draft, declared config.Relationship) *mod
 		if first := declared.InsertFirst.Value; first != "" {
 			r.Refers = first == "target"
 		}
+		r.Enforced = !r.Many && isEnforced(source.relation, target.relation, j)
 		b.reviewJoin(declared, source, target, j)
 	}
 	return r

@@ -18,6 +18,8 @@ type Snapshot struct {
 	// Uncallable lists the overloads that are not among Routines, because no request could call them.
 	Uncallable []Uncallable
 	Synonyms   []Synonym `json:",omitempty"`
+	// ListsIndexes is set when each relation has its Indexes. A catalog that an earlier release saved has none.
+	ListsIndexes bool `json:",omitempty"`
 }
 
 // Synonym is another name for an object.
@@ -64,6 +66,7 @@ type Relation struct {
 	// Uniques lists the primary key and the unique keys that cover whole columns and all rows.
 	Uniques     []Unique
 	ForeignKeys []ForeignKey
+	Indexes     []Index `json:",omitempty"`
 	// Logic is nil when introspection did not look for it.
 	Logic *Logic
 	// Bypassing lists the database roles, of those that the login can become, that the relation's
@@ -114,6 +117,12 @@ type Unique struct {
 	Temporal bool
 }
 
+// Index is an index of any kind.
+type Index struct {
+	// Columns are its keys, as far as the first expression. There is at least one.
+	Columns []string
+}
+
 // ForeignKey refers from Columns to TargetColumns, pair by pair.
 type ForeignKey struct {
 	Name                     string
@@ -122,6 +131,8 @@ type ForeignKey struct {
 	TargetColumns            []string
 	// Temporal is set when the last pair are ranges, and the target's rows together cover the source's.
 	Temporal bool
+	// Trusted is set when every row is known to keep the constraint: it is validated, enabled and not deferrable.
+	Trusted bool `json:",omitempty"`
 }
 
 // RoutineKind says how a routine is called and what it returns.

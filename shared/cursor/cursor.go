@@ -129,43 +129,50 @@ func (c Cursor) Condition(order []query.Order, nullsLow bool) (query.Expr, error
 }
 
 func after(order []query.Order, keys []query.Constant, nullsLow bool) query.Expr {
+	by, key, descending := order[0].By, keys[0], order[0].Descending
+	nullsLast := order[0].Nulls == query.NullsLast || order[0].Nulls == query.NullsDefault && descending == nullsLow
+	isNull := query.IsNull{Of: by}
+	if key.Null {
+		later := query.Or{}
+		if !nullsLast {
+			later = append(later, query.Not{Of: isNull})
+		}
+		if len(order) > 1 {
+			later = append(later, query.And{isNull, after(order[1:], keys[1:], nullsLow)})
+		}
+		return later
+	}
+	later := afterValue(order, keys, nullsLow)
+	if nullsLast && query.Nullable(by) {
+		return query.Or{later, isNull}
+	}
+	return later
+}
+
+// afterValue returns the test for the later rows whose first key is not NULL, in a form that an index can seek to.
+func afterValue(order []query.Order, keys []query.Constant, nullsLow bool) query.Expr {
 	if tuple, ok := asTuple(order, keys); ok {
 		return tuple
 	}
 	by, key, descending := order[0].By, keys[0], order[0].Descending
-	nullsLast := order[0].Nulls == query.NullsLast || order[0].Nulls == query.NullsDefault && descending == nullsLow
-	var later query.Or
-	var same query.Expr = query.Compare{Left: by, Operator: query.Equal, Right: key}
-	if key.Null {
-		same = (query.IsNull{Of: by})
-		if !nullsLast {
-			later = append(later, query.Not{Of: same})
-		}
-	} else {
-		later = append(later, query.Beyond{Left: []query.Operand{by}, Right: []query.Operand{key}, Descending: descending})
-		if nullsLast && query.Nullable(by) {
-			later = append(later, query.IsNull{Of: by})
-		}
-	}
-	if len(order) > 1 {
-		later = append(later, query.And{same, after(order[1:], keys[1:], nullsLow)})
-	}
-	if key.Null || nullsLast && query.Nullable(by) {
-		return later
-	}
-	// The bound is implied, but only in this form can an index seek to it.
 	bound := query.Compare{Left: by, Operator: query.GreaterOrEqual, Right: key}
 	if descending {
 		bound.Operator = query.LessOrEqual
 	}
-	return query.And{bound, later}
+	return query.And{bound, query.Or{
+		query.Beyond{Left: []query.Operand{by}, Right: []query.Operand{key}, Descending: descending},
+		query.And{query.Compare{Left: by, Operator: query.Equal, Right: key}, after(order[1:], keys[1:], nullsLow)},
+	}}
 }
 
-// asTuple returns one comparison for all keys, if they run the same way, cannot be NULL and share one operator.
+// asTuple returns one row-value comparison for all keys, if they are columns that run the same way and share one operator,
+// and none but the first can be NULL. A lone key always has one.
 func asTuple(order []query.Order, keys []query.Constant) (query.Expr, bool) {
 	tuple := query.Beyond{Descending: order[0].Descending}
 	for i, key := range order {
-		if query.Nullable(key.By) || key.Descending != tuple.Descending || len(order) > 1 && key.By.Type().Operators != nil {
+		_, isColumn := key.By.(query.Column)
+		fits := isColumn && key.By.Type().Operators == nil && key.Descending == tuple.Descending && (i == 0 || !query.Nullable(key.By))
+		if !fits && len(order) > 1 {
 			return nil, false
 		}
 		tuple.Left, tuple.Right = append(tuple.Left, key.By), append(tuple.Right, keys[i])

@@ -68,6 +68,8 @@ type Field struct {
 	EnumTable string `json:"enum-table,omitempty"`
 	// Referring is set, in DAB's dialect, when a nested create can supply the value.
 	Referring bool `json:"referring,omitempty"`
+	// Indexed is set for a nullable column that is in an index. Only then is it worth reading its NULLs apart for a sort.
+	Indexed bool `json:"indexed,omitempty"`
 
 	entity *Entity
 }
@@ -77,7 +79,9 @@ func (f *Field) Entity() *Entity { return f.entity }
 
 // StandIn returns a field like f that is not among its entity's. It is a nullable column with the given name.
 func (f *Field) StandIn(column string) *Field {
-	return &Field{Name: f.Name, GraphQL: f.GraphQL, Column: catalog.Column{Name: column, Type: f.Column.Type, Nullable: true}, entity: f.entity}
+	return &Field{
+		Name: f.Name, GraphQL: f.GraphQL, Column: catalog.Column{Name: column, Type: f.Column.Type, Nullable: true}, entity: f.entity,
+	}
 }
 
 // Type returns the field's type.

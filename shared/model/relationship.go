@@ -18,9 +18,12 @@ type Relationship struct {
 	Link   *Link `json:"link,omitempty"`
 	// Computed is set when a function gives the related rows. No fields are joined then.
 	Computed *Computation `json:"computed,omitempty"`
-	// AllowsHiddenJoin lets a role follow the relationship whatever it may do with the joined fields, and AllowsHiddenInsert insert through it.
+	// AllowsHiddenJoin lets a role follow the relationship whatever it may do with the joined fields, and
+	// AllowsHiddenInsert insert through it.
 	AllowsHiddenJoin   bool `json:"allow-hidden-join,omitempty"`
 	AllowsHiddenInsert bool `json:"allow-hidden-insert,omitempty"`
+	// Enforced is set for a to-one relationship whose foreign key guarantees the related row.
+	Enforced bool `json:"enforced,omitempty"`
 	// Unenforced is set, in DAB's dialect, when no foreign key stands behind the relationship.
 	Unenforced bool `json:"unenforced,omitempty"`
 	// Linking is set, in DAB's dialect, beside a Link.

@@ -5,6 +5,7 @@ import (
 	"strings"
 
 	"github.com/rowgate/rowgate/shared/internal/collation"
+	"github.com/rowgate/rowgate/shared/internal/optimize"
 	"github.com/rowgate/rowgate/shared/model"
 	"github.com/rowgate/rowgate/shared/query"
 )
@@ -24,12 +25,12 @@ func Where(conditions ...string) string {
 	return " WHERE " + strings.Join(conditions, " AND ")
 }
 
-// Filter is Condition, but empty for a nil condition.
+// Filter is Condition for a WHERE clause, in the form that suits indexes best. It is empty for a nil condition.
 func (r *Renderer) Filter(condition query.Expr, scope *Scope) string {
 	if condition == nil {
 		return ""
 	}
-	return r.conjunct(condition, scope)
+	return r.conjunct(optimize.Filter(condition), scope)
 }
 
 // Condition renders a condition on the row in scope. The result can be ANDed without parentheses.

@@ -8,8 +8,6 @@ import (
 	"encoding/json"
 	"errors"
 	"fmt"
-	"io"
-	"reflect"
 	"time"
 
 	"github.com/rowgate/rowgate/shared/catalog"
@@ -17,6 +15,10 @@ import (
 
 // Format is the version of the file's layout.
 const Format = 1
+
+// facts names what every saved catalog holds. Facts that were added since are optional: each is left out of the file when it is zero,
+// and zero is safe to assume. A test opens a file of the first release.
+const facts = "3ea47fc17e73c7a8"
 
 const formatKey = "rowgate-catalog"
 
@@ -30,7 +32,7 @@ type File struct {
 
 type layout struct {
 	Format int `json:"rowgate-catalog"`
-	// Facts changes when a release learns more about a database. A file from before would pass for one of a plainer database.
+	// Facts changes only with a fact that cannot be optional, without which a file would pass for one of a plainer database.
 	Facts        string          `json:"facts"`
 	DatabaseType string          `json:"database-type"`
 	Saved        time.Time       `json:"saved"`
@@ -44,7 +46,7 @@ func (f File) Encode() ([]byte, error) {
 	if err != nil {
 		return nil, err
 	}
-	text, err := json.MarshalIndent(layout{Format, facts(), f.DatabaseType, f.Saved.UTC().Truncate(time.Second),
+	text, err := json.MarshalIndent(layout{Format, facts, f.DatabaseType, f.Saved.UTC().Truncate(time.Second),
 		checksum(f.DatabaseType, snapshot), snapshot}, "", " ")
 	return append(text, '\n'), err
 }
@@ -63,7 +65,7 @@ func Decode(text []byte) (File, error) {
 		return File{}, errors.New("is not a saved catalog" + whatElse(text))
 	case in.Format > Format:
 		return File{}, fmt.Errorf("has format %d, but this release of Rowgate reads up to format %d", in.Format, Format)
-	case in.Facts != facts():
+	case in.Facts != facts:
 		return File{}, errors.New("is stale: it was saved by another release of Rowgate, which reads other facts from a database")
 	}
 	file := File{DatabaseType: in.DatabaseType, Saved: in.Saved}
@@ -92,25 +94,4 @@ func whatElse(text []byte) string {
 func checksum(databaseType string, snapshot []byte) string {
 	sum := sha256.Sum256(append([]byte(databaseType), snapshot...))
 	return hex.EncodeToString(sum[:16])
-}
-
-// facts fingerprints the fields of a snapshot, at every depth.
-func facts() string {
-	hash := sha256.New()
-	listFields(hash, reflect.TypeFor[catalog.Snapshot](), map[reflect.Type]bool{})
-	return hex.EncodeToString(hash.Sum(nil)[:8])
-}
-
-func listFields(out io.Writer, t reflect.Type, seen map[reflect.Type]bool) {
-	fmt.Fprintln(out, t.Kind())
-	switch kind := t.Kind(); {
-	case kind == reflect.Pointer || kind == reflect.Slice || kind == reflect.Map:
-		listFields(out, t.Elem(), seen)
-	case kind == reflect.Struct && !seen[t]:
-		seen[t] = true
-		for field := range t.Fields() {
-			fmt.Fprintln(out, field.Name, field.Tag.Get("json"))
-			listFields(out, field.Type, seen)
-		}
-	}
 }

@@ -89,7 +89,7 @@ func TestAFileThatCannotBeTrustedIsRefused(t *testing.T) {
 		`{"data-source": {}}`:                 "but a config",
 		`{"checksum": "0", "entities": []}`:   "but a bundle",
 		edited(`catalog": 1`, `catalog": 2`):  "has format 2",
-		edited(facts(), "0"):                  "another release",
+		edited(facts, "0"):                    "another release",
 		edited("Snapshot.DefaultSchema", "x"): "checksum",
 		edited(`"mssql"`, `"postgresql"`):     "checksum",
 		edited(`"catalog": {`, `"catalog": null, "x": {`): "checksum",

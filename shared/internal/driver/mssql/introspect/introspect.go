@@ -38,14 +38,14 @@ type record struct {
 	Type, UserType, Collation                                  string
 	Nullable, Identity, HasDefault, Generated, Primary, Output bool
 	Instead, Memory, History, Rules, Secured                   bool
-	Masked, Unmasked, Hidden, Versioned, Reading               bool
+	Masked, Unmasked, Hidden, Versioned, Reading, Trusted      bool
 }
 
 // described is the catalog, with the records that belong to an object gathered under its id.
 type described struct {
 	server                                                                        catalog.Server
 	objects, columns, uniques, foreignKeys, checks, parameters, tableTypes, notes map[int64][]record
-	results, triggers, traits, specials                                           map[int64][]record
+	results, triggers, traits, specials, indexes                                  map[int64][]record
 	synonyms                                                                      []record
 	// spellings maps a name in lower case to its spelling, which Babelfish keeps only in INFORMATION_SCHEMA.
 	spellings map[[3]string]string
@@ -53,7 +53,7 @@ type described struct {
 
 // Introspect reads the whole catalog in at most three round trips.
 func Introspect(ctx context.Context, writer *conn.Pool) (*catalog.Snapshot, error) {
-	sets, err := records(ctx, writer, introspectSQL, 11)
+	sets, err := records(ctx, writer, introspectSQL, 12)
 	if err != nil {
 		return nil, err
 	}
@@ -61,7 +61,7 @@ func Introspect(ctx context.Context, writer *conn.Pool) (*catalog.Snapshot, erro
 		server: catalog.Server{Product: render.Babelfish}, spellings: map[[3]string]string{},
 		objects: byID(sets[1]), columns: byID(sets[2]), uniques: byID(sets[4]), foreignKeys: byID(sets[5]),
 		checks: byID(sets[6]), parameters: byID(sets[7]), tableTypes: byID(sets[8]), notes: byID(sets[9]),
-		synonyms: sets[10],
+		synonyms: sets[10], indexes: byID(sets[11]),
 	}
 	if sets[0][0].Babelfish == 1 {
 		for _, r := range sets[3] {
@@ -82,14 +82,15 @@ func Introspect(ctx context.Context, writer *conn.Pool) (*catalog.Snapshot, erro
 		// One broken procedure must not keep the rest of the catalog from being read. The results are then undescribed.
 		if results, err := records(ctx, writer, describeSQL, 1); err == nil {
 			d.results = byID(results[0])
-		} else if kind := fault.Of(err).Kind; kind == fault.Interrupted || kind == fault.Unavailable || kind == fault.Timeout || kind == fault.Contention {
+		} else if kind := fault.Of(err).Kind; kind == fault.Interrupted || kind == fault.Unavailable || kind == fault.Timeout ||
+			kind == fault.Contention {
 			return nil, err
 		}
 		d.adaptGraphs()
 	}
 	code := newModules(d)
 	d.server.TriggersLeaveState = code.triggersLeaveState()
-	snapshot := &catalog.Snapshot{Server: d.server, DefaultSchema: cmp.Or(sets[0][0].Schema, "dbo"), FoldsCase: true}
+	snapshot := &catalog.Snapshot{ListsIndexes: true, Server: d.server, DefaultSchema: cmp.Or(sets[0][0].Schema, "dbo"), FoldsCase: true}
 	slices.SortFunc(sets[1], func(a, b record) int { return cmp.Or(cmp.Compare(a.Schema, b.Schema), cmp.Compare(a.Name, b.Name)) })
 	for _, object := range sets[1] {
 		if object.Kind == "U" || object.Kind == "V" {
@@ -217,7 +218,8 @@ func (d *described) typeOf(r record) catalog.Type {
 		t = render.TypeOf(t.Name, 0, 38, 16) // this is how it shows a computed number that has no precision
 	}
 	const usualDecimals = 6 // Babelfish shows no more for a type that names none
-	if (t.Name == "datetime2" || t.Name == "datetimeoffset" || t.Name == "time") && (r.Scale < usualDecimals || r.Scale == usualDecimals && d.server.Product != render.Babelfish) {
+	if (t.Name == "datetime2" || t.Name == "datetimeoffset" || t.Name == "time") &&
+		(r.Scale < usualDecimals || r.Scale == usualDecimals && d.server.Product != render.Babelfish) {
 		t.Precision, t.Scale = r.Precision, r.Scale
 	}
 	if t.Kind == catalog.Text && !strings.ContainsFunc(r.Collation, func(c rune) bool { return !isNameRune(c) }) {
@@ -245,7 +247,8 @@ func (d *described) columnsOf(object record) (columns []catalog.Column) {
 
 func (d *described) relation(object record) catalog.Relation {
 	relation := catalog.Relation{
-		Schema: object.Schema, Name: d.objectName(object), Description: d.note(object.ID, 0), View: object.Kind == "V", Columns: d.columnsOf(object),
+		Schema: object.Schema, Name: d.objectName(object), Description: d.note(object.ID, 0), View: object.Kind == "V",
+		Columns: d.columnsOf(object),
 	}
 	for i, r := range d.uniques[object.ID] {
 		if i == 0 || r.Name != d.uniques[object.ID][i-1].Name {
@@ -254,16 +257,25 @@ func (d *described) relation(object record) catalog.Relation {
 		unique := &relation.Uniques[len(relation.Uniques)-1]
 		unique.Columns = append(unique.Columns, d.columnName(object, r.Position))
 	}
+	for i, r := range d.indexes[object.ID] {
+		if i == 0 || r.Target != d.indexes[object.ID][i-1].Target {
+			relation.Indexes = append(relation.Indexes, catalog.Index{})
+		}
+		index := &relation.Indexes[len(relation.Indexes)-1]
+		index.Columns = append(index.Columns, d.columnName(object, r.Position))
+	}
 	for i, r := range d.foreignKeys[object.ID] {
 		if len(d.objects[r.Target]) == 0 { // the login cannot see it
 			continue
 		}
 		target := d.objects[r.Target][0]
 		if i == 0 || r.Name != d.foreignKeys[object.ID][i-1].Name {
-			relation.ForeignKeys = append(relation.ForeignKeys, catalog.ForeignKey{Name: r.Name, TargetSchema: target.Schema, TargetName: d.objectName(target)})
+			relation.ForeignKeys = append(relation.ForeignKeys,
+				catalog.ForeignKey{Name: r.Name, TargetSchema: target.Schema, TargetName: d.objectName(target), Trusted: r.Trusted})
 		}
 		key := &relation.ForeignKeys[len(relation.ForeignKeys)-1]
-		key.Columns, key.TargetColumns = append(key.Columns, d.columnName(object, r.Position)), append(key.TargetColumns, d.columnName(target, r.TargetPosition))
+		key.Columns, key.TargetColumns = append(key.Columns, d.columnName(object, r.Position)), append(key.TargetColumns,
+			d.columnName(target, r.TargetPosition))
 	}
 	return relation
 }
@@ -271,7 +283,8 @@ func (d *described) relation(object record) catalog.Relation {
 // indexName takes off the table's name and the hash that Babelfish adds to an index's.
 func (d *described) indexName(name, table string) string {
 	const hashLength = 32
-	if end := len(name) - hashLength; d.server.Product == render.Babelfish && end > len(table) && strings.Trim(name[end:], "0123456789abcdef") == "" {
+	if end := len(name) - hashLength; d.server.Product == render.Babelfish && end > len(table) &&
+		strings.Trim(name[end:], "0123456789abcdef") == "" {
 		if short, added := strings.CutSuffix(name[:end], table); added {
 			return short
 		}
@@ -281,7 +294,9 @@ func (d *described) indexName(name, table string) string {
 
 func (d *described) routine(object record) catalog.Routine {
 	header := parseHeader(object.Definition)
-	routine := catalog.Routine{Schema: object.Schema, Name: d.objectName(object), Description: d.note(object.ID, 0), Kind: catalog.TableFunction}
+	routine := catalog.Routine{
+		Schema: object.Schema, Name: d.objectName(object), Description: d.note(object.ID, 0), Kind: catalog.TableFunction,
+	}
 	for _, r := range d.parameters[object.ID] {
 		if r.Position == 0 {
 			routine.Kind, routine.Result = catalog.ScalarFunction, []catalog.Column{{Name: routine.Name, Type: d.typeOf(r), Nullable: true}}

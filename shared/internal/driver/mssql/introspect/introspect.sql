@@ -25,7 +25,8 @@ WHERE i.is_unique = 1 AND i.has_filter = 0 AND i.is_disabled = 0 AND k.key_ordin
 ORDER BY i.object_id, i.is_primary_key DESC, i.name, k.key_ordinal;
 
 SELECT f.parent_object_id AS id, CAST(f.name AS nvarchar(128)) AS name,
-    k.parent_column_id AS position, k.referenced_object_id AS target, k.referenced_column_id AS targetposition
+    k.parent_column_id AS position, k.referenced_object_id AS target, k.referenced_column_id AS targetposition,
+    CAST(CASE WHEN f.is_disabled = 0 AND f.is_not_trusted = 0 THEN 1 ELSE 0 END AS bit) AS trusted
 FROM sys.foreign_keys f JOIN sys.foreign_key_columns k ON k.constraint_object_id = f.object_id
 ORDER BY f.parent_object_id, f.name, k.constraint_column_id;
 
@@ -48,3 +49,8 @@ SELECT CAST(SCHEMA_NAME(schema_id) AS nvarchar(128)) AS [schema], CAST(name AS n
     CASE WHEN PARSENAME(base_object_name, 4) IS NULL AND COALESCE(PARSENAME(base_object_name, 3), DB_NAME()) = DB_NAME()
         THEN OBJECT_ID(base_object_name) END AS target
 FROM sys.synonyms ORDER BY 1, 2;
+
+SELECT i.object_id AS id, CAST(i.index_id AS bigint) AS target, k.column_id AS position
+FROM sys.indexes i JOIN sys.index_columns k ON k.object_id = i.object_id AND k.index_id = i.index_id
+WHERE i.is_disabled = 0 AND i.is_hypothetical = 0 AND k.key_ordinal > 0
+ORDER BY i.object_id, i.name, k.key_ordinal;

@@ -134,7 +134,8 @@ func (b *Batch) summary(l *Level, from Origin, parent *sqltext.Scope, parentPosi
 	if len(aggregates) > 0 {
 		row, totals := b.Enter(nil), b.Alias()
 		rows, _ := b.rows(l.read, from, parent, sqltext.FieldsUsed(l.read.Members))
-		computed, selected, types := make([]string, len(aggregates)), make([]string, len(aggregates)), make([]*catalog.Type, len(aggregates))
+		computed, selected, types := make([]string, len(aggregates)), make([]string, len(aggregates)), make([]*catalog.Type,
+			len(aggregates))
 		for i, aggregate := range aggregates {
 			types[i] = aggregate.Type()
 			computed[i], selected[i] = b.Operand(aggregate, row)+" AS "+Cell(i), ForTransfer(totals+"."+Cell(i), types[i])
@@ -158,12 +159,23 @@ func (b *Batch) rows(read *query.Read, from Origin, parent *sqltext.Scope, field
 	row := b.Enter(nil)
 	var source, join string
 	var keys []sortKey
-	if read.Groups != nil {
+	limit, limited := read.Fetch()
+	if from.Page {
+		limit = read.Limit + 1
+	}
+	if read.Limited {
+		source, read = b.splitSource(read, from, parent, row, fields, limit)
+	}
+	switch {
+	case source != "":
+		from.relationship = nil // each branch is joined to the parent already
+	case read.Groups != nil:
 		source = b.Grouped(&read.Rows, from.relationship, parent) + " " + row.Alias
-	} else {
-		if source, keys = b.source(read, from, parent, row); len(read.Order) > 0 {
-			keys = nil
-		}
+	default:
+		source, keys = b.source(read, from, parent, row)
+	}
+	if len(read.Order) > 0 {
+		keys = nil
 	}
 	row = b.Masking(row, read.Masks)
 	selected := append(b.Selected(row, fields), "1 AS [rowgate:row]")
@@ -187,10 +199,6 @@ func (b *Batch) rows(read *query.Read, from Origin, parent *sqltext.Scope, field
 	list, body := Commas(selected), " FROM "+source+sqltext.Where(join, b.Filter(from.Within, row), b.Filter(read.Where, row))
 	if len(read.DistinctOn) > 0 {
 		list, body = "*", b.distinct(read, row, list, body, order)
-	}
-	limit, limited := read.Fetch()
-	if from.Page {
-		limit = read.Limit + 1
 	}
 	switch count := strconv.Itoa(limit); {
 	case limited && (read.Offset == 0 || limit == 0): // FETCH NEXT 0 is an error
@@ -218,7 +226,8 @@ func appendSortKeys(keys []sortKey, by string, order query.Order) []sortKey {
 	if slices.ContainsFunc(keys, func(key sortKey) bool { return key.sql == by }) { // T-SQL refuses a repeat
 		return keys
 	}
-	if query.Nullable(order.By) && (order.Nulls == query.NullsLast && !order.Descending || order.Nulls == query.NullsFirst && order.Descending) {
+	if query.Nullable(order.By) &&
+		(order.Nulls == query.NullsLast && !order.Descending || order.Nulls == query.NullsFirst && order.Descending) {
 		keys = append(keys, sortKey{"CASE WHEN " + by + " IS NULL THEN 1 ELSE 0 END", order.Descending})
 	}
 	return append(keys, sortKey{by, order.Descending})
@@ -254,6 +263,7 @@ func (b *Batch) source(read *query.Read, from Origin, parent, row *sqltext.Scope
 		return b.Givens[given] + " " + row.Alias, []sortKey{{sql: row.Alias + "." + Position}}
 	}
 	keys := b.Enter(nil)
-	return b.Givens[given] + " " + keys.Alias + " JOIN " + b.From(read.Entity, row) + " ON " + b.Same(row, given.Fields, b.Columns(keys, given.Fields)),
+	return b.Givens[given] + " " + keys.Alias + " JOIN " + b.From(read.Entity, row) + " ON " +
+			b.Same(row, given.Fields, b.Columns(keys, given.Fields)),
 		[]sortKey{{sql: keys.Alias + "." + Position}}
 }

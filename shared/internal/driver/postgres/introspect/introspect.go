@@ -67,6 +67,7 @@ func Introspect(ctx context.Context, writer *conn.Pool, mapped *config.DatabaseR
 		Server:           catalog.Server{Product: "PostgreSQL"},
 		DefaultSchema:    cmp.Or(d.DefaultSchema, "public"),
 		ReplacedTimeZone: timeZone,
+		ListsIndexes:     true,
 	}
 	if schema := writer.FirstSchema; schema != "" && writer.Pooled {
 		snapshot.DefaultSchema = schema

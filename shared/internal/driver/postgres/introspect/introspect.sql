@@ -84,8 +84,14 @@ SELECT json_build_object(
                 JOIN pg_attribute a ON a.attrelid = c.oid AND a.attnum = k.attnum WHERE position <= i.indnkeyatts ORDER BY position)
         ) ORDER BY NOT i.indisprimary, x.relname) FROM pg_index i JOIN pg_class x ON x.oid = i.indexrelid
             WHERE i.indrelid = c.oid AND i.indisunique AND i.indisvalid AND i.indpred IS NULL AND i.indexprs IS NULL),
+        'indexes', (SELECT json_agg(json_build_object('columns', columns) ORDER BY columns) FROM (
+            SELECT DISTINCT ARRAY(SELECT attname FROM unnest(i.indkey::int2[]) WITH ORDINALITY k(attnum, position)
+                JOIN pg_attribute a ON a.attrelid = c.oid AND a.attnum = k.attnum
+                WHERE position <= i.indnkeyatts AND 0 <> ALL ((i.indkey::int2[])[0:position::int - 1]) ORDER BY position) AS columns
+            FROM pg_index i WHERE i.indrelid = c.oid AND i.indisvalid AND i.indkey[0] <> 0) x),
         'foreignKeys', (SELECT json_agg(json_build_object(
             'name', f.conname, 'targetSchema', n.nspname, 'targetName', t.relname,
+            'trusted', f.convalidated AND NOT f.condeferrable,
             'temporal', to_jsonb(f) -> 'conperiod', -- a column since version 18
             'columns', ARRAY(SELECT attname FROM unnest(f.conkey) WITH ORDINALITY k(attnum, position)
                 JOIN pg_attribute a ON a.attrelid = f.conrelid AND a.attnum = k.attnum ORDER BY position),

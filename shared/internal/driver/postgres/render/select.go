@@ -82,7 +82,20 @@ func sortColumn(position int) string { return `"rowgate:sort` + strconv.Itoa(pos
 
 // selectFrom returns the SELECT of a projection over a read's rows. A page has its sort keys too, and a row to spare.
 func (s *Statement) selectFrom(read *query.Read, from Origin, row *sqltext.Scope, p projection, isPage bool) string {
-	table, order := s.source(read, from, row)
+	limit, limited := read.Fetch()
+	if isPage {
+		limit, limited = read.Limit+1, true
+	}
+	var table string
+	var order []string
+	if isPage || read.Limited {
+		table, read = s.splitSource(read, from, row, limit)
+	}
+	if table != "" {
+		from = Origin{} // each branch is joined to the parent already
+	} else {
+		table, order = s.source(read, from, row)
+	}
 	if len(read.Order) > 0 {
 		order = nil
 	}
@@ -99,7 +112,7 @@ func (s *Statement) selectFrom(read *query.Read, from Origin, row *sqltext.Scope
 		if isPage {
 			selected += ", " + by + " AS " + sortColumn(i)
 		}
-		order = append(order, by+sqltext.Direction(key.Descending)+[...]string{"", " NULLS FIRST", " NULLS LAST"}[key.Nulls])
+		order = append(order, sortKey(by, key, readsTable(read, from)))
 	}
 	if read.MayTie() {
 		order = append(order, s.tieBreakers(read, row)...)
@@ -116,10 +129,6 @@ func (s *Statement) selectFrom(read *query.Read, from Origin, row *sqltext.Scope
 	where := sqltext.Where(join, s.Filter(read.Where, row))
 	if len(order) > 0 {
 		tail = " ORDER BY " + Commas(order)
-	}
-	limit, limited := read.Fetch()
-	if isPage {
-		limit, limited = read.Limit+1, true
 	}
 	if limited {
 		// A bound limit would leave the planner guessing, and so planning the statement anew on every run.
@@ -156,7 +165,8 @@ func (s *Statement) source(read *query.Read, from Origin, row *sqltext.Scope) (t
 		}
 		s.givens[given] = "(" + s.RowSet(sqltext.TypesOf(given.Fields), given.Rows) + ") "
 	}
-	if row.Copied = given.Whole; given.Whole {
+	row.Copied = given.Whole
+	if given.Whole {
 		const position = `"rowgate:position"`
 		return s.givens[given] + row.Alias + "(" + Commas(sqltext.Each(given.Fields, s.Name)) + ", " + position + ")",
 			[]string{row.Alias + "." + position}
@@ -226,7 +236,9 @@ func (s *Statement) fieldValue(output query.FieldValue, row *sqltext.Scope) stri
 }
 
 // ReadsUsing returns a select list with the JSON of each read, the fields of entity that it needs, and all that it refers to.
-func (s *Statement) ReadsUsing(entity *model.Entity, reads []*query.Read, from func(*query.Read) Origin) (string, []*model.Field, *sqltext.Uses) {
+func (s *Statement) ReadsUsing(
+	entity *model.Entity, reads []*query.Read, from func(*query.Read) Origin,
+) (string, []*model.Field, *sqltext.Uses) {
 	uses := &sqltext.Uses{}
 	s.Uses = uses
 	sql := Commas(sqltext.Each(reads, func(read *query.Read) string {
