@@ -32,6 +32,8 @@ func (r *reader) api(n *Node) Runtime {
 			Enabled:            r.enabled(rest),
 			Path:               r.path(rest.Get("path"), "/api", ProceduresPath, HealthPath, HasuraPath),
 			RequestBodyStrict:  r.flag(rest.Get("request-body-strict"), true),
+			Title:              r.text(rest.Get("openapi", "title")),
+			Version:            r.text(rest.Get("openapi", "version")),
 			MissingRowNotFound: r.choice(rest.Get("missing-row"), "empty", "empty", "not-found") == "not-found",
 			ETags:              r.flag(rest.Get("etags"), false),
 		},

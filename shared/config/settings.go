@@ -63,7 +63,9 @@ type REST struct {
 	RequestBodyStrict bool
 	// MissingRowNotFound is set when a GET by an absent key answers 404.
 	MissingRowNotFound bool
-	ETags              bool
+	// Title and Version are those of the OpenAPI document. They are empty unless the config gives them.
+	Title, Version string
+	ETags          bool
 }
 
 // The values of runtime.graphql.dialect.

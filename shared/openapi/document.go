@@ -55,8 +55,11 @@ func Document(m *model.Model, runtime config.Runtime, role, serverURL string) []
 	}
 	document := object{
 		"openapi": "3.0.3",
-		"info": object{"title": "Rowgate", "version": "1", "description": "What the role `" + role + "` may do. " +
-			"A role other than anonymous and authenticated is asked for with the X-MS-API-ROLE header."},
+		"info": object{
+			"title": cmp.Or(runtime.REST.Title, "Rowgate"), "version": cmp.Or(runtime.REST.Version, "1"),
+			"description": "What the role `" + role + "` may do. " +
+				"A role other than anonymous and authenticated is asked for with the X-MS-API-ROLE header.",
+		},
 		"servers":    []object{{"url": cmp.Or(serverURL, "/")}},
 		"paths":      b.paths,
 		"components": components,

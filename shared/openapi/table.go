@@ -14,7 +14,8 @@ func (b *builder) addTable(entity *model.Entity) {
 	permission, list := entity.Permission(b.role), pathOf(b.runtime.REST.Path, entity)
 	if permission[model.Read] != nil {
 		page := b.rows(entity, object{"nextLink": typed("string"), "@odata.count": typed("integer")})
-		b.add(entity, list, operation{http.MethodGet, "list", "List rows", listOptions(), nil, map[int]object{200: page}})
+		options := b.withExamples(entity, listOptions())
+		b.add(entity, list, operation{http.MethodGet, "list", "List rows", options, nil, map[int]object{200: page}})
 		spec := b.component("Rowgate.QuerySpec", querySpec)
 		b.add(entity, list+"/request",
 			operation{http.MethodPost, "search", "Find rows by criteria", nil, spec, map[int]object{200: b.rows(entity, nil)}})
@@ -64,9 +65,10 @@ func (b *builder) addByKey(entity *model.Entity, path string) {
 
 func (b *builder) row(entity *model.Entity) object {
 	return b.component(b.nameOf(entity), func() object {
-		// No property is required, since $select may leave any out.
 		fields := entity.ReadableFields(b.role)
+		var required []string
 		for i, field := range fields {
+			required = append(required, field.Name)
 			if entity.Grant(b.role, model.Read).Masked(field) {
 				masked := *field
 				masked.Column.Nullable, fields[i] = true, &masked
@@ -90,7 +92,9 @@ func (b *builder) row(entity *model.Entity) object {
 			related["description"] = describeOptionalMember("$expand", relationship.Name, relationship.Computed)
 			properties[relationship.Name] = related
 		}
-		return objectOf(properties)
+		schema := objectOf(properties, required...)
+		schema["description"] = "A row. With $select, it has only the fields that are named there."
+		return schema
 	})
 }
 
@@ -144,8 +148,9 @@ func listOptions() []object {
 	return []object{
 		option("$select", "string", "Fields to return, separated by commas."),
 		option("$expand", "string", "Relationships to include, each with its own options in parentheses."),
-		option("$filter", "string", "An OData filter."),
-		parameter("query", "$criterion", "path operator value. All must hold.", arrayOf(typed("string"))),
+		option("$filter", "string", "An OData filter, such as: price lt 5 and contains(name, 'mint')."),
+		parameter("query", "$criterion", "A path, an operator and a value, such as: category.name = Herbs. All must hold.",
+			arrayOf(typed("string"))),
 		option("$orderby", "string", "Fields to sort by, each followed by asc or desc."),
 		option("$first", "integer", "The page size, or -1 for the largest."),
 		option("$after", "string", "The cursor from nextLink."),
@@ -159,11 +164,14 @@ func querySpec() object {
 	operator := object{"type": "string", "description": "=, !=, <, <=, >, >=, in, not in, like, ilike or contains, in any letter case."}
 	criterion := objectOf(object{"operandLeft": typed("string"), "operator": operator, "operandRight": object{}},
 		"operandLeft", "operator", "operandRight")
-	return objectOf(object{
+	spec := objectOf(object{
 		"filterExpression": arrayOf(criterion),
 		"sortField":        typed("string"),
 		"sortOrder":        object{"type": "string", "enum": []string{"ASC", "DESC"}},
 		"offset":           object{"type": "integer", "minimum": 0},
 		"limit":            object{"type": "integer", "minimum": 1, "description": "50 if left out."},
 	})
+	// The schema serves every entity, so its example can name no field.
+	spec["example"] = object{"filterExpression": []object{}, "offset": 0, "limit": 10}
+	return spec
 }
