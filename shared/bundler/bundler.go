@@ -121,6 +121,7 @@ func start(filename string, configText []byte, o Options) *builder {
 	b.assignHooks()
 	b.readActions()
 	b.checkNaming()
+	b.warnOfSlips()
 	b.digestAllowList()
 	return b
 }
