@@ -114,6 +114,7 @@ func writePackage(cmd *cobra.Command, flags *packageFlags) error {
 	if err := folder.Write(flags.output); err != nil {
 		return err
 	}
+	flags.from.noteMissing(cmd, b.Model)
 	say(cmd, "Wrote %s for %s: %s.", flags.output, folder.Architecture, summary(b.Model))
 	describePackage(cmd, folder, in, b, caFile)
 	sayHowToDeploy(cmd, flags.output, !in.Earlier.Deployed || folder.Asks())

@@ -26,6 +26,8 @@ const defaultConfig = "rowgate.json"
 type source struct {
 	config, bundle string
 	catalog        savedCatalog
+	// snapshot is the catalog that the last build read.
+	snapshot *catalog.Snapshot
 }
 
 func (s *source) addConfigFlag(cmd *cobra.Command) {
@@ -81,7 +83,7 @@ func (s *source) build(cmd *cobra.Command, options bundler.Options) ([]byte, *bu
 	options.SavedCatalog = s.catalog != ""
 	options.Introspect = func(_ context.Context, dataSource config.DataSource) (*catalog.Snapshot, error) {
 		snapshot, err := s.catalog.snapshot(cmd, dataSource)
-		read = err == nil
+		s.snapshot, read = snapshot, err == nil
 		return snapshot, err
 	}
 	text, b, err := buildBundle(cmd, s.config, text, options)
@@ -102,8 +104,8 @@ func (s *source) readConfig() ([]byte, error) {
 	return text, nil
 }
 
-// buildBundle prints the config's warnings and faults as it goes. By default it reads the database.
-func buildBundle(cmd *cobra.Command, filename string, text []byte, options bundler.Options) ([]byte, *bundle.Bundle, error) {
+// withDatabase completes the bundler's options. By default it reads the database.
+func withDatabase(cmd *cobra.Command, options bundler.Options) bundler.Options {
 	options.DeclaredType = app.DeclaredType
 	if options.Introspect == nil {
 		options.Introspect = func(ctx context.Context, dataSource config.DataSource) (*catalog.Snapshot, error) {
@@ -115,7 +117,12 @@ func buildBundle(cmd *cobra.Command, filename string, text []byte, options bundl
 			return app.Read(ctx, dataSource, loadAWS, read)
 		}
 	}
-	result, err := bundler.Build(cmd.Context(), filename, text, options)
+	return options
+}
+
+// buildBundle prints the config's warnings and faults as it goes.
+func buildBundle(cmd *cobra.Command, filename string, text []byte, options bundler.Options) ([]byte, *bundle.Bundle, error) {
+	result, err := bundler.Build(cmd.Context(), filename, text, withDatabase(cmd, options))
 	if faults, faulty := errors.AsType[configcheck.Faults](err); faulty {
 		return nil, nil, reportFaults(cmd, filename, faults)
 	}

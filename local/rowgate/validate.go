@@ -26,6 +26,7 @@ once, each with its line and key. Warnings do not change the exit code.`,
 			if err != nil {
 				return err
 			}
+			from.noteMissing(cmd, b.Model)
 			say(cmd, "%s is valid: %s.", from.config, summary(b.Model))
 			if permissions {
 				return printPermissions(cmd.OutOrStdout(), b.Model)

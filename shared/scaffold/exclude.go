@@ -10,9 +10,9 @@ import (
 func (r *Result) exclude(entities []*entity, patterns []string) []*entity {
 	excluded := map[*entity]bool{}
 	for _, pattern := range patterns {
-		matcher, matched := globOf(pattern), false
+		matches, matched := matcherOf([]string{pattern}), false
 		for _, e := range entities {
-			if slices.ContainsFunc([]string{e.object, e.source, e.schema + "." + e.object}, matcher.MatchString) {
+			if matches(e) {
 				excluded[e], matched = true, true
 			}
 		}

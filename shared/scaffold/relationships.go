@@ -5,6 +5,7 @@ import (
 
 	"github.com/rowgate/rowgate/shared/bundler"
 	"github.com/rowgate/rowgate/shared/catalog"
+	"github.com/rowgate/rowgate/shared/model"
 	"github.com/rowgate/rowgate/shared/naming"
 	"github.com/rowgate/rowgate/shared/naming/spell"
 )
@@ -64,8 +65,22 @@ func relate(entities []*entity, f inheritanceTree) {
 		}
 	}
 	for _, e := range tables {
+		e.relationships = slices.DeleteFunc(e.relationships, func(r *relationship) bool { return !r.isNew(e) })
 		nameRelationships(e)
 	}
+}
+
+// isNew is false where the config has every entity that is involved, since its author has then chosen what to relate.
+func (r *relationship) isNew(from *entity) bool {
+	if r.link != nil && from.existing != nil {
+		declared := func(other *model.Relationship) bool {
+			return other.Link != nil && other.Link.Schema == r.link.schema && other.Link.Object == r.link.object
+		}
+		if slices.ContainsFunc(from.existing.Relationships, declared) {
+			return false
+		}
+	}
+	return from.existing == nil || r.target.existing == nil || r.link != nil && r.link.existing == nil
 }
 
 func referencesOf(e *entity, tables map[[2]string]*entity, f inheritanceTree) []reference {
@@ -165,6 +180,14 @@ func nameRelationships(e *entity) {
 	taken.Reserve("", naming.ReservedFieldNames...)
 	for _, column := range e.relation.Columns {
 		taken.Reserve("", column.Name, spell.GraphQL(column.Name))
+	}
+	if e.existing != nil {
+		for _, field := range slices.Concat(e.existing.Fields, e.existing.Computed) {
+			taken.Reserve("", field.Name, field.GraphQL)
+		}
+		for _, r := range e.existing.Relationships {
+			taken.Reserve("", append(spell.WithAggregate(r.GraphQL), r.Name)...)
+		}
 	}
 	needs := func(name string) []string { return append(spell.WithAggregate(spell.GraphQL(name)), name) }
 	for _, r := range e.relationships {

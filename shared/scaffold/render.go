@@ -11,7 +11,7 @@ import (
 const defaultMaxCost = "2000000"
 
 // render writes plain JSON with one line for each relationship and role, which no general formatter does.
-func render(o Options, entities []*entity, grants []grant) []byte {
+func render(o Options, entities []*entity, grants []grant, excluded []string) []byte {
 	members := make([]string, len(entities))
 	for i, e := range entities {
 		members[i] = member(e.name, e.render(grants))
@@ -24,14 +24,17 @@ func render(o Options, entities []*entity, grants []grant) []byte {
 	if o.DatabaseType == config.PostgreSQL {
 		runtime = append(runtime, member("geojson", "true"))
 	}
-	return []byte(block("{}",
+	sections := []string{
 		member("data-source", block("{}",
 			member("database-type", quote(o.DatabaseType)),
 			member("connection-string", quote(o.ConnectionString)),
 		)),
 		member("runtime", block("{}", runtime...)),
-		member("entities", block("{}", members...)),
-	) + "\n")
+	}
+	if len(excluded) > 0 {
+		sections = append(sections, member("exclude", list(excluded)))
+	}
+	return []byte(block("{}", append(sections, member("entities", block("{}", members...)))...) + "\n")
 }
 
 func (e *entity) render(grants []grant) string {

@@ -1,4 +1,4 @@
-// Package scaffold writes a first config for everything in a database.
+// Package scaffold writes a first config for everything in a database, and later adds what is new.
 //
 //	result, err := scaffold.Config(snapshot, scaffold.Options{
 //		DatabaseType: "postgresql", ConnectionString: "@env('DATABASE_URL')", Grants: []string{"anonymous:read"},
@@ -53,6 +53,8 @@ type entity struct {
 	returns *entity
 	// claimsName is set when the config must say graphql.type for the entity to keep its name.
 	claimsName bool
+	// existing is set when the config has the entity already.
+	existing *model.Entity
 }
 
 // Config returns a config that exposes every table, view and routine of the snapshot, and grants only what o says.
@@ -66,7 +68,7 @@ func Config(s *catalog.Snapshot, o Options) (Result, error) {
 	if err != nil {
 		return Result{}, err
 	}
-	nameEntities(entities, s.DefaultSchema)
+	nameEntities(entities, s.DefaultSchema, spell.Namespace{})
 	result.noteUncallable(s, o)
 	result.claimNamesBeforeScalars(entities, s)
 	tables := inheritanceTreeOf(s)
@@ -89,7 +91,7 @@ func Config(s *catalog.Snapshot, o Options) (Result, error) {
 	if slices.ContainsFunc(grants, func(g grant) bool { return !strings.EqualFold(g.role, model.Anonymous) }) {
 		result.note("Every caller is anonymous until runtime.host.authentication names a provider.")
 	}
-	result.Text = render(o, entities, grants)
+	result.Text = render(o, entities, grants, exclusions(s, o))
 	return result, nil
 }
 
@@ -175,8 +177,7 @@ func inSchemas(entities []*entity, schemas []string, foldsCase bool) ([]*entity,
 }
 
 // nameEntities names each entity after its object. The default schema chooses first, and numbers go out last.
-func nameEntities(entities []*entity, defaultSchema string) {
-	taken := spell.Namespace{}
+func nameEntities(entities []*entity, defaultSchema string, taken spell.Namespace) {
 	wish := func(e *entity) string {
 		switch {
 		case e.schema != defaultSchema:
