@@ -196,6 +196,7 @@ func (b *builder) resolve(ctx context.Context, snapshot *catalog.Snapshot) {
 		b.review(d)
 	}
 	b.reviewIndexes(snapshot)
+	b.resolveEvents()
 }
 
 func (b *builder) models() []*model.Entity {
@@ -209,7 +210,7 @@ func (b *builder) models() []*model.Entity {
 // settings returns data-source and runtime as written, so that each deployment expands its own variables.
 func (b *builder) settings() []byte {
 	settings := jsonvalue.Value{Kind: jsonvalue.Object}
-	for _, key := range []string{"data-source", "runtime", "handlers", "actions", "types"} {
+	for _, key := range []string{"data-source", "runtime", "handlers", "events", "schedules", "actions", "types"} {
 		if section := b.file.Root.Get(key); section.Given() {
 			value := section.Value()
 			value.Key = key

@@ -1,9 +1,8 @@
 package config
 
 import (
-	"regexp"
+	"net/url"
 	"strings"
-	"sync"
 )
 
 // Queue is an SQS queue, in the parts that calling it and granting it need.
@@ -13,33 +12,32 @@ type Queue struct {
 	Region string
 }
 
-// The patterns are compiled on first use, since every cold start would otherwise pay for them.
-var (
-	queueARN  = lazyPattern(`^arn:aws[a-z-]*:sqs:([a-z0-9-]+):(\d{12}):([\w-]{1,80}(?:\.fifo)?)$`)
-	queueURL  = lazyPattern(`^https?://(?:sqs\.([a-z0-9-]+)\.)?[\w.:-]+/(\d{12})/([\w-]{1,80}(?:\.fifo)?)$`)
-	busTarget = lazyPattern(`^(arn:aws[a-z-]*:events:[a-z0-9-]+:\d{12}:event-bus/)?[\w./-]{1,256}$`)
-)
-
-func lazyPattern(pattern string) func() *regexp.Regexp {
-	return sync.OnceValue(func() *regexp.Regexp { return regexp.MustCompile(pattern) })
-}
-
 // ParseQueue reads a queue's URL or ARN.
 func ParseQueue(target string) (Queue, bool) {
-	if match := queueURL().FindStringSubmatch(target); match != nil {
-		return Queue{URL: target, Region: match[1], Account: match[2], Name: match[3]}, true
+	var queue Queue
+	if parts := strings.Split(target, ":"); len(parts) == 6 && parts[0] == "arn" && parts[2] == "sqs" && isSpeltWith(parts[3], "-") {
+		queue = Queue{Region: parts[3], Account: parts[4], Name: parts[5]}
+		host := "sqs." + queue.Region + ".amazonaws.com"
+		if strings.HasPrefix(queue.Region, "cn-") {
+			host += ".cn"
+		}
+		queue.URL = "https://" + host + "/" + queue.Account + "/" + queue.Name
+	} else if address, err := url.Parse(target); err == nil && isWebAddress(target) {
+		queue.URL = target
+		queue.Account, queue.Name, _ = strings.Cut(strings.TrimPrefix(address.Path, "/"), "/")
+		if labels := strings.Split(address.Hostname(), "."); len(labels) > 2 && labels[0] == "sqs" {
+			queue.Region = labels[1]
+		}
 	}
-	match := queueARN().FindStringSubmatch(target)
-	if match == nil {
-		return Queue{}, false
+	return queue, isSpeltWith(queue.Account, "") && isSpeltWith(strings.TrimSuffix(queue.Name, ".fifo"), "-_")
+}
+
+func isBusName(target string) bool {
+	prefix, name, isARN := strings.Cut(target, ":event-bus/")
+	if !isARN {
+		return isSpeltWith(target, "-_./")
 	}
-	queue := Queue{Region: match[1], Account: match[2], Name: match[3]}
-	host := "sqs." + queue.Region + ".amazonaws.com"
-	if strings.HasPrefix(queue.Region, "cn-") {
-		host += ".cn"
-	}
-	queue.URL = "https://" + host + "/" + queue.Account + "/" + queue.Name
-	return queue, true
+	return strings.HasPrefix(prefix, "arn:") && isSpeltWith(prefix, ":-") && isSpeltWith(name, "-_./")
 }
 
 func (r *reader) checkReceiver(at *Node, h *Handler) {
@@ -47,7 +45,7 @@ func (r *reader) checkReceiver(at *Node, h *Handler) {
 	switch {
 	case h.Kind == QueueHandler && !isQueue:
 		r.fail(at, "give its URL or ARN", "%s does not name an SQS queue", shown(at))
-	case h.Kind == EventBusHandler && !busTarget().MatchString(h.Target):
+	case h.Kind == EventBusHandler && !isBusName(h.Target):
 		r.fail(at, "give its name or ARN", "%s does not name an EventBridge bus", shown(at))
 	}
 }

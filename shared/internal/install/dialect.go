@@ -25,6 +25,10 @@ type dialect interface {
 	triggerNames() string
 	// dropTriggers drops each Trigger whose name passes a condition on the column name.
 	dropTriggers(condition string) string
+	// hasuraTriggers selects a statement that drops each of Hasura's event triggers.
+	hasuraTriggers() string
+	// shadowedLogins selects a statement for a login whose unqualified names would now lead to Rowgate's schema.
+	shadowedLogins() string
 	// separator stands after each statement of a printed script.
 	separator() string
 }

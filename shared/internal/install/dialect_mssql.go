@@ -1,21 +1,16 @@
 package install
 
-import "strings"
+import (
+	"strings"
+
+	"github.com/rowgate/rowgate/shared/internal/driver/mssql/render"
+)
 
 type transactSQL struct{}
 
-func (transactSQL) literal(text string) string {
-	// T-SQL takes a backslash before a line's end for a continuation, and drops both.
-	text = strings.NewReplacer("'", "''", "\\\n", "\\\\\n\n", "\\\r\n", "\\\\\r\n\r\n").Replace(text)
-	return "N'" + text + "'"
-}
+func (transactSQL) literal(text string) string { return render.Literal(text) }
 
-func (transactSQL) quote(name string) string {
-	if strings.Contains(name, "]") { // Babelfish does not read a doubled bracket
-		return `"` + strings.ReplaceAll(name, `"`, `""`) + `"`
-	}
-	return "[" + name + "]"
-}
+func (transactSQL) quote(name string) string { return new(render.Batch).Quote(name) }
 
 func (transactSQL) begin() []string {
 	return []string{`DECLARE @outcome int;
@@ -88,5 +83,13 @@ FROM (SELECT i.name, QUOTENAME(SCHEMA_NAME(o.schema_id)) + N'.' + QUOTENAME(o.na
 WHERE ` + condition + `;
 IF @drops IS NOT NULL EXEC (@drops)`
 }
+
+func (transactSQL) hasuraTriggers() string {
+	return `SELECT N'DROP TRIGGER ' + QUOTENAME(SCHEMA_NAME(schema_id)) + N'.' + QUOTENAME(name) + N';' FROM sys.objects
+WHERE type = 'TR' AND name LIKE 'notify[_]hasura[_]%' ORDER BY name`
+}
+
+// shadowedLogins finds none, since a user's default schema does not follow from its name.
+func (transactSQL) shadowedLogins() string { return "SELECT N'' WHERE 1 = 0" }
 
 func (transactSQL) separator() string { return ";\nGO\n\n" }

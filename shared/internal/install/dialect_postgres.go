@@ -1,19 +1,16 @@
 package install
 
-import "strings"
+import (
+	"strings"
+
+	"github.com/rowgate/rowgate/shared/internal/driver/postgres/render"
+)
 
 type postgreSQL struct{}
 
-// literal means the same whatever standard_conforming_strings is.
-func (postgreSQL) literal(text string) string {
-	quoted := "'" + strings.ReplaceAll(text, "'", "''") + "'"
-	if strings.Contains(text, `\`) {
-		return "E" + strings.ReplaceAll(quoted, `\`, `\\`)
-	}
-	return quoted
-}
+func (postgreSQL) literal(text string) string { return render.Literal(text) }
 
-func (postgreSQL) quote(name string) string { return `"` + strings.ReplaceAll(name, `"`, `""`) + `"` }
+func (postgreSQL) quote(name string) string { return render.Quote(name) }
 
 // dollarQuoted quotes code with a tag that the code does not hold.
 func dollarQuoted(code string) string {
@@ -98,6 +95,16 @@ func (p postgreSQL) dropTriggers(condition string) string {
 FOR unwanted IN SELECT name FROM (`+p.triggerNames()+`) found WHERE `+condition+` LOOP
     EXECUTE pg_catalog.format('DROP FUNCTION rowgate.%I() CASCADE', unwanted);
 END LOOP; END `)
+}
+
+func (postgreSQL) hasuraTriggers() string {
+	return `SELECT pg_catalog.format('DROP TRIGGER %I ON %s;', tgname, tgrelid::pg_catalog.regclass) FROM pg_catalog.pg_trigger
+WHERE tgname ~ '^notify_hasura_' AND tgparentid = 0 AND tgenabled <> 'D' ORDER BY 1`
+}
+
+func (postgreSQL) shadowedLogins() string {
+	return `SELECT 'ALTER ROLE rowgate SET search_path = public;' FROM pg_catalog.pg_roles r WHERE rolname = 'rowgate' AND NOT EXISTS (
+    SELECT FROM pg_catalog.pg_db_role_setting s, pg_catalog.unnest(s.setconfig) setting WHERE s.setrole = r.oid AND setting ~ '^search_path=')`
 }
 
 func (postgreSQL) separator() string { return ";\n\n" }

@@ -13,10 +13,11 @@ import (
 
 	"github.com/rowgate/rowgate/shared/bundle"
 	"github.com/rowgate/rowgate/shared/config"
+	"github.com/rowgate/rowgate/shared/internal/driver"
 )
 
 // Schema holds all of Rowgate's own tables.
-const Schema = "rowgate"
+const Schema = driver.OwnSchema
 
 // Target is the API that is installed for.
 type Target struct {
@@ -38,6 +39,8 @@ type Part struct {
 	// Purpose names the keys of the config that need the part.
 	Purpose string
 	Needed  func(Target) bool
+	// DeployedOnly is set when `rowgate serve` does without the part.
+	DeployedOnly bool
 
 	PostgreSQL, MSSQL Definition
 }

@@ -84,7 +84,11 @@ func (d *Driver) Exec(ctx context.Context, statements ...driver.Statement) (resu
 
 // Introspect reads the whole catalog.
 func (d *Driver) Introspect(ctx context.Context) (*catalog.Snapshot, error) {
-	return introspect.Introspect(ctx, d.writer)
+	snapshot, err := introspect.Introspect(ctx, d.writer)
+	if err == nil {
+		driver.HideOwnSchema(snapshot)
+	}
+	return snapshot, err
 }
 
 // Ping implements driver.Driver.

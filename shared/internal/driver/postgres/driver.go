@@ -102,7 +102,11 @@ func (d *Driver) ConnectEarly(ctx context.Context) context.Context {
 
 // Introspect reads the whole catalog.
 func (d *Driver) Introspect(ctx context.Context) (*catalog.Snapshot, error) {
-	return introspect.Introspect(ctx, d.writer, d.roles)
+	snapshot, err := introspect.Introspect(ctx, d.writer, d.roles)
+	if err == nil {
+		driver.HideOwnSchema(snapshot)
+	}
+	return snapshot, err
 }
 
 // Close implements driver.Driver.

@@ -1,7 +1,8 @@
 -- What only Microsoft's engine is asked: triggers, kinds of table, and kinds of column.
 SELECT t.parent_id AS id, t.object_id AS target, e.type AS position, t.is_instead_of_trigger AS [instead], OBJECT_DEFINITION(t.object_id) AS definition
 FROM sys.triggers t JOIN sys.trigger_events e ON e.object_id = t.object_id
-WHERE t.parent_class = 1 AND t.is_disabled = 0;
+WHERE t.parent_class = 1 AND t.is_disabled = 0
+    AND t.name NOT LIKE 'rowgate[_]event[_]%'; -- Rowgate's own triggers write only to its outbox
 
 SELECT t.object_id AS id, t.is_memory_optimized AS [memory], CAST(CASE WHEN t.temporal_type = 1 THEN 1 ELSE 0 END AS bit) AS [history],
     CAST(CASE WHEN t.temporal_type = 2 THEN 1 ELSE 0 END AS bit) AS versioned,
