@@ -16,6 +16,7 @@ import (
 	"github.com/rowgate/rowgate/shared/engine"
 	"github.com/rowgate/rowgate/shared/gateway"
 	"github.com/rowgate/rowgate/shared/identity"
+	"github.com/rowgate/rowgate/shared/internal/driver"
 	"github.com/rowgate/rowgate/shared/login"
 	"github.com/rowgate/rowgate/shared/routes"
 )
@@ -42,7 +43,7 @@ type App struct {
 	Engine   *engine.Engine
 	Settings config.Settings
 
-	db      database.Database
+	db      driver.Driver
 	gateway gateway.Options
 }
 
@@ -77,14 +78,18 @@ func New(b *bundle.Bundle, options Options) (*App, error) {
 	}
 	ping := func(ctx context.Context) error { return engine.Reconnecting(func() error { return db.Ping(ctx) }) }
 	var connectEarly func(context.Context) context.Context
-	if connector, able := db.(database.Connector); able && options.Deployed {
-		connectEarly = connector.ConnectEarly
+	if options.Deployed {
+		connectEarly = db.ConnectEarly
+	}
+	var middleware []gateway.Middleware
+	if settings.Runtime.GraphQL.AllowList != nil {
+		middleware = append(middleware, confine(settings.Runtime.GraphQL))
 	}
 	return &App{
-		Engine: engine.New(b.Model, db, settings.DataSource.SetSessionContext), Settings: settings, db: db,
+		Engine: engine.OnDriver(b.Model, db), Settings: settings, db: db,
 		gateway: gateway.Options{
 			Host: host, Authenticator: authenticator, Ping: ping, ConnectEarly: connectEarly, Log: options.Log, Metrics: options.Deployed,
-			Admit:      confine(settings.Runtime.GraphQL),
+			Middleware: middleware,
 			Deployment: &gateway.Deployment{Function: options.function, Fingerprint: sync.OnceValue(b.Fingerprint)},
 		},
 	}, nil

@@ -8,14 +8,15 @@ import (
 	"github.com/rowgate/rowgate/shared/config"
 	"github.com/rowgate/rowgate/shared/database"
 	"github.com/rowgate/rowgate/shared/fault"
+	"github.com/rowgate/rowgate/shared/internal/driver"
+	"github.com/rowgate/rowgate/shared/internal/driver/mssql"
+	"github.com/rowgate/rowgate/shared/internal/driver/postgres"
 	"github.com/rowgate/rowgate/shared/login"
-	"github.com/rowgate/rowgate/shared/mssql"
-	"github.com/rowgate/rowgate/shared/postgres"
 )
 
 // connected is a database that can also describe itself.
 type connected interface {
-	database.Database
+	driver.Driver
 	Introspect(ctx context.Context) (*catalog.Snapshot, error)
 }
 

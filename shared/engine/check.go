@@ -4,9 +4,13 @@ import (
 	"context"
 	"slices"
 	"strconv"
+	"time"
 
+	"github.com/rowgate/rowgate/shared/catalog"
 	"github.com/rowgate/rowgate/shared/database"
 	"github.com/rowgate/rowgate/shared/fault"
+	"github.com/rowgate/rowgate/shared/internal/driver"
+	"github.com/rowgate/rowgate/shared/internal/work"
 	"github.com/rowgate/rowgate/shared/model"
 	"github.com/rowgate/rowgate/shared/query"
 )
@@ -28,13 +32,17 @@ func readsOf(checks []check) (reads []*query.Read) {
 	return reads
 }
 
-// tally is what a check's reads gave.
-type tally struct{ found, passing int }
+// checkCounts is what a check's reads gave.
+type checkCounts struct{ found, passing int }
 
-func tallyAt(counts [][]byte, position int) (t tally) {
-	t.found, _ = strconv.Atoi(string(counts[2*position]))
-	t.passing, _ = strconv.Atoi(string(counts[2*position+1]))
-	return t
+func countsAt(counts [][]byte, position int) checkCounts {
+	return checkCounts{found: number(counts[2*position]), passing: number(counts[2*position+1])}
+}
+
+// number reads the JSON of a count. In a dry run there is none.
+func number(json []byte) int {
+	n, _ := strconv.Atoi(string(json))
+	return n
 }
 
 func checkFailed() error {
@@ -44,12 +52,14 @@ func checkFailed() error {
 // followUp is what is read of one table's written rows: the returning reads, then those of the checks.
 type followUp struct {
 	database.FollowUp
-	checks []check
+	// returning is the number of returning reads.
+	returning int
+	checks    []check
 }
 
 func newFollowUp(entity *model.Entity, returning []*query.Read, createCheck, updateCheck query.Expr) *followUp {
 	rows := func() *query.Given { return &query.Given{Fields: identifying(entity), Whole: len(entity.Key()) == 0} }
-	f := &followUp{FollowUp: database.FollowUp{All: rows(), Inserted: rows(), Updated: rows()}}
+	f := &followUp{FollowUp: database.FollowUp{All: rows(), Inserted: rows(), Updated: rows()}, returning: len(returning)}
 	for _, read := range returning {
 		over := *read
 		over.Given = f.All
@@ -65,10 +75,10 @@ func newFollowUp(entity *model.Entity, returning []*query.Read, createCheck, upd
 	return f
 }
 
-// fill gives the reads their rows, whose values start with the identifying fields. It refuses a checked write that has
-// not accounted for every row, of which there must be least. Answered is set when the reads ran with the write.
-func (f *followUp) fill(written database.Written, answered bool, least int) error {
-	if len(f.checks) > 0 && (written.Unseen > 0 || written.Count < least || !answered && len(written.Rows) < written.Count) {
+// setRows gives the reads their rows, whose values start with the identifying fields. It fails if a check applies and some
+// written row was not found, or fewer than minRows were. Reads that have run with the write need no list of the rows.
+func (f *followUp) setRows(written database.Written, readsHaveRun bool, minRows int) error {
+	if len(f.checks) > 0 && (written.Unseen > 0 || written.Count < minRows || !readsHaveRun && len(written.Rows) < written.Count) {
 		return fault.New(fault.CheckFailed, "a trigger or rule of %s took a row over, and the role's check cannot be applied to it",
 			f.checks[0].entity.Name)
 	}
@@ -79,14 +89,27 @@ func (f *followUp) fill(written database.Written, answered bool, least int) erro
 		}
 		f.All.Rows, kind.Rows = append(f.All.Rows, values), append(kind.Rows, values)
 	}
-	if !answered {
+	if !readsHaveRun {
 		f.checks = slices.DeleteFunc(f.checks, func(c check) bool { return len(c.rows.Rows) == 0 })
 	}
 	return nil
 }
 
-// finish runs a write's returning reads and its checks in one round trip, unless their results came with the write.
-func finish(ctx context.Context, tx database.Transaction, returning []*query.Read, checks []check, results [][]byte) (_ [][]byte, err error) {
+// finish judges a write of one table, and returns what it gave.
+func (f *followUp) finish(ctx context.Context, tx *transaction, outcome driver.Outcome, effects catalog.Effects) (work.Result, error) {
+	if err := f.setRows(outcome.Written, outcome.Results != nil, 0); err != nil {
+		return work.Result{}, err
+	}
+	if effects.Deferred {
+		tx.deferred = append(tx.deferred, f.checks...)
+	}
+	returned, err := readAndCheck(ctx, tx, f.Reads[:f.returning], f.checks, outcome.Results)
+	return work.Result{Affected: outcome.Count, Inserted: outcome.Inserted, Returned: returned}, err
+}
+
+// readAndCheck runs a write's returning reads and its checks in one round trip, unless their results came with the write.
+func readAndCheck(ctx context.Context, tx driver.Tx, returning []*query.Read, checks []check, results [][]byte,
+) (_ [][]byte, err error) {
 	if results == nil && len(returning)+len(checks) > 0 {
 		if results, err = tx.Read(ctx, slices.Concat(returning, readsOf(checks))); err != nil {
 			return nil, err
@@ -94,38 +117,61 @@ func finish(ctx context.Context, tx database.Transaction, returning []*query.Rea
 	}
 	for i, c := range checks {
 		// A row that can no longer be found, such as one that has left its view, has not passed.
-		if t := tallyAt(results[len(returning):], i); t.found < len(c.rows.Rows) || t.passing != t.found {
+		if t := countsAt(results[len(returning):], i); t.found < len(c.rows.Rows) || t.passing != t.found {
 			return nil, checkFailed()
 		}
 	}
 	return results[:len(returning)], nil
 }
 
-// recheck runs the triggers that wait for the commit, and refuses if they take a row past its check.
-// When there were other operations, what those did to the rows is not held against the triggers.
-func recheck(ctx context.Context, tx database.Transaction, checks []check, amongOthers bool) (err error) {
-	settler, settles := tx.(database.Settler)
-	if len(checks) == 0 || !settles {
+// runDeferredChecks runs the triggers that wait for the commit, and refuses if they take a row past its check.
+// When there were other steps, what those did to the rows is not held against the triggers.
+func (r *run) runDeferredChecks(ctx context.Context) (err error) {
+	checks, amongOthers := r.tx.deferred, r.tx.stepsRun > 1
+	if len(checks) == 0 {
 		return nil
 	}
+	defer r.waitedSince(time.Now())
 	var before [][]byte
 	if amongOthers {
-		if before, err = tx.Read(ctx, readsOf(checks)); err != nil {
+		if before, err = r.tx.Read(ctx, readsOf(checks)); err != nil {
 			return err
 		}
 	}
-	after, err := settler.ReadSettled(ctx, readsOf(checks))
+	after, err := r.tx.RunDeferredTriggers(ctx, readsOf(checks))
 	if err != nil {
 		return err
 	}
 	for i, c := range checks {
-		was, now := tally{len(c.rows.Rows), len(c.rows.Rows)}, tallyAt(after, i)
+		was, now := checkCounts{len(c.rows.Rows), len(c.rows.Rows)}, countsAt(after, i)
 		if amongOthers {
-			was = tallyAt(before, i)
+			was = countsAt(before, i)
 		}
 		if now.found < was.found || now.found-now.passing > was.found-was.passing {
 			return checkFailed()
 		}
 	}
 	return nil
+}
+
+// identifying returns the fields to capture of a written row: its key, so that it can be
+// read again with what triggers did to it, or lacking one the whole row.
+func identifying(entity *model.Entity) []*model.Field {
+	if len(entity.Key()) > 0 {
+		return entity.Key()
+	}
+	return entity.Fields
+}
+
+// CheckedFields returns the entity's own fields that the role's check of an action tests.
+func (s *Session) CheckedFields(entity *model.Entity, action model.Action) (fields []*model.Field) {
+	// A check that cannot be had has refused the write already, and the walk itself raises nothing.
+	check, _ := s.access.Check(entity, action)
+	_, _ = query.Rewriter{Operand: func(operand query.Operand) (query.Operand, error) {
+		if column, isColumn := operand.(query.Column); isColumn && column.Field.Entity() == entity {
+			fields = append(fields, column.Field)
+		}
+		return operand, nil
+	}}.Expr(check)
+	return fields
 }

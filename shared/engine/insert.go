@@ -7,40 +7,52 @@ import (
 
 	"github.com/rowgate/rowgate/shared/database"
 	"github.com/rowgate/rowgate/shared/fault"
+	"github.com/rowgate/rowgate/shared/internal/driver"
+	"github.com/rowgate/rowgate/shared/internal/work"
 	"github.com/rowgate/rowgate/shared/model"
 	"github.com/rowgate/rowgate/shared/query"
 )
 
-// MaxInsertRows is the most rows that one insert may list.
+// MaxInsertRows is the most rows that one insert may have, with those nested in them.
 const MaxInsertRows = 100_000
 
-// Insert returns the operation that runs an insert or upsert, the inserts nested in it, their checks and the Returning reads.
-func (s *Session) Insert(insert *query.Insert) (Operation, error) {
-	if len(insert.Rows) > MaxInsertRows {
-		return nil, fault.New(fault.RequestTooLarge, "an insert may have at most %d rows; send it in parts", MaxInsertRows)
+func (s *Session) authorizeInsert(insert *query.Insert) error {
+	if countRows(insert.Rows) > MaxInsertRows {
+		return fault.New(fault.RequestTooLarge, "an insert may have at most %d rows; send it in parts", MaxInsertRows)
 	}
-	if err := s.access.Insert(insert); err != nil {
-		return nil, err
+	return s.access.Insert(insert)
+}
+
+func countRows(rows []query.Row) int {
+	count := len(rows)
+	for _, row := range rows {
+		for _, related := range row.Related {
+			count += countRows(related.Rows)
+		}
 	}
-	return func(ctx context.Context, tx database.Transaction) (Result, error) {
-		run := &insertion{session: s, tx: tx}
-		written, err := run.table(ctx, table{entity: insert.Entity, rows: insert.Rows, match: insert.Match, returning: insert.Returning, outermost: true})
-		if err != nil {
-			return Result{}, err
-		}
-		if run.defers {
-			s.deferred = append(s.deferred, run.checks...)
-		}
-		// The checks come last so that one which follows a relationship sees the nested rows.
-		returned, err := finish(ctx, tx, written.returning, run.checks, written.results)
-		return Result{Affected: run.affected, Returned: returned}, err
-	}, nil
+	return count
+}
+
+// insert runs an insert or upsert, the inserts nested in it, their checks and the Returning reads.
+func (s *Session) insert(ctx context.Context, tx *transaction, insert *query.Insert) (work.Result, error) {
+	run := &insertion{session: s, tx: tx}
+	outermost := table{entity: insert.Entity, rows: insert.Rows, match: insert.Match, returning: insert.Returning, outermost: true}
+	written, err := run.table(ctx, outermost)
+	if err != nil {
+		return work.Result{}, err
+	}
+	if run.defers {
+		tx.deferred = append(tx.deferred, run.checks...)
+	}
+	// The checks come last so that one which follows a relationship sees the nested rows.
+	returned, err := readAndCheck(ctx, tx, written.returning, run.checks, written.results)
+	return work.Result{Affected: run.affected, Returned: returned}, err
 }
 
 // insertion is one run of an insert. It never changes the plan, which a retry runs again.
 type insertion struct {
 	session  *Session
-	tx       database.Transaction
+	tx       driver.Tx
 	affected int
 	checks   []check
 	// defers is set when one of the tables has a trigger that waits for the commit.
@@ -98,8 +110,9 @@ func (run *insertion) table(ctx context.Context, t table) (stored, error) {
 	return written, nil
 }
 
-// write stores t's own rows and captures the copied fields of each. Alone is set when the insert writes nothing else.
-func (run *insertion) write(ctx context.Context, t table, copied []*model.Field, alone bool) (written stored, err error) {
+// write stores t's own rows and captures the copied fields of each. If the insert writes no other table,
+// its reads and checks go with the write.
+func (run *insertion) write(ctx context.Context, t table, copied []*model.Field, onlyTable bool) (written stored, err error) {
 	var createCheck, updateCheck query.Expr
 	if createCheck, err = run.session.access.Check(t.entity, model.Create); err != nil {
 		return written, err
@@ -119,24 +132,26 @@ func (run *insertion) write(ctx context.Context, t table, copied []*model.Field,
 	}
 	var all database.Written
 	for part := range slices.Chunk(groups, maxGroups) {
-		var result database.Written
-		batch := &database.Batch{Entity: t.entity, Groups: part, Match: t.match, Capture: written.capture, Checked: then.Checks(), Check: createCheck}
-		if combiner, combines := run.tx.(database.Combiner); combines && alone && len(part) == len(groups) && len(then.Reads) > 0 {
-			result, written.results, err = combiner.InsertThen(ctx, batch, &then.FollowUp)
-		} else {
-			result, err = run.tx.Insert(ctx, batch)
+		batch := &database.Batch{
+			Entity: t.entity, Groups: part, Match: t.match, Capture: written.capture, Checked: then.Checks(), Check: createCheck,
 		}
+		var withWrite *database.FollowUp
+		if onlyTable && len(part) == len(groups) && len(then.Reads) > 0 {
+			withWrite = &then.FollowUp
+		}
+		result, err := run.tx.Insert(ctx, batch, withWrite)
 		if err != nil {
-			return written, run.session.explain(t.entity, err)
+			return written, run.session.nameViolation(t.entity, err)
 		}
+		written.results = result.Results
 		all = database.Written{Count: all.Count + result.Count, Rows: append(all.Rows, result.Rows...), Unseen: all.Unseen + result.Unseen}
 	}
 	slices.SortStableFunc(all.Rows, func(a, b database.WrittenRow) int { return cmp.Compare(a.Ordinal, b.Ordinal) })
-	least := 0
+	minRows := 0
 	if t.match == nil && !t.entity.Effects(model.Create).Quiet && !database.IsDryRun(ctx) {
-		least = len(t.rows)
+		minRows = len(t.rows)
 	}
-	if err := then.fill(all, written.results != nil, least); err != nil {
+	if err := then.setRows(all, written.results != nil, minRows); err != nil {
 		return written, err
 	}
 	run.affected, run.checks = run.affected+all.Count, append(run.checks, then.checks...)

@@ -4,6 +4,7 @@ import (
 	"context"
 
 	"github.com/rowgate/rowgate/shared/cursor"
+	"github.com/rowgate/rowgate/shared/internal/work"
 	"github.com/rowgate/rowgate/shared/model"
 	"github.com/rowgate/rowgate/shared/query"
 )
@@ -17,30 +18,26 @@ type Page struct {
 
 // Page returns one page of a List that has a limit, and if counted the number of rows on all pages.
 // After is the cursor that an earlier page gave, or "" for the first.
-func (s *Session) Page(ctx context.Context, read *query.Read, after string, counted bool) (page Page, err error) {
-	entity, asked := read.Entity, read.Limit
-	var total *query.Read
+func (s *Session) Page(ctx context.Context, read *query.Read, after string, counted bool) (Page, error) {
+	entity, askedLimit, reads := read.Entity, read.Limit, []*query.Read{read}
 	if counted {
-		total = read.Counted()
-		if err := s.access.Read(total); err != nil {
-			return page, err
-		}
+		reads = append(reads, read.Counted())
 	}
 	order := s.access.WithoutTies(entity, read.Order)
 	place, err := s.seek(read, order, after)
 	if err != nil {
-		return page, err
+		return Page{}, err
 	}
-	if err := s.access.Read(read); err != nil {
-		return page, err
+	result, err := s.runStep(ctx, work.Step{Reads: reads, Paged: true})
+	if err != nil {
+		return Page{}, err
 	}
-	err = s.retryRead(ctx, func() (err error) {
-		page.Page, err = s.engine.db.Page(ctx, s.claims, read, total)
-		return err
-	})
-	// Under a role's limit of no rows, a next page would be as empty as this one.
-	if page.More = page.More && (read.Limit > 0 || asked == 0); err != nil || !page.More {
-		return page, err
+	page := Page{Page: *result.Page}
+	if read.Limit == 0 && askedLimit > 0 { // under a role's limit of no rows, a next page would be as empty as this one
+		page.More = false
+	}
+	if !page.More {
+		return page, nil
 	}
 	if !s.showsPlace(entity, order) {
 		page.Last = nil
@@ -56,7 +53,8 @@ func (s *Session) showsPlace(entity *model.Entity, order []query.Order) bool {
 
 // seek makes a read start at a cursor, and returns that place.
 func (s *Session) seek(read *query.Read, order []query.Order, after string) (place cursor.Cursor, err error) {
-	if place = cursor.Start(read.Entity, order); after != "" {
+	place = cursor.Start(read.Entity, order)
+	if after != "" {
 		if place, err = cursor.ParseAny(after, place, order); err != nil {
 			return place, err
 		}
@@ -65,4 +63,41 @@ func (s *Session) seek(read *query.Read, order []query.Order, after string) (pla
 	place.Skip += read.Offset
 	read.Where, read.Offset, read.Stable = query.All(read.Where, beyond), place.Skip, true
 	return place, err
+}
+
+// Place is where a list starts that a front end pages itself, as it must when there is one for each parent row.
+type Place struct {
+	// Keys are the fields of a page's last row that Next needs. There are none if its cursor counts rows.
+	Keys []*model.Field
+
+	start  cursor.Cursor
+	entity *model.Entity
+	order  []query.Order
+}
+
+// Seek makes a List start at the cursor after, or at the beginning for "". The read is authorized when it is run.
+func (s *Session) Seek(read *query.Read, after string) (place Place, err error) {
+	place = Place{entity: read.Entity, order: s.access.WithoutTies(read.Entity, read.Order)}
+	place.start, err = s.seek(read, place.order, after)
+	if err != nil || !s.showsPlace(read.Entity, place.order) {
+		return place, err
+	}
+	if read.MayTieOnKey() { // only Page can tell whether the next row has the same keys
+		return place, nil
+	}
+	for _, key := range place.order {
+		column, isColumn := key.By.(query.Column)
+		if !isColumn {
+			place.Keys = nil
+			break
+		}
+		place.Keys = append(place.Keys, column.Field)
+	}
+	return place, nil
+}
+
+// Next returns the cursor past a page of so many rows, the last of which has these JSON values of Keys.
+// It has Data API builder's form wherever that can hold it.
+func (p Place) Next(rows int, last [][]byte) string {
+	return p.start.Advance(rows, last).Named(p.entity, p.order)
 }

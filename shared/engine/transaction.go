@@ -2,100 +2,116 @@ package engine
 
 import (
 	"context"
+	"math/rand/v2"
+	"slices"
 	"time"
 
 	"github.com/rowgate/rowgate/shared/database"
 	"github.com/rowgate/rowgate/shared/fault"
-	"github.com/rowgate/rowgate/shared/query"
+	"github.com/rowgate/rowgate/shared/internal/driver"
 )
 
-// Operation is an authorized plan, ready to run in a transaction as often as a retry needs.
-type Operation func(ctx context.Context, tx database.Transaction) (Result, error)
+// maxContendedAttempts bounds the attempts of work that keeps losing to other transactions.
+const maxContendedAttempts = 4
 
-// Result is the outcome of an Operation.
-type Result struct {
-	// Affected counts the rows written, nested inserts included, whether or not the role may read them.
-	// A row that a trigger or rule took over without an error counts too.
-	Affected int
-	// Inserted is set when UpdateOrInsert has inserted.
-	Inserted bool
-	// Returned holds the JSON of each of the plan's Returning reads.
-	Returned [][]byte
-	Call     query.CallResult
+// transaction is one attempt at a unit's writes.
+type transaction struct {
+	driver.Tx
+	// stepsRun counts the steps so far.
+	stepsRun int
+	// deferred holds the checks that a trigger could still undo at the commit.
+	deferred []check
 }
 
-// Runner runs an operation inside the current transaction.
-type Runner func(Operation) (Result, error)
-
-// Transact runs work in one transaction and commits it if work returns nil.
-// Work is called again after a deadlock or on finding its connection unfit, so it must have no other effects.
-func (s *Session) Transact(ctx context.Context, work func(Runner) error) error {
-	defer s.clock(time.Now())
-	attemptCtx := ctx
-	return retryContention(ctx, func() error {
-		err := s.attempt(attemptCtx, work)
-		if database.IsUnbegun(err) {
-			err = s.attempt(attemptCtx, work)
+// inTransaction runs stages in a transaction, and in another for as long as their error asks for a retry that is allowed.
+func (r *run) inTransaction(ctx context.Context, list []stage) error {
+	var earlier driver.Attempt
+	for {
+		err := r.attempt(ctx, list, earlier)
+		retry, asked := driver.RetryOf(err)
+		if !asked {
+			return r.nameRefusedValue(err)
 		}
-		if database.IsUnbegun(err) && fault.Is(err, fault.Interrupted) {
-			return database.Unreachable.Fault(fault.Of(err).Detail, fault.Of(err).Cause)
+		if !mayRetry(earlier, retry) {
+			return afterLastAttempt(retry, err)
 		}
-		if err != nil {
-			attemptCtx = database.WithSetback(attemptCtx, err)
+		earlier = append(earlier, retry)
+		if retry.Reason == driver.Contention && !pause(ctx, count(earlier, retry)) {
+			return err
 		}
-		return s.nameRefused(err)
-	})
+	}
 }
 
-func (s *Session) attempt(ctx context.Context, work func(Runner) error) error {
-	var tx database.Transaction
-	err := Reconnecting(func() (err error) {
-		tx, err = s.engine.db.Begin(ctx, s.claims)
-		return err
-	})
+func (r *run) attempt(ctx context.Context, list []stage, earlier driver.Attempt) error {
+	tx, err := r.begin(ctx, earlier)
 	if err != nil {
 		return err
 	}
-	defer tx.Rollback(ctx) // also on a panic; after a commit it does nothing
-	s.deferred = nil
-	operations := 0
-	err = work(func(operation Operation) (Result, error) {
-		operations++
-		return operation(ctx, tx)
-	})
-	if err == nil {
-		err = recheck(ctx, tx, s.deferred, operations > 1)
-	}
-	if keeper, keeps := tx.(database.Keeper); err != nil && keeps && keeper.Kept() {
+	r.tx = &transaction{Tx: tx}
+	defer func() { // also on a panic; after a commit it only frees the connection
+		defer r.waitedSince(time.Now())
+		tx.Rollback(ctx)
+		r.tx = nil
+	}()
+	err = r.through(ctx, list)
+	if err != nil && tx.CommittedOutside() {
 		return fault.Prefix(err, "what the procedure committed on its own remains")
 	}
-	if err != nil {
+	return err
+}
+
+func (s *Session) begin(ctx context.Context, earlier driver.Attempt) (tx driver.Tx, err error) {
+	defer s.waitedSince(time.Now())
+	err = Reconnecting(func() error {
+		tx, err = s.engine.db.Begin(ctx, s.shown, earlier)
 		return err
-	}
-	return tx.Commit(ctx)
+	})
+	return tx, err
 }
 
-// Call returns the operation that runs a routine. Of an entity's rows, its result has only what the role may read.
-func (s *Session) Call(call *query.Call) (Operation, error) {
-	if returned := call.Entity.Returned(); returned != nil {
-		return s.callReturning(call, returned)
+// mayRetry bounds the attempts: a few after contention, and one for each other cause.
+func mayRetry(earlier driver.Attempt, retry driver.Retry) bool {
+	if retry.Reason == driver.Contention {
+		return count(earlier, retry)+1 < maxContendedAttempts
 	}
-	if err := s.access.Invoke(call); err != nil {
-		return nil, err
-	}
-	return func(ctx context.Context, tx database.Transaction) (Result, error) {
-		result, err := tx.Call(ctx, call)
-		return Result{Call: result}, err
-	}, nil
+	return !slices.Contains(earlier, retry)
 }
 
-// Reading returns the operation that runs a read inside the transaction.
-func (s *Session) Reading(read *query.Read) (Operation, error) {
-	if err := s.access.Read(read); err != nil {
-		return nil, err
+func count(earlier driver.Attempt, retry driver.Retry) (n int) {
+	for _, other := range earlier {
+		if other == retry {
+			n++
+		}
 	}
-	return func(ctx context.Context, tx database.Transaction) (Result, error) {
-		returned, err := tx.Read(ctx, []*query.Read{read})
-		return Result{Returned: returned}, err
-	}, nil
+	return n
+}
+
+// afterLastAttempt returns the error of work that is not tried again. Two dead connections in a row mean that the database is down.
+func afterLastAttempt(retry driver.Retry, err error) error {
+	if retry.Reason == driver.StaleConnection && fault.Is(err, fault.Interrupted) {
+		return database.Unreachable.Fault(fault.Of(err).Detail, fault.Of(err).Cause)
+	}
+	return err
+}
+
+// pause waits after a lost deadlock, for a random time so that its two sides do not meet again. It reports false if time ran out.
+func pause(ctx context.Context, losses int) bool {
+	select {
+	case <-time.After(rand.N(time.Duration(losses) * 20 * time.Millisecond)):
+		return true
+	case <-ctx.Done():
+		return false
+	}
+}
+
+// Reconnecting repeats harmless work once if its connection turns out to have died while idle.
+func Reconnecting(work func() error) error {
+	err := work()
+	if fault.Is(err, fault.Interrupted) {
+		err = work()
+	}
+	if fault.Is(err, fault.Interrupted) {
+		return database.Unreachable.Fault(fault.Of(err).Detail, fault.Of(err).Cause)
+	}
+	return err
 }

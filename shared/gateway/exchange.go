@@ -7,6 +7,7 @@ import (
 
 	"github.com/rowgate/rowgate/shared/fault"
 	"github.com/rowgate/rowgate/shared/identity"
+	"github.com/rowgate/rowgate/shared/internal/scope"
 )
 
 // Handler is a front end.
@@ -49,9 +50,17 @@ type Request struct {
 	// IfTooLarge is set by the handler for an answer that cannot be paged. It says how else to get it.
 	IfTooLarge string
 
+	arrival  Arrival
 	delivery delivery
+	scope    scope.Scope
 	// partFailure is the gravest fault of the parts of a batch.
 	partFailure *fault.Error
+}
+
+// Scope returns what the engine is told of the request. All the parts of a batch share it.
+func (r *Request) Scope() *scope.Scope {
+	r.scope.Caller, r.scope.Headers, r.scope.DatabaseTime, r.scope.Fits = r.Caller, r.Header, &r.DatabaseTime, r.Fits
+	return &r.scope
 }
 
 // FailedInPart notes for the log that one part of a batch failed alone, and returns the fault to answer it with.
@@ -85,4 +94,16 @@ type Arrival struct {
 	TextOnly bool
 	// LoadBalancer is set behind an Application Load Balancer, which takes smaller responses than Lambda does.
 	LoadBalancer bool
+}
+
+// Room returns the largest EscapedSize of a body that is sure to fit. It is for a front end that builds its answer in parts.
+func (r *Request) Room() int {
+	room := maxEscapedBytes
+	if r.delivery.balanced {
+		room = maxBalancedBytes
+	}
+	if limit := r.delivery.maxBytes; limit > 0 {
+		return min(room, limit)
+	}
+	return room
 }

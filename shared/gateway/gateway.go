@@ -16,6 +16,7 @@ import (
 	"github.com/rowgate/rowgate/shared/config"
 	"github.com/rowgate/rowgate/shared/fault"
 	"github.com/rowgate/rowgate/shared/identity"
+	"github.com/rowgate/rowgate/shared/internal/scope"
 )
 
 const (
@@ -37,8 +38,14 @@ type Options struct {
 	Host config.Host
 	// Authenticator may be nil: everyone is then anonymous.
 	Authenticator *identity.Authenticator
+	// Middleware sees each request, in this order, once its caller is known and before its body is decoded.
+	Middleware []Middleware
 	// Admit, if set, may refuse a request once its caller is known.
+	//
+	// Deprecated: use Middleware.
 	Admit func(*Request) error
+	// Observers are told of each request, its stages and its time in the database.
+	Observers []scope.Observer
 	// Ping checks the database for the health route.
 	Ping func(context.Context) error
 	// ConnectEarly, if set, opens the first connection to the database while the first token's keys are fetched.
@@ -53,11 +60,11 @@ type Options struct {
 
 // Gateway stands in front of one Handler. It is safe for concurrent use.
 type Gateway struct {
-	handler  Handler
-	screener Screener
-	options  Options
-	cors     cors
-	log      *requestLog
+	handler   Handler
+	next      Next
+	options   Options
+	cors      cors
+	observers []scope.Observer
 	// started is set once ConnectEarly has been called.
 	started atomic.Bool
 }
@@ -66,14 +73,18 @@ type Gateway struct {
 //
 //	http.ListenAndServe("127.0.0.1:3000", gateway.New(handler, gateway.Options{Log: os.Stdout}))
 func New(h Handler, o Options) *Gateway {
-	screener, _ := h.(Screener)
-	return &Gateway{handler: h, screener: screener, options: o, cors: newCORS(o.Host.CORS), log: newRequestLog(o.Log, o.Metrics)}
+	g := &Gateway{handler: h, options: o, cors: newCORS(o.Host.CORS), observers: slices.Clip(o.Observers)}
+	if o.Log != nil {
+		g.observers = append(g.observers, newRequestLog(o.Log, o.Metrics))
+	}
+	g.next = g.chain()
+	return g
 }
 
 // Answer is the entry for transports. It returns the status and body to deliver, and adds their headers to header.
 func (g *Gateway) Answer(ctx context.Context, r *Request, arrival Arrival, header http.Header) (status int, body []byte) {
 	started := time.Now()
-	r.Development = g.options.Host.Development
+	r.Development, r.arrival, r.scope.Observers = g.options.Host.Development, arrival, g.observers
 	r.delivery = delivery{
 		maxBytes: g.options.Host.MaxResponseBytes,
 		textOnly: arrival.TextOnly,
@@ -83,7 +94,7 @@ func (g *Gateway) Answer(ctx context.Context, r *Request, arrival Arrival, heade
 	ctx, cancel := context.WithDeadline(ctx, requestDeadline(ctx, started))
 	defer cancel()
 
-	response, err := g.respond(ctx, r, arrival)
+	response, err := g.respond(ctx, r)
 	var failure *fault.Error
 	if err != nil {
 		failure = classify(err)
@@ -99,10 +110,20 @@ func (g *Gateway) Answer(ctx context.Context, r *Request, arrival Arrival, heade
 	addStandardHeaders(header, response, failure)
 	g.challenge(r, header, response.Status, failure)
 	g.cors.allow(r, header)
-	if g.log != nil {
-		g.log.write(r, arrival, started, response.Status, cmp.Or(failure, r.partFailure))
+	if len(g.observers) > 0 {
+		reportEnd(r, started, response.Status, cmp.Or(failure, r.partFailure))
 	}
 	return response.Status, response.Body
+}
+
+func reportEnd(r *Request, started time.Time, status int, failure *fault.Error) {
+	event := scope.Event{Kind: scope.Request, Start: started, Summary: &scope.Summary{
+		ID: r.arrival.RequestID, GatewayID: r.arrival.GatewayRequestID, Method: knownMethod(r.Method), Operation: r.Operation, Status: status,
+	}}
+	if failure != nil {
+		event.Err = failure
+	}
+	r.Scope().Ended(event)
 }
 
 func requestDeadline(ctx context.Context, now time.Time) time.Time {
@@ -113,60 +134,14 @@ func requestDeadline(ctx context.Context, now time.Time) time.Time {
 	return deadline.Add(-min(deadlineMargin, deadline.Sub(now)/4))
 }
 
-// respond routes a request. With an error, the response is empty unless the route words its own failure.
-func (g *Gateway) respond(ctx context.Context, r *Request, arrival Arrival) (response Response, err error) {
+// respond runs the middleware and the front end. With an error, the response is empty unless the route words its own failure.
+func (g *Gateway) respond(ctx context.Context, r *Request) (response Response, err error) {
 	defer func() {
 		if value := recover(); value != nil {
 			response, err = Response{}, recovered(value)
 		}
 	}()
-	switch {
-	case isPreflight(r):
-		r.Operation = "preflight"
-		return Response{Status: http.StatusNoContent}, nil
-	case arrival.Err != nil:
-		return Response{}, arrival.Err
-	case len(r.Body) > maxEventBytes:
-		return Response{}, bodyTooLarge()
-	case g.isCheck(r):
-		return g.check(ctx, r)
-	case len(r.Segments) == 1 && r.Segments[0] == config.HealthPath[1:]:
-		return g.health(ctx, r)
-	}
-	if g.screener != nil {
-		if public, err := g.screener.Screen(r); err != nil {
-			return Response{}, err
-		} else if public != nil {
-			return *public, nil
-		}
-	}
-	if g.options.ConnectEarly != nil && g.options.Authenticator.AwaitsKeys(r.Header) && !g.started.Swap(true) {
-		ctx = g.options.ConnectEarly(ctx)
-	}
-	if r.Caller, err = g.identify(ctx, r); err != nil {
-		return Response{}, err
-	}
-	if err := g.refuseForgery(r); err != nil {
-		return Response{}, err
-	}
-	if g.options.Admit != nil {
-		if err := g.options.Admit(r); err != nil {
-			return Response{}, err
-		}
-	}
-	if slices.ContainsFunc(r.Segments, notUTF8) {
-		return Response{}, fault.New(fault.BadRequest, "the path is not UTF-8")
-	}
-	if r.Body, err = decodeBody(r.Body, r.Header, arrival.BodyIsText); err != nil {
-		return Response{}, err
-	}
-	if response, err = g.handler.Serve(ctx, r); err == nil {
-		err = r.Fits(response.Body)
-	}
-	if err != nil {
-		return Response{}, err
-	}
-	return response, nil
+	return g.next(ctx, r)
 }
 
 func (g *Gateway) refuse(r *Request, failure *fault.Error) (response Response) {

@@ -13,6 +13,7 @@ import (
 	"time"
 
 	"github.com/rowgate/rowgate/shared/fault"
+	"github.com/rowgate/rowgate/shared/internal/scope"
 	"github.com/rowgate/rowgate/shared/jsonvalue"
 )
 
@@ -36,9 +37,6 @@ type requestLog struct {
 }
 
 func newRequestLog(out io.Writer, metrics bool) *requestLog {
-	if out == nil {
-		return nil
-	}
 	log := &requestLog{out: out}
 	if metrics {
 		log.function = cmp.Or(os.Getenv("AWS_LAMBDA_FUNCTION_NAME"), "rowgate")
@@ -46,8 +44,16 @@ func newRequestLog(out io.Writer, metrics bool) *requestLog {
 	return log
 }
 
-func (l *requestLog) write(r *Request, arrival Arrival, started time.Time, status int, failure *fault.Error) {
-	duration := time.Since(started)
+// Observe implements scope.Observer.
+func (l *requestLog) Observe(s *scope.Scope, event scope.Event) {
+	if event.Kind != scope.Request {
+		return
+	}
+	summary, started, status := event.Summary, event.Start, event.Summary.Status
+	var failure *fault.Error
+	if event.Err != nil {
+		failure = fault.Of(event.Err)
+	}
 	// GraphQL answers many faults with 200, so the fault decides how grave a request was.
 	gravity := status
 	if failure != nil {
@@ -63,15 +69,15 @@ func (l *requestLog) write(r *Request, arrival Arrival, started time.Time, statu
 	} else {
 		line = append(line, `","level":"INFO"`...)
 	}
-	line = l.appendRequestID(line, arrival.RequestID)
-	line = appendText(line, `,"gatewayRequestId":`, arrival.GatewayRequestID)
-	line = appendText(line, `,"method":`, knownMethod(r.Method))
-	line = appendText(line, `,"role":`, r.Caller.Role)
-	line = appendText(line, `,"key":`, r.Caller.Key)
-	line = appendText(line, `,"operation":`, r.Operation)
+	line = l.appendRequestID(line, summary.ID)
+	line = appendText(line, `,"gatewayRequestId":`, summary.GatewayID)
+	line = appendText(line, `,"method":`, summary.Method)
+	line = appendText(line, `,"role":`, s.Caller.Role)
+	line = appendText(line, `,"key":`, s.Caller.Key)
+	line = appendText(line, `,"operation":`, summary.Operation)
 	line = strconv.AppendInt(append(line, `,"status":`...), int64(status), 10)
-	line = appendMilliseconds(append(line, `,"durationMs":`...), duration)
-	line = appendMilliseconds(append(line, `,"databaseMs":`...), r.DatabaseTime)
+	line = appendMilliseconds(append(line, `,"durationMs":`...), event.Duration)
+	line = appendMilliseconds(append(line, `,"databaseMs":`...), *s.DatabaseTime)
 	if failure != nil {
 		line = appendFault(line, failure)
 	}
@@ -91,7 +97,8 @@ func (l *requestLog) appendRequestID(line []byte, id string) []byte {
 	if id != "" {
 		return appendText(line, `,"requestId":`, id)
 	}
-	if l.count++; l.count == 1 {
+	l.count++
+	if l.count == 1 {
 		l.idPrefix = rand.Text()[:8] + "-"
 	}
 	line = append(append(line, `,"requestId":"`...), l.idPrefix...)
@@ -124,7 +131,8 @@ func appendText(line []byte, key, text string) []byte {
 }
 
 func appendCount(line []byte, key string, counts bool) []byte {
-	if line = append(line, key...); counts {
+	line = append(line, key...)
+	if counts {
 		return append(line, '1')
 	}
 	return append(line, '0')

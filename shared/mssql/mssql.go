@@ -11,7 +11,6 @@ import (
 	"github.com/rowgate/rowgate/shared/database"
 	"github.com/rowgate/rowgate/shared/internal/driver/legacy"
 	"github.com/rowgate/rowgate/shared/internal/driver/mssql"
-	"github.com/rowgate/rowgate/shared/internal/driver/mssql/render"
 	"github.com/rowgate/rowgate/shared/query"
 )
 
@@ -19,7 +18,7 @@ import (
 var Features = mssql.Features
 
 // DeclaredType reads a type as a config's author writes it.
-func DeclaredType(declared string) (catalog.Type, bool) { return render.DeclaredType(declared) }
+func DeclaredType(declared string) (catalog.Type, bool) { return mssql.DeclaredType(declared) }
 
 // Database is a database.Database.
 type Database struct{ driver *mssql.Driver }

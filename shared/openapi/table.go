@@ -7,6 +7,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/rowgate/rowgate/shared/internal/rowinput"
 	"github.com/rowgate/rowgate/shared/model"
 )
 
@@ -120,7 +121,7 @@ func (b *builder) input(entity *model.Entity, action model.Action, variant strin
 	return b.component(b.nameOf(entity)+"."+variant, func() object {
 		grant := entity.Grant(b.role, action)
 		fields := entity.FieldsWhere(func(field *model.Field) bool {
-			return grant.Accepts(field) && !field.Column.Identity && (action == model.Create || !slices.Contains(entity.Key(), field))
+			return rowinput.Writable(grant, field) && (action == model.Create || !slices.Contains(entity.Key(), field))
 		})
 		var required []string
 		for _, field := range fields {

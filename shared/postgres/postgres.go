@@ -12,7 +12,6 @@ import (
 	"github.com/rowgate/rowgate/shared/internal/driver"
 	"github.com/rowgate/rowgate/shared/internal/driver/legacy"
 	"github.com/rowgate/rowgate/shared/internal/driver/postgres"
-	"github.com/rowgate/rowgate/shared/internal/driver/postgres/render"
 	"github.com/rowgate/rowgate/shared/query"
 )
 
@@ -20,7 +19,7 @@ import (
 var Features = postgres.Features
 
 // DeclaredType reads a type as a config's author writes it.
-func DeclaredType(declared string) (catalog.Type, bool) { return render.DeclaredType(declared) }
+func DeclaredType(declared string) (catalog.Type, bool) { return postgres.DeclaredType(declared) }
 
 // Database is a database.Database.
 type Database struct{ driver *postgres.Driver }

@@ -15,6 +15,7 @@ import (
 	"github.com/rowgate/rowgate/shared/fault"
 	"github.com/rowgate/rowgate/shared/gateway"
 	"github.com/rowgate/rowgate/shared/internal/suggest"
+	"github.com/rowgate/rowgate/shared/internal/work"
 	"github.com/rowgate/rowgate/shared/jsonvalue"
 	"github.com/rowgate/rowgate/shared/model"
 	"github.com/rowgate/rowgate/shared/odata"
@@ -55,7 +56,7 @@ func (h *Handler) Serve(ctx context.Context, request *gateway.Request) (gateway.
 // Call answers a request for a procedure. Rest is what follows the procedure in the path.
 func (h *Handler) Call(ctx context.Context, request *gateway.Request, entity *model.Entity, rest []string) (gateway.Response, error) {
 	request.Operation = "call " + entity.Name
-	session := h.engine.As(request.Caller, &request.DatabaseTime)
+	session := h.engine.In(request.Scope())
 	if err := checkMethod(request, entity, entity.Permission(session.Role())); err != nil {
 		return gateway.Response{}, err
 	}
@@ -79,30 +80,31 @@ func (h *Handler) Call(ctx context.Context, request *gateway.Request, entity *mo
 		return gateway.Response{}, err
 	}
 	call.Alone = true
-	response := gateway.Response{Status: http.StatusOK}
+	answer := work.Answer{Status: http.StatusOK}
 	switch request.Method {
 	case http.MethodPost:
-		response.Status, response.Header = http.StatusCreated, http.Header{"Location": {request.URL()}}
+		answer.Status, answer.Header = http.StatusCreated, http.Header{"Location": {request.URL()}}
 	case http.MethodDelete:
-		response.Status = http.StatusNoContent
+		answer.Status = http.StatusNoContent
 	}
-	if entity.Returned() != nil && response.Status != http.StatusNoContent {
-		response.Body, err = h.rows(ctx, request, session, call, rowOptions)
-		return response, err
-	}
-	operation, err := session.Call(call)
-	if err != nil {
-		return gateway.Response{}, err
-	}
-	err = session.Transact(ctx, func(run engine.Runner) error {
-		result, err := run(operation)
-		if err != nil || response.Status == http.StatusNoContent {
-			return err
+	step := work.Step{Call: call}
+	if entity.Returned() != nil && answer.Status != http.StatusNoContent {
+		request.IfTooLarge = "ask for fewer rows or fields, with $top, $skip and $select"
+		if step.Reads, err = h.planRows(session, call, rowOptions); err != nil {
+			return gateway.Response{}, err
 		}
-		response.Body = envelope(entity, result.Call)
-		return request.Fits(response.Body)
-	})
-	return response, err
+	}
+	answer, err = session.Run(ctx, work.Unit{Steps: []work.Step{step}, Respond: func(results []work.Result) (work.Answer, error) {
+		switch {
+		case answer.Status == http.StatusNoContent:
+		case step.Reads != nil:
+			answer.Body = rowsEnvelope(results[0])
+		default:
+			answer.Body = envelope(entity, results[0].Call)
+		}
+		return answer, nil
+	}})
+	return gateway.Response(answer), err
 }
 
 func checkMethod(request *gateway.Request, entity *model.Entity, permission model.Permission) error {

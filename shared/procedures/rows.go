@@ -1,14 +1,13 @@
 package procedures
 
 import (
-	"context"
 	"net/url"
 	"slices"
 	"strings"
 
 	"github.com/rowgate/rowgate/shared/engine"
 	"github.com/rowgate/rowgate/shared/fault"
-	"github.com/rowgate/rowgate/shared/gateway"
+	"github.com/rowgate/rowgate/shared/internal/work"
 	"github.com/rowgate/rowgate/shared/model"
 	"github.com/rowgate/rowgate/shared/odata"
 	"github.com/rowgate/rowgate/shared/query"
@@ -32,8 +31,8 @@ func cutRowOptions(all url.Values) (odata.Options, error) {
 	return options, nil
 }
 
-// rows calls a routine that returns an entity's rows, and returns the body that lists what the options ask for of them.
-func (h *Handler) rows(ctx context.Context, request *gateway.Request, session *engine.Session, call *query.Call, options odata.Options) (body []byte, err error) {
+// planRows returns the reads of what the options ask for, of the entity's rows that a routine returns.
+func (h *Handler) planRows(session *engine.Session, call *query.Call, options odata.Options) ([]*query.Read, error) {
 	entity := call.Entity.Returned()
 	if _, err := session.Grant(entity, model.Read); err != nil {
 		return nil, err
@@ -47,30 +46,10 @@ func (h *Handler) rows(ctx context.Context, request *gateway.Request, session *e
 	if counted {
 		reads = append(reads, read.Counted())
 	}
-	request.IfTooLarge = "ask for fewer rows or fields, with $top, $skip and $select"
-	if call.Routine.Stable {
-		lists, err := session.Read(ctx, reads...)
-		if err != nil {
-			return nil, err
-		}
-		return rowsEnvelope(engine.Result{Returned: lists}), nil
-	}
-	operation, err := session.Returning(call, reads...)
-	if err != nil {
-		return nil, err
-	}
-	err = session.Transact(ctx, func(run engine.Runner) error {
-		result, err := run(operation)
-		if err != nil {
-			return err
-		}
-		body = rowsEnvelope(result)
-		return request.Fits(body)
-	})
-	return body, err
+	return reads, nil
 }
 
-func rowsEnvelope(result engine.Result) []byte {
+func rowsEnvelope(result work.Result) []byte {
 	out := append([]byte(`{"value":`), result.Returned[0]...)
 	if len(result.Returned) > 1 {
 		out = append(append(out, `,"@odata.count":`...), result.Returned[1]...)

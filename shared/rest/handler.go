@@ -87,7 +87,7 @@ func (h *Handler) Serve(ctx context.Context, request *gateway.Request) (gateway.
 	case entity.Procedure != nil:
 		return h.procedures.Call(ctx, request, entity, rest)
 	}
-	x := &exchange{Request: request, runtime: &h.runtime, session: h.engine.As(request.Caller, &request.DatabaseTime), entity: entity}
+	x := &exchange{Request: request, runtime: &h.runtime, session: h.engine.In(request.Scope()), entity: entity}
 	return x.serve(ctx, rest)
 }
 

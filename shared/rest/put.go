@@ -5,9 +5,10 @@ import (
 	"net/http"
 	"slices"
 
-	"github.com/rowgate/rowgate/shared/engine"
 	"github.com/rowgate/rowgate/shared/fault"
 	"github.com/rowgate/rowgate/shared/gateway"
+	"github.com/rowgate/rowgate/shared/internal/rowinput"
+	"github.com/rowgate/rowgate/shared/internal/work"
 	"github.com/rowgate/rowgate/shared/jsonvalue"
 	"github.com/rowgate/rowgate/shared/model"
 	"github.com/rowgate/rowgate/shared/query"
@@ -33,42 +34,29 @@ func (x *exchange) put(ctx context.Context) (response gateway.Response, err erro
 			return x.insertOne(ctx, body)
 		}
 	}
-	members, echoed, err := x.withoutEchoes(body.Items)
+	row, err := x.row(model.Update, body.Items)
 	if err != nil {
 		return response, err
 	}
-	cells, err := x.cells(members)
+	update, err := x.update(row)
 	if err != nil {
 		return response, err
 	}
-	update, err := x.update(cells, echoed)
-	if err != nil {
-		return response, err
+	insert := x.insertAbsent(row)
+	step := work.Step{Update: update, OftenAbsent: x.Method == http.MethodPut, ByKey: &work.ByKey{Unchanged: row.Unchanged}}
+	if !mustExist && len(row.Unchanged) == 0 {
+		step.Insert = insert
 	}
-	var operation engine.Operation
-	insert := x.insertAbsent(cells)
-	if mustExist || insert == nil || len(echoed) > 0 {
-		operation, err = x.session.Update(update)
-	} else {
-		operation, err = x.session.UpdateOrInsert(update, insert, x.Method == http.MethodPut)
-	}
-	if err != nil {
-		return response, err
-	}
-	err = x.session.Transact(ctx, func(run engine.Runner) error {
-		result, err := run(operation)
-		switch {
-		case err != nil:
-		case result.Inserted:
-			response, err = x.written(http.StatusCreated, result)
-		case result.Affected > 0:
-			response, err = x.written(http.StatusOK, result)
-		default:
-			err = x.whyUntouched(run, echoed, mustExist, insert != nil)
+	// A role that could have created the row is owed the reason why it was not changed.
+	step.ByKey.TellPolicy = !mustExist && x.grant(model.Create) != nil && x.grant(model.Update).Policy != "" && x.readsKey()
+
+	response, err = x.run(ctx, step, func(result work.Result) work.Answer {
+		if result.Inserted {
+			return written(http.StatusCreated, result)
 		}
-		return err
+		return written(http.StatusOK, result)
 	})
-	return response, err
+	return response, x.wordMiss(err, step.ByKey, mustExist, insert != nil)
 }
 
 // keyInBody takes the key out of a body. It returns none if the database is left to generate it.
@@ -79,7 +67,7 @@ func (x *exchange) keyInBody(body jsonvalue.Value) (key []value.Value, rest []js
 	}
 	for _, field := range fields {
 		member := body.Get(field.Name)
-		if member.Kind == jsonvalue.Absent && generated(field) {
+		if member.Kind == jsonvalue.Absent && rowinput.Generated(field) {
 			return nil, body.Items, nil
 		}
 		if !member.Given() {
@@ -96,86 +84,51 @@ func (x *exchange) keyInBody(body jsonvalue.Value) (key []value.Value, rest []js
 	}), nil
 }
 
-func (x *exchange) update(cells, echoed []query.Cell) (*query.Update, error) {
-	update := &query.Update{Entity: x.entity, Key: x.key, Where: query.Holding(echoed), Returning: x.returning()}
-	for _, cell := range cells {
-		update.Set = append(update.Set, query.SetTo(cell))
+func (x *exchange) update(row *rowinput.Row) (update *query.Update, err error) {
+	update = &query.Update{Entity: x.entity, Key: x.key, Returning: x.returning()}
+	switch {
+	case x.Method == http.MethodPut:
+		update.Set, err = row.Replace()
+	case row.IsEmpty():
+		err = fault.New(fault.BadRequest, "the body has no field to set")
+	default:
+		update.Set = row.Assignments()
 	}
-	if x.Method == http.MethodPut {
-		// PUT replaces the row, as far as the role may write it.
-		for _, field := range x.entity.FieldsWhere(x.grant(model.Update).Accepts) {
-			switch {
-			case has(cells, field) || generated(field) || slices.Contains(x.entity.Key(), field):
-			case field.Required():
-				return nil, requireAll(cells, []*model.Field{field})
-			case field.TakesNull():
-				update.Set = append(update.Set, query.SetTo(query.Cell{Field: field, Value: value.Null}))
-			case field.Column.Filled && (!field.Column.HasDefault || x.entity.View): // what the database filled in stays
-			default: // NULL cannot be stored here
-				update.Set = append(update.Set, query.Assignment{Field: field, Change: query.SetDefault})
-			}
-		}
-	}
-	if len(update.Set) == 0 {
-		return nil, fault.New(fault.BadRequest, "the body has no field to set")
-	}
-	return update, nil
+	return update, err
 }
 
 // insertAbsent returns the insert of the row in case it is absent, or nil if the request cannot insert it.
-func (x *exchange) insertAbsent(cells []query.Cell) *query.Insert {
+func (x *exchange) insertAbsent(changed *rowinput.Row) *query.Insert {
 	key := x.entity.Key()
-	if x.grant(model.Create) == nil || slices.ContainsFunc(key, generated) {
+	if x.grant(model.Create) == nil || slices.ContainsFunc(key, rowinput.Generated) {
 		return nil
 	}
-	cells = slices.Clone(cells)
+	row := *changed
+	row.Cells = slices.Clone(row.Cells)
 	for i, field := range key {
-		cells = append(cells, query.Cell{Field: field, Value: x.key[i]})
+		row.Cells = append(row.Cells, query.Cell{Field: field, Value: x.key[i]})
 	}
-	if requireAll(cells, x.required(model.Create)) != nil {
+	if len(row.Missing()) > 0 {
 		return nil
 	}
-	return &query.Insert{Entity: x.entity, Rows: []query.Row{{Cells: cells}}, Match: &query.Match{On: key}, Returning: x.returning()}
+	return &query.Insert{Entity: x.entity, Rows: []query.Row{{Cells: row.Cells}}, Match: &query.Match{On: key}, Returning: x.returning()}
 }
 
-// whyUntouched says why no row was written. It tells a row outside the update policy from an absent one only if the role can see the row.
-func (x *exchange) whyUntouched(run engine.Runner, echoed []query.Cell, mustExist, insertable bool) error {
-	if len(echoed) > 0 {
-		if err := x.refuseChanged(run, echoed, insertable && !mustExist); err != nil {
-			return err
-		}
-	}
+// wordMiss gives the error of an update that found no row Data API builder's code and status.
+func (x *exchange) wordMiss(err error, byKey *work.ByKey, mustExist, insertable bool) error {
+	miss := work.MissOf(err)
 	switch {
+	case miss.Field != nil && slices.Contains(x.entity.Key(), miss.Field):
+		return keyChanged(miss.Field)
+	case miss.Reason != work.Absent && miss.Reason != work.OutsidePolicy:
+		return err
+	case miss.Reason == work.Absent && len(byKey.Unchanged) > 0 && (insertable && !mustExist || !x.readsKey()):
+		return rowinput.GeneratedError(byKey.Unchanged[0].Field) // the value would have to go into a new row
 	case mustExist:
 		return x.missingRow("EntityNotFound")
-	case insertable:
-		return x.outsidePolicy()
-	case x.grant(model.Create) == nil || x.grant(model.Update).Policy == "" || !x.grant(model.Read).AllowsAll(x.entity.Key()):
-		return x.missingRow("ItemNotFound")
-	}
-	switch seen, err := x.sees(run, nil); {
-	case err != nil:
+	case miss.Reason == work.OutsidePolicy && (insertable || byKey.TellPolicy):
 		return err
-	case seen:
-		return x.outsidePolicy()
 	default:
 		return x.missingRow("ItemNotFound")
 	}
-}
-
-// sees reports whether the role can read the row with the key, and it passes a condition.
-func (x *exchange) sees(run engine.Runner, condition query.Expr) (bool, error) {
-	count, err := x.session.Reading(query.CountOf(x.entity, query.All(query.Equals(x.entity.Key(), x.key), condition)))
-	if err != nil {
-		return false, err
-	}
-	result, err := run(count)
-	return err == nil && string(result.Returned[0]) != "0", err
-}
-
-func (x *exchange) outsidePolicy() error {
-	if logic := x.entity.Logic; logic != nil && logic.RowSecurity && x.grant(model.Update).Policy == "" {
-		return fault.New(fault.CheckFailed, "the row is outside a row-level security policy of the database")
-	}
-	return fault.New(fault.CheckFailed, "the row is outside the role's update policy for %s", x.entity.Name)
 }

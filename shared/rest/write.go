@@ -4,12 +4,14 @@ import (
 	"bytes"
 	"context"
 	"net/http"
+	"slices"
 
-	"github.com/rowgate/rowgate/shared/engine"
 	"github.com/rowgate/rowgate/shared/fault"
 	"github.com/rowgate/rowgate/shared/gateway"
+	"github.com/rowgate/rowgate/shared/internal/work"
 	"github.com/rowgate/rowgate/shared/jsonvalue"
 	"github.com/rowgate/rowgate/shared/model"
+	"github.com/rowgate/rowgate/shared/odata"
 	"github.com/rowgate/rowgate/shared/query"
 )
 
@@ -26,70 +28,112 @@ func (x *exchange) post(ctx context.Context) (gateway.Response, error) {
 	if err != nil {
 		return gateway.Response{}, err
 	}
-	rows, required := make([]query.Row, len(list.Items)), x.required(model.Create)
+	rows := make([]query.Row, len(list.Items))
 	for i, object := range list.Items {
-		if rows[i], err = x.newRow(object, required); err != nil {
+		if rows[i], err = x.newRow(object); err != nil {
 			return gateway.Response{}, fault.Prefix(err, "row %d", i)
 		}
 	}
 	return x.insert(ctx, rows, false)
 }
 
-func (x *exchange) newRow(object jsonvalue.Value, required []*model.Field) (query.Row, error) {
-	if object.Kind != jsonvalue.Object {
-		return query.Row{}, fault.New(fault.BadRequest, "expected an object, but got %s", object.Kind)
-	}
-	cells, err := x.cells(object.Items)
-	if err == nil {
-		err = requireAll(cells, required)
-	}
-	return query.Row{Cells: cells}, err
-}
-
 func (x *exchange) insertOne(ctx context.Context, object jsonvalue.Value) (gateway.Response, error) {
-	row, err := x.newRow(object, x.required(model.Create))
+	row, err := x.newRow(object)
 	if err != nil {
 		return gateway.Response{}, err
 	}
 	return x.insert(ctx, []query.Row{row}, true)
 }
 
-func (x *exchange) insert(ctx context.Context, rows []query.Row, located bool) (response gateway.Response, err error) {
+func (x *exchange) newRow(object jsonvalue.Value) (query.Row, error) {
+	if object.Kind != jsonvalue.Object {
+		return query.Row{}, fault.New(fault.BadRequest, "expected an object, but got %s", object.Kind)
+	}
+	row, err := x.row(model.Create, object.Items)
+	if err != nil {
+		return query.Row{}, err
+	}
+	return query.Row{Cells: row.Cells}, row.CheckRequired()
+}
+
+func (x *exchange) insert(ctx context.Context, rows []query.Row, withLocation bool) (gateway.Response, error) {
 	// The rows of the answer show the key, unless $select or the read policy leaves it out.
 	read := x.grant(model.Read)
-	keyed := located && read != nil && (x.selected != nil || read.Policy != "")
-	insert, err := x.session.Insert(&query.Insert{Entity: x.entity, Rows: rows, Returning: x.returning(), ReturnKeys: keyed})
-	if err != nil {
-		return response, err
-	}
-	err = x.session.Transact(ctx, func(run engine.Runner) error {
-		result, err := run(insert)
-		if err != nil {
-			return err
-		}
-		if response, err = x.written(http.StatusCreated, result); located && len(result.Returned) > 0 {
+	needsKey := withLocation && read != nil && (x.selected != nil || read.Policy != "")
+	insert := &query.Insert{Entity: x.entity, Rows: rows, Returning: x.returning(), ReturnKeys: needsKey}
+	return x.run(ctx, work.Step{Insert: insert}, func(result work.Result) work.Answer {
+		answer := written(http.StatusCreated, result)
+		if withLocation && len(result.Returned) > 0 {
 			if location := x.location(result.Returned[len(result.Returned)-1]); location != "" {
-				response.Header = http.Header{"Location": {location}}
+				answer.Header = http.Header{"Location": {location}}
 			}
 		}
-		return err
+		return answer
 	})
-	return response, err
 }
 
 func (x *exchange) delete(ctx context.Context) (gateway.Response, error) {
 	if x.key == nil {
 		return gateway.Response{}, fault.New(fault.BadRequest, "DELETE needs a key in the URL")
 	}
-	del, err := x.session.Delete(&query.Delete{Entity: x.entity, Key: x.key})
-	if err != nil {
-		return gateway.Response{}, err
+	step := work.Step{Delete: &query.Delete{Entity: x.entity, Key: x.key}, ByKey: &work.ByKey{}}
+	response, err := x.run(ctx, step, func(work.Result) work.Answer { return work.Answer{Status: http.StatusNoContent} })
+	if work.MissOf(err).Reason == work.Absent {
+		err = x.missingRow("ItemNotFound")
 	}
-	return gateway.Response{Status: http.StatusNoContent}, x.session.Transact(ctx, func(run engine.Runner) error {
-		result, err := run(del)
-		if err == nil && result.Affected == 0 {
-			return x.missingRow("ItemNotFound")
-		}
-		return err
+	return response, err
+}
+
+// run has the engine carry out a write of one step.
+func (x *exchange) run(ctx context.Context, step work.Step, respond func(work.Result) work.Answer) (gateway.Response, error) {
+	answer, err := x.session.Run(ctx, work.Unit{
+		Steps:   []work.Step{step},
+		Respond: func(results []work.Result) (work.Answer, error) { return respond(results[0]), nil },
 	})
+	return gateway.Response(answer), err
+}
+
+// written returns the answer that shows the written rows.
+func written(status int, result work.Result) work.Answer {
+	rows := []byte("[]")
+	if len(result.Returned) > 0 {
+		rows = result.Returned[0]
+	}
+	return work.Answer{Status: status, Body: envelope(rows)}
+}
+
+// readSelection takes the options of a request that is no GET. One that returns written rows may have $select.
+func (x *exchange) readSelection(returnsRows bool) error {
+	if len(x.options) == 0 {
+		return nil
+	}
+	texts := x.options["$select"]
+	switch {
+	case !returnsRows:
+		return fault.New(fault.BadRequest, "%s takes no query options", x.Method)
+	case len(x.options) > 1 || texts == nil:
+		return fault.New(fault.BadRequest, "%s takes no query options but $select", x.Method)
+	case len(texts) > 1 || texts[0] == "":
+		return fault.New(fault.BadRequest, "$select must be given once, with a value")
+	}
+	if _, err := x.session.Grant(x.entity, model.Read); err != nil {
+		return fault.Prefix(err, "$select")
+	}
+	read, _, err := odata.Planner{Role: x.session.Role()}.Plan(x.entity, odata.Options{"$select": texts[0]})
+	if err == nil {
+		x.selected = read.Members
+	}
+	return err
+}
+
+// returning asks for the written rows, if the role may read at all.
+func (x *exchange) returning() []*query.Read {
+	if x.grant(model.Read) == nil {
+		return nil
+	}
+	read := x.readable()
+	if x.selected != nil {
+		read.Members = slices.Clone(x.selected)
+	}
+	return []*query.Read{read}
 }

@@ -9,12 +9,16 @@ import (
 	"github.com/rowgate/rowgate/shared/internal/driver"
 	"github.com/rowgate/rowgate/shared/internal/driver/mssql/conn"
 	"github.com/rowgate/rowgate/shared/internal/driver/mssql/introspect"
+	"github.com/rowgate/rowgate/shared/internal/driver/mssql/render"
 	"github.com/rowgate/rowgate/shared/internal/driver/mssql/write"
 	"github.com/rowgate/rowgate/shared/query"
 )
 
 // Features is what SQL Server can do.
 var Features = database.Features{NullsLow: true, JSONInText: true, ComparisonSuffix: "_MSSQL_comparison_exp"}
+
+// DeclaredType reads a type as a config's author writes it.
+func DeclaredType(declared string) (catalog.Type, bool) { return render.DeclaredType(declared) }
 
 var _ driver.Driver = (*Driver)(nil)
 

@@ -12,12 +12,16 @@ import (
 	"github.com/rowgate/rowgate/shared/internal/driver"
 	"github.com/rowgate/rowgate/shared/internal/driver/postgres/conn"
 	"github.com/rowgate/rowgate/shared/internal/driver/postgres/introspect"
+	"github.com/rowgate/rowgate/shared/internal/driver/postgres/render"
 	"github.com/rowgate/rowgate/shared/internal/driver/postgres/write"
 	"github.com/rowgate/rowgate/shared/query"
 )
 
 // Features is what PostgreSQL can do.
 var Features = database.Features{Regex: true, ComparisonSuffix: "_comparison_exp"}
+
+// DeclaredType reads a type as a config's author writes it.
+func DeclaredType(declared string) (catalog.Type, bool) { return render.DeclaredType(declared) }
 
 var _ driver.Driver = (*Driver)(nil)
 

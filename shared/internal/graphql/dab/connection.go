@@ -89,7 +89,7 @@ func (p *planner) list(task *language.Task, entity *model.Entity, arguments json
 		return fault.New(fault.Forbidden, "the role may group %s only through a relationship", entity.GraphQL).WithCode(notAuthorized)
 	}
 	p.Request.IfTooLarge = "ask for fewer rows or fields, and page through the rest with first and after"
-	task.Reads, task.Write = c.reads(), p.writing(task.Selection, c.write)
+	task.Steps, task.Write = language.Reading(c.reads()...), p.writing(task.Selection, c.write)
 	return nil
 }
 

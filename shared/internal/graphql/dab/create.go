@@ -5,10 +5,10 @@ import (
 
 	"github.com/vektah/gqlparser/v2/ast"
 
-	"github.com/rowgate/rowgate/shared/engine"
 	"github.com/rowgate/rowgate/shared/fault"
 	"github.com/rowgate/rowgate/shared/internal/graphql/dab/names"
 	"github.com/rowgate/rowgate/shared/internal/graphql/language"
+	"github.com/rowgate/rowgate/shared/internal/work"
 	"github.com/rowgate/rowgate/shared/jsonvalue"
 	"github.com/rowgate/rowgate/shared/model"
 	"github.com/rowgate/rowgate/shared/query"
@@ -74,15 +74,14 @@ func (p *planner) insert(task *language.Task, entity *model.Entity, items []json
 			return err
 		}
 	}
-	operation, err := p.Session.Insert(insert)
-	task.Operations = []engine.Operation{operation}
-	task.Blame = func(err error) error {
-		if fault.Is(err, fault.CheckFailed) && p.leavesOutChecked(insert) {
+	task.Steps = []work.Step{{Insert: insert}}
+	task.Explain = func(failed *work.StepError) error {
+		if fault.Is(failed.Err, fault.CheckFailed) && p.leavesOutChecked(insert) {
 			return fault.New(fault.CheckFailed, "the create policy refused a row that leaves out a field which the policy tests").WithCode(checkFailed)
 		}
-		return err
+		return failed.Err
 	}
-	return err
+	return nil
 }
 
 // leavesOutChecked reports whether a new row has no value for a field that its policy tests.

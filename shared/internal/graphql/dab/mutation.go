@@ -3,10 +3,11 @@ package dab
 import (
 	"github.com/vektah/gqlparser/v2/ast"
 
-	"github.com/rowgate/rowgate/shared/engine"
 	"github.com/rowgate/rowgate/shared/fault"
 	"github.com/rowgate/rowgate/shared/internal/graphql/dab/names"
 	"github.com/rowgate/rowgate/shared/internal/graphql/language"
+	"github.com/rowgate/rowgate/shared/internal/rowinput"
+	"github.com/rowgate/rowgate/shared/internal/work"
 	"github.com/rowgate/rowgate/shared/jsonvalue"
 	"github.com/rowgate/rowgate/shared/model"
 	"github.com/rowgate/rowgate/shared/query"
@@ -14,7 +15,7 @@ import (
 )
 
 func isWritable(field *model.Field) bool {
-	return isColumn(field) && !field.Column.ReadOnly && !field.Column.Identity
+	return isColumn(field) && !rowinput.Generated(field)
 }
 
 func writableFields(entity *model.Entity, grant *model.Grant) []*model.Field {
@@ -55,6 +56,7 @@ func (p *planner) update(task *language.Task, entity *model.Entity, arguments js
 	if change.Key, err = keyOf(entity, arguments); err != nil {
 		return err
 	}
+	row := rowinput.Row{Entity: entity, Role: p.Session.Role(), Action: model.Update}
 	for _, input := range arguments.Get("item").Items {
 		if input.Kind == jsonvalue.Absent {
 			continue
@@ -63,27 +65,26 @@ func (p *planner) update(task *language.Task, entity *model.Entity, arguments js
 		if err != nil {
 			return err
 		}
-		if cell.Null && !cell.Field.TakesNull() {
+		if cell.Null && !row.TakesNull(cell.Field) {
 			return badRequest("'%s' cannot be null", input.Key)
 		}
-		change.Set = append(change.Set, query.SetTo(cell))
+		row.Cells = append(row.Cells, cell)
 	}
-	if len(change.Set) == 0 {
+	change.Set = row.Assignments()
+	if row.IsEmpty() {
 		return badRequest("item must give at least one field to update")
 	}
 	if change.Returning, err = p.returning(task, entity); err != nil {
 		return err
 	}
-	write := task.Write
-	task.Write = func(out []byte, result engine.Result) ([]byte, error) {
-		if result.Affected == 0 {
-			return nil, fault.New(fault.NotFound, "there is no %s with this key that the role may update", entity.GraphQL).WithCode(itemNotFound)
+	task.Steps = []work.Step{{Update: change, ByKey: &work.ByKey{}}}
+	task.Explain = func(failed *work.StepError) error {
+		if work.MissOf(failed).Reason == work.Absent {
+			return fault.New(fault.NotFound, "there is no %s with this key that the role may update", entity.GraphQL).WithCode(itemNotFound)
 		}
-		return write(out, result)
+		return failed.Err
 	}
-	operation, err := p.Session.Update(change)
-	task.Operations = []engine.Operation{operation}
-	return err
+	return nil
 }
 
 func (p *planner) delete(task *language.Task, entity *model.Entity, arguments jsonvalue.Value) (err error) {
@@ -94,7 +95,6 @@ func (p *planner) delete(task *language.Task, entity *model.Entity, arguments js
 	if removal.Returning, err = p.returning(task, entity); err != nil {
 		return err
 	}
-	operation, err := p.Session.Delete(removal)
-	task.Operations = []engine.Operation{operation}
-	return err
+	task.Steps = []work.Step{{Delete: removal}}
+	return nil
 }

@@ -8,10 +8,10 @@ import (
 	"github.com/rowgate/rowgate/shared/authz"
 	"github.com/rowgate/rowgate/shared/catalog"
 	"github.com/rowgate/rowgate/shared/config"
-	"github.com/rowgate/rowgate/shared/engine"
 	"github.com/rowgate/rowgate/shared/fault"
 	"github.com/rowgate/rowgate/shared/internal/graphql/dab/names"
 	"github.com/rowgate/rowgate/shared/internal/graphql/language"
+	"github.com/rowgate/rowgate/shared/internal/work"
 	"github.com/rowgate/rowgate/shared/jsonvalue"
 	"github.com/rowgate/rowgate/shared/model"
 	"github.com/rowgate/rowgate/shared/procedures"
@@ -95,7 +95,8 @@ func (p *planner) execute(task *language.Task, entity *model.Entity, given jsonv
 	if err != nil {
 		return err
 	}
-	if call.Alone = p.Alone; entity.Returned() != nil {
+	call.Alone = p.Alone
+	if entity.Returned() != nil {
 		return p.returnedRows(task, call)
 	}
 	fields := entity.ResultFields(p.Session.Role())
@@ -108,16 +109,15 @@ func (p *planner) execute(task *language.Task, entity *model.Entity, given jsonv
 	if err != nil {
 		return err
 	}
-	operation, err := p.Session.Call(call)
-	task.Operations = []engine.Operation{operation}
+	task.Steps = []work.Step{{Call: call}}
 	field := task.Selection
-	task.Write = func(out []byte, result engine.Result) ([]byte, error) {
-		rows := resultRows(entity, fields, result.Call)
+	task.Write = func(out []byte, results []work.Result) ([]byte, error) {
+		rows := resultRows(entity, fields, results[0].Call)
 		return p.answer(out, memberFor(field, func(w *writer, _ [][]byte) error {
 			return w.elements(len(rows), func(i int) error { return w.object(members, rows[i]) })
 		}), slices.Concat(rows...))
 	}
-	return err
+	return nil
 }
 
 // returnedRows plans a call whose rows are an entity's, and so are read within the role's limits on that.
@@ -128,13 +128,8 @@ func (p *planner) returnedRows(task *language.Task, call *query.Call) error {
 		return err
 	}
 	task.Write = p.writing(task.Selection, valueAt(0, func(w *writer, json []byte) error { return w.list(json, row) }))
-	if call.Routine.Stable && !p.Writes {
-		c.read.Call, task.Reads = call, []*query.Read{c.read}
-		return nil
-	}
-	operation, err := p.Session.Returning(call, c.read)
-	task.Operations = []engine.Operation{operation}
-	return err
+	task.Steps = []work.Step{{Call: call, Reads: []*query.Read{c.read}}}
+	return nil
 }
 
 // resultRows returns the first result set with its values in the order of fields.

@@ -5,8 +5,8 @@ import (
 
 	"github.com/vektah/gqlparser/v2/ast"
 
-	"github.com/rowgate/rowgate/shared/engine"
 	"github.com/rowgate/rowgate/shared/internal/graphql/language"
+	"github.com/rowgate/rowgate/shared/internal/work"
 	"github.com/rowgate/rowgate/shared/jsonvalue"
 	"github.com/rowgate/rowgate/shared/model"
 	"github.com/rowgate/rowgate/shared/query"
@@ -171,14 +171,14 @@ func (p *planner) byKey(task *language.Task, entity *model.Entity, arguments jso
 	}
 	read, write, err := p.one(entity, task.Selection)
 	read.Where = query.Equals(entity.Key(), key)
-	task.Reads, task.Write = []*query.Read{read}, p.writing(task.Selection, valueAt(0, write))
+	task.Steps, task.Write = language.Reading(read), p.writing(task.Selection, valueAt(0, write))
 	return err
 }
 
 // writing returns a task's Write, for a root field whose row is the JSON of the task's reads.
-func (p *planner) writing(s language.Selection, write rowWriter) func([]byte, engine.Result) ([]byte, error) {
-	return func(out []byte, result engine.Result) ([]byte, error) {
-		return p.answer(out, memberFor(s, write), result.Returned)
+func (p *planner) writing(s language.Selection, write rowWriter) func([]byte, []work.Result) ([]byte, error) {
+	return func(out []byte, results []work.Result) ([]byte, error) {
+		return p.answer(out, memberFor(s, write), results[0].Returned)
 	}
 }
 

@@ -1,9 +1,9 @@
 package hasura
 
 import (
-	"github.com/rowgate/rowgate/shared/engine"
 	"github.com/rowgate/rowgate/shared/fault"
 	"github.com/rowgate/rowgate/shared/internal/graphql/language"
+	"github.com/rowgate/rowgate/shared/internal/work"
 	"github.com/rowgate/rowgate/shared/jsonvalue"
 	"github.com/rowgate/rowgate/shared/model"
 	"github.com/rowgate/rowgate/shared/naming"
@@ -33,14 +33,9 @@ func (p *planner) function(t *language.Task, r *root) error {
 		}
 		return language.At(&refusal, ".args.args")
 	}
-	if call.Alone = p.Alone; call.Routine.Stable && !p.Writes {
-		t.Read, read.Call = read, call
-		return nil
-	}
-	operation, err := p.Session.Returning(call, read)
-	t.Operations = []engine.Operation{operation}
-	t.Render = func(out []byte, results []engine.Result) []byte { return append(out, results[0].Returned[0]...) }
-	return err
+	call.Alone = p.Alone
+	t.Steps = []work.Step{{Call: call, Reads: []*query.Read{read}}}
+	return nil
 }
 
 // byParameter returns the members of an object that are arguments, each under its parameter's name.

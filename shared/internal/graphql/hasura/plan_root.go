@@ -4,8 +4,8 @@ import (
 	"slices"
 	"strconv"
 
-	"github.com/rowgate/rowgate/shared/engine"
 	"github.com/rowgate/rowgate/shared/internal/graphql/language"
+	"github.com/rowgate/rowgate/shared/internal/work"
 	"github.com/rowgate/rowgate/shared/jsonvalue"
 	"github.com/rowgate/rowgate/shared/model"
 	"github.com/rowgate/rowgate/shared/naming"
@@ -15,19 +15,23 @@ import (
 
 func (p *planner) task(r *root, s language.Selection) (t language.Task, err error) {
 	t.Selection = s
+	var read *query.Read
 	switch {
 	case r.entity.Returned() != nil:
 		err = p.function(&t, r)
 	case r.entity.Procedure != nil:
 		err = p.call(&t, r.entity)
 	case r.form == naming.List:
-		t.Read, _, err = p.list(r.entity, s, query.List)
+		read, _, err = p.list(r.entity, s, query.List)
 	case r.form == naming.Summary:
-		t.Read, _, err = p.list(r.entity, s, query.Summary)
+		read, _, err = p.list(r.entity, s, query.Summary)
 	case r.form == naming.ByPK:
-		t.Read, err = p.byKey(r.entity, s)
+		read, err = p.byKey(r.entity, s)
 	default:
 		err = p.mutation(&t, r)
+	}
+	if read != nil {
+		t.Steps = language.Reading(read)
 	}
 	return t, err
 }
@@ -42,70 +46,77 @@ func (p *planner) mutation(t *language.Task, r *root) error {
 	if many {
 		each = arguments.Get("updates").Items
 	}
+	inArguments := func(err error, position int) error {
+		if many {
+			err = language.At(language.AtIndex(err, position), ".updates")
+		}
+		return language.At(err, ".args")
+	}
 	var response responsePlan
 	for i, one := range each {
 		// Each write gets reads of its own, because authorization changes them.
 		if response, err = p.response(r, t.Selection); err != nil {
 			return err
 		}
-		operation, err := p.write(t, r, one, response.reads)
-		if many {
-			err = language.At(language.AtIndex(err, i), ".updates")
-		}
+		step, err := p.write(r, one, response.reads)
 		if err != nil {
-			return language.At(err, ".args")
+			return inArguments(err, i)
 		}
-		t.Operations = append(t.Operations, operation)
+		t.Steps = append(t.Steps, step)
 	}
-	t.Render = func(out []byte, results []engine.Result) []byte {
+	selection := t.Selection
+	t.Explain = func(failed *work.StepError) error {
+		switch {
+		case failed.Refused:
+			return inArguments(failed.Err, failed.Position)
+		case r.form == naming.Insert || r.form == naming.InsertOne:
+			return blaming(objectsArgument(r.form), selection)(failed.Err)
+		default:
+			return failed.Err
+		}
+	}
+	t.Write = func(out []byte, results []work.Result) ([]byte, error) {
 		if !many {
-			return response.render(out, results[0])
+			return response.render(out, results[0]), nil
 		}
 		out = append(out, '[')
 		for _, result := range results {
 			out = response.render(jsonvalue.AppendComma(out), result)
 		}
-		return append(out, ']')
+		return append(out, ']'), nil
 	}
 	return nil
 }
 
-func (p *planner) write(t *language.Task, r *root, arguments jsonvalue.Value, returning []*query.Read) (_ engine.Operation, err error) {
+func objectsArgument(form naming.RootForm) string {
+	if form == naming.InsertOne {
+		return "object"
+	}
+	return "objects"
+}
+
+func (p *planner) write(r *root, arguments jsonvalue.Value, returning []*query.Read) (step work.Step, err error) {
 	switch r.form {
 	case naming.Insert, naming.InsertOne:
-		name := "objects"
-		if r.form == naming.InsertOne {
-			name = "object"
+		name := objectsArgument(r.form)
+		step.Insert = &query.Insert{Entity: r.entity, Returning: returning}
+		if step.Insert.Rows, err = p.rows(r.entity, arguments.Get(name), nil); err != nil {
+			return step, language.At(err, "."+name)
 		}
-		t.Blame = blaming(name, t.Selection)
-		insert := &query.Insert{Entity: r.entity, Returning: returning}
-		if insert.Rows, err = p.rows(r.entity, arguments.Get(name), nil); err != nil {
-			return nil, language.At(err, "."+name)
-		}
-		if insert.Match, err = p.match(r.entity, arguments); err != nil {
-			return nil, err
-		}
-		return p.Session.Insert(insert)
+		step.Insert.Match, err = p.match(r.entity, arguments)
 	case naming.Delete:
-		where, err := p.filter(r.entity, arguments.Get("where"), 0)
-		if err != nil {
-			return nil, language.At(err, ".where")
-		}
-		return p.Session.Delete(&query.Delete{Entity: r.entity, Where: where, Returning: returning})
+		step.Delete = &query.Delete{Entity: r.entity, Returning: returning}
+		step.Delete.Where, err = p.filter(r.entity, arguments.Get("where"), 0)
+		err = language.At(err, ".where")
 	case naming.DeleteByPK:
-		key, err := keyOf(r.entity, arguments)
-		if err != nil {
-			return nil, err
-		}
-		return p.Session.Delete(&query.Delete{Entity: r.entity, Key: key, Returning: returning})
+		step.Delete = &query.Delete{Entity: r.entity, Returning: returning}
+		step.Delete.Key, err = keyOf(r.entity, arguments)
 	default:
-		update, err := p.update(r.entity, arguments)
-		if err != nil {
-			return nil, err
+		if step.Update, err = p.update(r.entity, arguments); err == nil {
+			step.Update.Returning = returning
 		}
-		update.Returning = returning
-		return p.Session.Update(update)
 	}
+	return step, err
 }
 
 // responsePlan is what a mutation's field selects: one row, or the members of a T_mutation_response.
@@ -131,7 +142,7 @@ func (p *planner) response(r *root, s language.Selection) (plan responsePlan, er
 	return plan, err
 }
 
-func (plan responsePlan) render(out []byte, result engine.Result) []byte {
+func (plan responsePlan) render(out []byte, result work.Result) []byte {
 	returned := result.Returned
 	if plan.single {
 		return append(out, returned[0]...)
@@ -167,12 +178,11 @@ func (p *planner) call(t *language.Task, entity *model.Entity) error {
 		return err
 	}
 	call.Alone = p.Alone
-	operation, err := p.Session.Call(call)
-	t.Operations = []engine.Operation{operation}
-	t.Render = func(out []byte, results []engine.Result) []byte {
-		return appendCall(out, entity, members, results[0].Call)
+	t.Steps = []work.Step{{Call: call}}
+	t.Write = func(out []byte, results []work.Result) ([]byte, error) {
+		return appendCall(out, entity, members, results[0].Call), nil
 	}
-	return err
+	return nil
 }
 
 // appendCall appends the first result set. Without one, the output parameters stand in as a row.

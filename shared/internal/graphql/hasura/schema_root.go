@@ -1,6 +1,8 @@
 package hasura
 
 import (
+	"slices"
+
 	"github.com/vektah/gqlparser/v2/ast"
 
 	"github.com/rowgate/rowgate/shared/internal/graphql/language"
@@ -63,7 +65,8 @@ func (s *schema) mutationField(name string, entity *model.Entity, form naming.Ro
 		return language.Argument("where", language.Required(s.boolExp(entity)))
 	}
 	creates, deletes := s.Grant(entity, model.Create) != nil, s.Grant(entity, model.Delete) != nil
-	updates := len(entity.FieldsWhere(s.Grant(entity, model.Update).Accepts)) > 0
+	update := s.Grant(entity, model.Update)
+	updates := update != nil && (len(update.Presets) > 0 || slices.ContainsFunc(entity.Fields, update.Accepts))
 	switch {
 	case form == naming.Insert && creates:
 		objects := language.Argument("objects", language.Required(language.ListOf(s.insertInput(entity))))

@@ -2,34 +2,32 @@ package language
 
 import (
 	"context"
-	"slices"
+	"errors"
 
 	"github.com/vektah/gqlparser/v2/ast"
 
-	"github.com/rowgate/rowgate/shared/engine"
+	"github.com/rowgate/rowgate/shared/internal/work"
 	"github.com/rowgate/rowgate/shared/query"
 )
 
-// Task is the work for one root field. It is a read, or operations with a way to render their results, or just its JSON.
+// Task is the work for one root field: steps for the engine and a way to write their results, or else just its JSON.
 type Task struct {
 	Selection
-	Read       *query.Read
-	Operations []engine.Operation
-	Render     func(out []byte, results []engine.Result) []byte
-	JSON       []byte
-	// Write takes the place of Render, for an answer that has to be reworked, which can fail.
-	// It is given the JSON of Reads as Returned, or else the result of the one operation.
-	Write func(out []byte, result engine.Result) ([]byte, error)
-	Reads []*query.Read
-	// Blame, if set, says where in the request an operation's failure lies.
-	Blame func(error) error
+	Steps []work.Step
+	// Write appends the field's value. If it is nil, the value is the JSON of the one step's first read.
+	Write func(out []byte, results []work.Result) ([]byte, error)
+	// Explain, if set, words the error of one of the steps, or says where in the request it lies.
+	// The error's Position counts from the task's first step.
+	Explain func(failed *work.StepError) error
+	JSON    []byte
 
 	// opens is the key of the namespace whose first field this is, and closes is set on its last.
 	opens  string
 	closes bool
-	// returned has the JSON of Reads.
-	returned [][]byte
 }
+
+// Reading returns the steps of a task that only reads.
+func Reading(reads ...*query.Read) []work.Step { return []work.Step{{Reads: reads}} }
 
 // plan returns a task for each root field. Nothing reaches the database unless all of them are sound.
 func (p *Operation) plan(operation *ast.OperationDefinition) ([]Task, error) {
@@ -55,7 +53,8 @@ func (p *Operation) planFields(typeName string, set ast.SelectionSet) ([]Task, e
 			task, err = p.schema.dialect.Plan(p, r, s)
 		} else if inner := p.schema.namespace.opens(typeName, s.Name); inner != "" {
 			var within []Task
-			if within, err = p.planFields(inner, s.Children()); len(within) > 0 {
+			within, err = p.planFields(inner, s.Children())
+			if len(within) > 0 {
 				within[0].opens, within[len(within)-1].closes = s.Alias, true
 				tasks = append(tasks, within...)
 				continue
@@ -77,58 +76,66 @@ func (p *Operation) planFields(typeName string, set ast.SelectionSet) ([]Task, e
 	return tasks, nil
 }
 
-// execute runs all reads as one statement, and all operations in one transaction, and returns the response's body.
-func (p *Operation) execute(ctx context.Context, tasks []Task) (body []byte, err error) {
-	var reads []*query.Read
-	for _, t := range tasks {
-		if t.Read != nil {
-			reads = append(reads, t.Read)
-		}
-		reads = append(reads, t.Reads...)
+// execute has the engine run the steps of all tasks as one unit of work, and returns the response's body.
+func (p *Operation) execute(ctx context.Context, tasks []Task) ([]byte, error) {
+	var steps []work.Step
+	for i := range tasks {
+		steps = append(steps, tasks[i].Steps...)
 	}
-	if len(reads) > 0 {
-		results, err := p.Session.Read(ctx, reads...)
-		if err != nil {
-			return nil, err
-		}
-		for i := range tasks {
-			if tasks[i].Read != nil {
-				tasks[i].JSON, results = results[0], results[1:]
-			}
-			count := len(tasks[i].Reads)
-			tasks[i].returned, results = results[:count], results[count:]
-		}
-	}
-	if !slices.ContainsFunc(tasks, func(t Task) bool { return t.Render != nil || len(t.Operations) > 0 }) {
-		return p.respond(tasks, nil)
-	}
-	err = p.Session.Transact(ctx, func(run engine.Runner) (err error) {
-		if body, err = p.respond(tasks, run); err != nil {
-			return err
-		}
-		if p.fits != nil {
-			return p.fits(body)
-		}
-		return p.Request.Fits(body)
+	answer, err := p.Session.Run(ctx, work.Unit{
+		Steps: steps, OnWriter: p.Writes, Fits: p.fits,
+		Respond: func(results []work.Result) (work.Answer, error) {
+			body, err := p.respond(tasks, results)
+			return work.Answer{Body: body}, err
+		},
 	})
-	return body, err
+	if failed, ok := errors.AsType[*work.StepError](err); ok {
+		return nil, p.explain(tasks, *failed)
+	}
+	return answer.Body, err
 }
 
-func (p *Operation) respond(tasks []Task, run engine.Runner) (_ []byte, err error) {
-	p.failed, p.reported = "", nil // a transaction may be tried again
-	size := len(`{"data":{}}`)
-	for _, t := range tasks {
-		size += len(t.Alias) + len(`"":,`) + len(t.JSON)
+// explain traces a step's error to its root field. A query's reads are one statement, so their errors are the whole query's.
+func (p *Operation) explain(tasks []Task, failed work.StepError) error {
+	for failed.Position >= len(tasks[0].Steps) {
+		failed.Position, tasks = failed.Position-len(tasks[0].Steps), tasks[1:]
 	}
-	out := append(make([]byte, 0, size), `{"data":{`...)
-	for _, t := range tasks {
-		if out, err = t.appendValue(t.appendOpening(out), run); err != nil {
+	t, err := &tasks[0], failed.Err
+	if !p.Writes && !t.Steps[failed.Position].Writes() {
+		return err
+	}
+	p.failed = t.Alias
+	if t.Explain != nil {
+		err = t.Explain(&failed)
+	}
+	if failed.Refused {
+		err = InField(err, t.Selection)
+	}
+	return err
+}
+
+func (p *Operation) respond(tasks []Task, results []work.Result) (_ []byte, err error) {
+	p.failed, p.reported = "", nil // a transaction may be tried again
+	out := append(make([]byte, 0, sizeOf(tasks, results)), `{"data":{`...)
+	for i := range tasks {
+		t := &tasks[i]
+		out = t.appendOpening(out)
+		switch own := results[:len(t.Steps)]; {
+		case t.Write != nil:
+			out, err = t.Write(out, own)
+		case len(own) > 0:
+			out = append(out, own[0].Returned[0]...)
+		default:
+			out = append(out, t.JSON...)
+		}
+		if err != nil {
 			p.failed = t.Alias
 			return nil, err
 		}
 		if t.closes {
 			out = append(out, '}')
 		}
+		results = results[len(t.Steps):]
 	}
 	if len(p.reported) > 0 {
 		return append(append(append(out, `},"errors":[`...), p.reported...), "]}"...), nil
@@ -136,33 +143,16 @@ func (p *Operation) respond(tasks []Task, run engine.Runner) (_ []byte, err erro
 	return append(out, "}}"...), nil
 }
 
-func (t *Task) appendValue(out []byte, run engine.Runner) ([]byte, error) {
-	switch {
-	case t.Render == nil && t.Write == nil:
-		return append(out, t.JSON...), nil
-	case len(t.Reads) > 0:
-		return t.Write(out, engine.Result{Returned: t.returned})
+// sizeOf estimates an answer's size, so that its buffer need not grow.
+func sizeOf(tasks []Task, results []work.Result) int {
+	size := len(`{"data":{}}`)
+	for i := range tasks {
+		size += len(tasks[i].Alias) + len(`"":,`) + len(tasks[i].JSON)
 	}
-	results, err := t.run(run)
-	switch {
-	case err != nil:
-		return nil, err
-	case t.Write != nil:
-		return t.Write(out, results[0])
-	default:
-		return t.Render(out, results), nil
-	}
-}
-
-func (t *Task) run(run engine.Runner) (results []engine.Result, err error) {
-	results = make([]engine.Result, len(t.Operations))
-	for i, operation := range t.Operations {
-		if results[i], err = run(operation); err != nil {
-			if t.Blame != nil {
-				err = t.Blame(err)
-			}
-			return nil, err
+	for i := range results {
+		for _, json := range results[i].Returned {
+			size += len(json)
 		}
 	}
-	return results, nil
+	return size
 }

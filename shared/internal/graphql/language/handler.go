@@ -61,7 +61,7 @@ func (h *Handler) Serve(ctx context.Context, request *gateway.Request) (gateway.
 // answer runs the operation that the parameters name, and returns the response's body.
 // In a batch, fits takes the place of the request's own test of a body's size.
 func (h *Handler) answer(ctx context.Context, request *gateway.Request, parameters jsonvalue.Value, fits func([]byte) error) (body []byte, err error) {
-	p := &Operation{Session: h.engine.As(request.Caller, &request.DatabaseTime), Request: request, Runtime: &h.runtime, fits: fits}
+	p := &Operation{Session: h.engine.In(request.Scope()), Request: request, Runtime: &h.runtime, fits: fits}
 	if p.document, err = h.document(p.Session.Role(), parameters.Get("query").Text); err != nil {
 		return nil, err
 	}

@@ -8,6 +8,7 @@ import (
 	"strings"
 
 	"github.com/rowgate/rowgate/shared/catalog"
+	"github.com/rowgate/rowgate/shared/internal/rowinput"
 	"github.com/rowgate/rowgate/shared/model"
 )
 
@@ -144,13 +145,13 @@ func tableDetails(entity *model.Entity, role string) *entityDetails {
 	}
 	for _, field := range slices.Concat(entity.Fields, entity.ReadableComputed(role)) {
 		description := describeField(field, permission[model.Read])
-		if creates := writable(permission[model.Create], field); creates {
+		if creates := rowinput.Writable(permission[model.Create], field); creates {
 			description.Required, description.Permissions = field.Required(), []string{"CREATE"}
 		}
 		if field.Readable(role) && !field.Computed.NeedsArguments() {
 			description.Permissions = append(description.Permissions, "READ")
 		}
-		if writable(permission[model.Update], field) {
+		if rowinput.Writable(permission[model.Update], field) {
 			description.Permissions = append(description.Permissions, "UPDATE")
 		}
 		if description.Permissions != nil {

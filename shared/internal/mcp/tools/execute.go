@@ -9,9 +9,9 @@ import (
 
 	"github.com/rowgate/rowgate/shared/catalog"
 	"github.com/rowgate/rowgate/shared/config"
-	"github.com/rowgate/rowgate/shared/engine"
 	"github.com/rowgate/rowgate/shared/fault"
 	"github.com/rowgate/rowgate/shared/internal/suggest"
+	"github.com/rowgate/rowgate/shared/internal/work"
 	"github.com/rowgate/rowgate/shared/jsonvalue"
 	"github.com/rowgate/rowgate/shared/model"
 	"github.com/rowgate/rowgate/shared/procedures"
@@ -103,29 +103,20 @@ func (c *call) execute(ctx context.Context, parameters jsonvalue.Value) error {
 		return typed(invalidArguments, err)
 	}
 	plan.Alone, parameters.Kind = true, jsonvalue.Object
-	answer := func(result engine.Result) error { return c.called(parameters, result) }
-	if c.entity.Returned() == nil {
-		operation, err := c.session.Call(plan)
-		return c.write(ctx, operation, err, answer)
+	step := work.Step{Call: plan}
+	if entity := c.entity.Returned(); entity != nil {
+		read, _, err := c.planner().Plan(entity, nil)
+		if err != nil {
+			return err
+		}
+		read.Limit, read.Limited = c.planner().MaxRows+1, true
+		step.Reads = []*query.Read{read}
 	}
-	read, _, err := c.planner().Plan(c.entity.Returned(), nil)
-	if err != nil {
-		return err
-	}
-	read.Call, read.Limit, read.Limited = plan, c.planner().MaxRows+1, true
-	if !plan.Routine.Stable {
-		operation, err := c.session.Returning(plan, read)
-		return c.write(ctx, operation, err, answer)
-	}
-	lists, err := c.session.Read(ctx, read)
-	if err != nil {
-		return err
-	}
-	return answer(engine.Result{Returned: lists})
+	return c.run(ctx, step, func(result work.Result) error { return c.called(parameters, result) })
 }
 
 // called answers as REST does, with each list cut to what a result may hold.
-func (c *call) called(parameters jsonvalue.Value, result engine.Result) error {
+func (c *call) called(parameters jsonvalue.Value, result work.Result) error {
 	most, more := c.planner().MaxRows, false
 	bounded := func(list []byte) []byte {
 		list, _, cut := cutList(list, most)

@@ -81,7 +81,7 @@ type call struct {
 
 // Run returns the JSON object that answers a call.
 func (t *Tool) Run(ctx context.Context, caller Caller, arguments []byte) ([]byte, error) {
-	c := &call{Caller: caller, tool: t, session: caller.Engine.As(caller.Request.Caller, &caller.Request.DatabaseTime), entity: t.routine}
+	c := &call{Caller: caller, tool: t, session: caller.Engine.In(caller.Request.Scope()), entity: t.routine}
 	c.Request.Operation = t.Name
 	if t.disabled {
 		return nil, refusal(toolDisabled, "%s is turned off in the config", t.Name)

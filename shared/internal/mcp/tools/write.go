@@ -5,9 +5,10 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/rowgate/rowgate/shared/engine"
 	"github.com/rowgate/rowgate/shared/fault"
+	"github.com/rowgate/rowgate/shared/internal/rowinput"
 	"github.com/rowgate/rowgate/shared/internal/suggest"
+	"github.com/rowgate/rowgate/shared/internal/work"
 	"github.com/rowgate/rowgate/shared/jsonvalue"
 	"github.com/rowgate/rowgate/shared/model"
 	"github.com/rowgate/rowgate/shared/query"
@@ -50,36 +51,23 @@ func deleteTool() *Tool {
 	}
 }
 
-// writable reports whether a caller may give a value for field. As in REST, a serial column is the database's to fill.
-func writable(grant *model.Grant, field *model.Field) bool {
-	return field.Computed == nil && grant.Accepts(field) && !field.Column.Identity
-}
-
-// echoes reports whether an update's value for field is only compared with the stored one, so that a row that was read can be sent back.
-func (c *call) echoes(field *model.Field) bool {
-	return (field.Column.ReadOnly || field.Column.Identity) && field.Computed == nil && c.entity.Grant(c.session.Role(), model.Read).Allows(field)
-}
-
 func createRecord(ctx context.Context, c *call) error {
-	cells, err := c.cells("data", model.Create)
+	row, err := c.row("data", model.Create)
 	if err != nil {
 		return typed(validationFailed, err)
 	}
-	grant := c.entity.Grant(c.session.Role(), model.Create)
-	missing := c.entity.FieldsWhere(func(field *model.Field) bool {
-		return field.Required() && writable(grant, field) && !slices.ContainsFunc(cells, func(cell query.Cell) bool { return cell.Field == field })
-	})
-	if len(missing) > 0 {
+	if missing := row.Missing(); len(missing) > 0 {
 		return refusal(validationFailed, "'data' lacks required fields: %s", model.Names(missing))
 	}
-	operation, err := c.session.Insert(&query.Insert{Entity: c.entity, Rows: []query.Row{{Cells: cells}}, Returning: c.returning(query.List)})
-	return c.write(ctx, operation, err, func(result engine.Result) error {
-		return c.succeed("Created a record in "+c.entity.Name+".", slices.Concat([]byte(`"result":{"value":`), returned(result, "[]"), []byte("}")))
+	insert := &query.Insert{Entity: c.entity, Rows: []query.Row{{Cells: row.Cells}}, Returning: c.returning(query.List)}
+	return c.run(ctx, work.Step{Insert: insert}, func(result work.Result) error {
+		members := slices.Concat([]byte(`"result":{"value":`), returned(result, "[]"), []byte("}"))
+		return c.succeed("Created a record in "+c.entity.Name+".", members)
 	})
 }
 
 func updateRecord(ctx context.Context, c *call) error {
-	cells, err := c.cells("fields", model.Update)
+	row, err := c.row("fields", model.Update)
 	if err != nil {
 		return typed(invalidArguments, err)
 	}
@@ -87,29 +75,24 @@ func updateRecord(ctx context.Context, c *call) error {
 	if err != nil {
 		return err
 	}
-	update := &query.Update{Entity: c.entity, Key: key, Returning: c.returning(query.One)}
-	var echoed []*model.Field
-	for _, cell := range cells {
-		if c.echoes(cell.Field) {
-			update.Where, echoed = query.All(update.Where, query.Holding([]query.Cell{cell})), append(echoed, cell.Field)
-		} else {
-			update.Set = append(update.Set, query.SetTo(cell))
-		}
-	}
-	if len(update.Set) == 0 {
+	if row.IsEmpty() {
 		return refusal(invalidArguments, "'fields' has no field to set")
 	}
-	operation, err := c.session.Update(update)
-	return c.write(ctx, operation, err, func(result engine.Result) error {
-		if result.Affected == 0 && len(echoed) > 0 {
-			return refusal(invalidArguments, "%s has no record %s that the role may change and that has these values of %s; the database generates them, so leave them out",
-				c.entity.Name, fault.Quote(details), model.Names(echoed))
-		}
-		if err := c.justOne(result, invalidArguments, details); err != nil {
-			return err
-		}
+	update := &query.Update{Entity: c.entity, Key: key, Set: row.Assignments(), Returning: c.returning(query.One)}
+	err = c.run(ctx, work.Step{Update: update, ByKey: &work.ByKey{Unchanged: row.Unchanged}}, func(result work.Result) error {
 		return c.succeed("Updated the record "+details+".", append([]byte(`"result":`), returned(result, "{}")...))
 	})
+	var generated []*model.Field
+	for _, cell := range row.Unchanged {
+		if rowinput.Generated(cell.Field) {
+			generated = append(generated, cell.Field)
+		}
+	}
+	if reason := work.MissOf(err).Reason; len(generated) > 0 && reason != 0 && reason != work.SeveralRows {
+		return refusal(invalidArguments, "%s has no record %s that the role may change and that has these values of %s; "+
+			"the database generates them, so leave them out", c.entity.Name, fault.Quote(details), model.Names(generated))
+	}
+	return c.wordMiss(err, invalidArguments, details)
 }
 
 func deleteRecord(ctx context.Context, c *call) error {
@@ -120,39 +103,66 @@ func deleteRecord(ctx context.Context, c *call) error {
 	if err != nil {
 		return err
 	}
-	operation, err := c.session.Delete(&query.Delete{Entity: c.entity, Key: key})
-	return c.write(ctx, operation, err, func(result engine.Result) error {
-		if err := c.justOne(result, recordNotFound, details); err != nil {
-			return err
-		}
+	err = c.run(ctx, work.Step{Delete: &query.Delete{Entity: c.entity, Key: key}, ByKey: &work.ByKey{}}, func(work.Result) error {
 		return c.succeed("Deleted the record "+details+".", jsonvalue.AppendString([]byte(`"keyDetails":`), details))
 	})
+	return c.wordMiss(err, recordNotFound, details)
 }
 
-// write runs an operation unless planning it failed, and commits if answer returns nil.
-func (c *call) write(ctx context.Context, operation engine.Operation, planning error, answer func(engine.Result) error) error {
-	if planning != nil {
-		return planning
-	}
-	return c.session.Transact(ctx, func(run engine.Runner) error {
-		result, err := run(operation)
-		if err != nil {
-			return err
-		}
-		return answer(result)
+// run has the engine carry out one step. Respond sets the call's result.
+func (c *call) run(ctx context.Context, step work.Step, respond func(work.Result) error) error {
+	answer, err := c.session.Run(ctx, work.Unit{
+		Steps: []work.Step{step},
+		Respond: func(results []work.Result) (work.Answer, error) {
+			err := respond(results[0])
+			return work.Answer{Body: c.result}, err
+		},
 	})
+	c.result = answer.Body
+	return err
 }
 
-// justOne undoes a write to several rows, which a key that the database does not keep unique can lead to.
-func (c *call) justOne(result engine.Result, absent, details string) error {
-	switch {
-	case result.Affected == 0:
-		return refusal(absent, "%s has no record %s that the role may change; find its key with read_records", c.entity.Name, fault.Quote(details))
-	case result.Affected > 1:
+// wordMiss tells an agent what to do about a write by key that did not touch exactly one row.
+func (c *call) wordMiss(err error, absentType, details string) error {
+	switch work.MissOf(err).Reason {
+	case 0:
+		return err
+	case work.SeveralRows:
 		return refusal(invalidArguments, "several records of %s have the key %s, so none was changed", c.entity.Name, fault.Quote(details))
 	default:
-		return nil
+		return refusal(absentType, "%s has no record %s that the role may change; find its key with read_records",
+			c.entity.Name, fault.Quote(details))
 	}
+}
+
+// row converts an argument that holds a row. It refuses a field with advice, where the engine would only refuse it.
+func (c *call) row(argument string, action model.Action) (*rowinput.Row, error) {
+	grant, err := c.session.Grant(c.entity, action)
+	if err != nil {
+		return nil, err
+	}
+	given, err := c.object(argument)
+	if err != nil {
+		return nil, err
+	}
+	row := &rowinput.Row{Protocol: rowinput.MCP, Entity: c.entity, Role: c.session.Role(), Action: action}
+	for _, member := range given.Items {
+		field := c.entity.Field(member.Key)
+		switch {
+		case field == nil:
+			return nil, suggest.Field(c.entity, member.Key, action)
+		case row.SendsBack(field):
+		case !grant.Allows(field) || grant.Preset(field):
+			return nil, refusal(permissionDenied, "the role %s may not %s the field '%s'; leave it out",
+				fault.Quote(c.Request.Caller.Role), action, field.Name)
+		case rowinput.Generated(field):
+			return nil, fault.New(fault.BadRequest, "the field '%s' is generated by the database; leave it out", field.Name)
+		}
+		if err := row.Add(field, member); err != nil {
+			return nil, err
+		}
+	}
+	return row, nil
 }
 
 func (c *call) returning(shape query.Shape) []*query.Read {
@@ -162,43 +172,11 @@ func (c *call) returning(shape query.Shape) []*query.Read {
 	return []*query.Read{{Rows: query.Rows{Entity: c.entity}, Shape: shape, Members: query.MembersOf(c.entity.ReadableFields(c.session.Role()))}}
 }
 
-func returned(result engine.Result, nothing string) []byte {
+func returned(result work.Result, nothing string) []byte {
 	if len(result.Returned) == 0 || string(result.Returned[0]) == "null" {
 		return []byte(nothing)
 	}
 	return result.Returned[0]
-}
-
-func (c *call) cells(argument string, action model.Action) (cells []query.Cell, err error) {
-	grant, err := c.session.Grant(c.entity, action)
-	if err != nil {
-		return nil, err
-	}
-	given, err := c.object(argument)
-	if err != nil {
-		return nil, err
-	}
-	for _, member := range given.Items {
-		field := c.entity.Field(member.Key)
-		switch {
-		case field == nil:
-			return nil, suggest.Field(c.entity, member.Key, action)
-		case action == model.Update && c.echoes(field): // needs no right to write it
-		case !grant.Allows(field) || grant.Preset(field):
-			return nil, refusal(permissionDenied, "the role %s may not %s the field '%s'; leave it out", fault.Quote(c.Request.Caller.Role), action, field.Name)
-		case !writable(grant, field):
-			return nil, fault.New(fault.BadRequest, "the field '%s' is generated by the database; leave it out", field.Name)
-		}
-		parsed, err := value.ParseStored(field.Type(), member)
-		if err != nil {
-			return nil, fault.Prefix(err, "field '%s'", field.Name)
-		}
-		if parsed.Null && !field.TakesNull() && !field.Column.Filled {
-			return nil, fault.New(fault.BadRequest, "the field '%s' cannot be null", field.Name)
-		}
-		cells = append(cells, query.Cell{Field: field, Value: parsed})
-	}
-	return cells, nil
 }
 
 // key reads a whole key, and spells it as "id=7".

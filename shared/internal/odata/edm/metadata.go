@@ -4,6 +4,7 @@ import (
 	"slices"
 
 	"github.com/rowgate/rowgate/shared/catalog"
+	"github.com/rowgate/rowgate/shared/internal/rowinput"
 	"github.com/rowgate/rowgate/shared/model"
 )
 
@@ -70,7 +71,7 @@ func (m *metadata) entityType(set *Set) {
 			nullable := field.Column.Nullable && !slices.Contains(entity.Key(), field) || read.Masked(field)
 			m.element("Property", typed(set.Spell(field.Name), field.Type(), nullable), func() {
 				m.description(field.Column.Description)
-				if Generated(field) {
+				if rowinput.Generated(field) {
 					m.leaf("Annotation", "Term", core+".Computed", "Bool", "true")
 				}
 			})

@@ -230,11 +230,6 @@ func (v View) PropertyNames(entity *model.Entity) (names []string) {
 	return names
 }
 
-// Generated reports whether the database supplies a field's value. As in REST, that includes a serial column.
-func Generated(field *model.Field) bool {
-	return field.Column.ReadOnly || field.Column.Identity || field.Computed != nil
-}
-
 // LinkEntity returns an entity that exposes a many-to-many relationship's table and grants the role an action, or nil.
 func (v View) LinkEntity(link *model.Link, action model.Action) *model.Entity {
 	for _, entity := range v.Model.All() {

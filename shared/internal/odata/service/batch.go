@@ -78,23 +78,23 @@ func (x *exchange) batch(ctx context.Context, under []string) (response gateway.
 // group runs requests that succeed or fail together. Failure is the position of the one that failed, or -1.
 func (b *batchRun) group(ctx context.Context, group batch.Group) (responses []batch.Response, failure int) {
 	room := b.room
-	work := func() error {
+	requests := func() (gateway.Response, error) {
 		b.forget(group)
 		responses, b.room = responses[:0], room
 		for _, request := range group.Requests {
 			response, err := b.request(ctx, request)
 			if err != nil {
-				return err
+				return gateway.Response{}, err
 			}
 			responses = append(responses, response)
 		}
-		return nil
+		return gateway.Response{}, nil
 	}
 	var err error
 	if len(group.Requests) > 0 && (group.Atomic || b.wrote && b.readsRows(group.Requests[0])) {
-		err = b.transact(ctx, work)
+		_, err = b.script(ctx, requests)
 	} else {
-		err = work()
+		_, err = requests()
 	}
 	if err == nil {
 		return responses, -1

@@ -9,6 +9,7 @@ import (
 	"github.com/rowgate/rowgate/shared/internal/odata/edm"
 	"github.com/rowgate/rowgate/shared/internal/odata/expression"
 	"github.com/rowgate/rowgate/shared/internal/odata/payload"
+	"github.com/rowgate/rowgate/shared/internal/rowinput"
 	"github.com/rowgate/rowgate/shared/internal/suggest"
 	"github.com/rowgate/rowgate/shared/jsonvalue"
 	"github.com/rowgate/rowgate/shared/model"
@@ -19,12 +20,20 @@ import (
 
 // draft is an entity in a body, ready to be written.
 type draft struct {
-	query.Row
+	rowinput.Row
+	// related holds the new rows that are nested in it.
+	related []query.RelatedInsert
 	// later holds the links that can be made only once the row exists.
 	later []pendingLink
 	// nested has the navigation properties that hold new rows, to show them in the answer.
 	nested tree
 }
+
+func (x *exchange) newDraft(entity *model.Entity, action model.Action) *draft {
+	return &draft{Row: rowinput.Row{Protocol: rowinput.OData, Entity: entity, Role: x.view.Role, Action: action}, nested: tree{}}
+}
+
+func (d *draft) row() query.Row { return query.Row{Cells: d.Cells, Related: d.related} }
 
 // pendingLink leads to an existing row, or to one that is still to be inserted.
 type pendingLink struct {
@@ -45,7 +54,7 @@ func (t tree) merge(relationship *model.Relationship, inner tree) {
 	}
 }
 
-// draft reads an entity for a Create or an Update. What the database generates is ignored, as OData says, and so is an update's key.
+// draft reads an entity for a Create or an Update. As OData says, an update's key is ignored, and so is what the database generates.
 func (x *exchange) draft(ctx context.Context, set *edm.Set, object jsonvalue.Value, action model.Action, depth int) (*draft, error) {
 	switch {
 	case object.Kind != jsonvalue.Object:
@@ -53,7 +62,7 @@ func (x *exchange) draft(ctx context.Context, set *edm.Set, object jsonvalue.Val
 	case depth > odata.MaxExpandDepth:
 		return nil, badRequest("the entities are nested more than %d levels deep", odata.MaxExpandDepth)
 	}
-	d := &draft{nested: tree{}}
+	d := x.newDraft(set.Entity, action)
 	for _, member := range object.Items {
 		name, annotation, annotated := strings.Cut(member.Key, "@")
 		field, relationship := x.view.Member(set.Entity, name)
@@ -72,7 +81,7 @@ func (x *exchange) draft(ctx context.Context, set *edm.Set, object jsonvalue.Val
 			err = badRequest("%s has no navigation property %s to bind", set.Name, fault.Quote(name))
 		case field == nil:
 			err = suggest.Field(set.Entity, name, action)
-		case edm.Generated(field), action == model.Update && slices.Contains(set.Entity.Key(), field):
+		case rowinput.Generated(field), action == model.Update && slices.Contains(set.Entity.Key(), field):
 		default:
 			err = d.setInput(field, member)
 		}
@@ -85,10 +94,13 @@ func (x *exchange) draft(ctx context.Context, set *edm.Set, object jsonvalue.Val
 
 func (d *draft) setInput(field *model.Field, input jsonvalue.Value) error {
 	input, err := payload.Input(field.Type(), input)
-	var parsed value.Value
-	if err == nil {
-		parsed, err = value.ParseStored(field.Type(), input)
+	if err != nil {
+		return fault.Prefix(err, "property '%s'", field.Name)
 	}
+	if !d.Has(field) {
+		return d.Add(field, input)
+	}
+	parsed, err := value.ParseStored(field.Type(), input) // a link has set it already, and the two must agree
 	if err != nil {
 		return fault.Prefix(err, "property '%s'", field.Name)
 	}
@@ -96,10 +108,11 @@ func (d *draft) setInput(field *model.Field, input jsonvalue.Value) error {
 }
 
 func (d *draft) set(field *model.Field, v value.Value) error {
+	if err := d.CheckNull(field, v); err != nil {
+		return err
+	}
 	at := slices.IndexFunc(d.Cells, func(cell query.Cell) bool { return cell.Field == field })
 	switch {
-	case v.Null && !field.Column.Nullable && !field.Column.Filled:
-		return badRequest("the property '%s' cannot be null", field.Name)
 	case at < 0:
 		d.Cells = append(d.Cells, query.Cell{Field: field, Value: v})
 	case d.Cells[at].Value != v:
@@ -115,10 +128,6 @@ func (d *draft) setAll(fields []*model.Field, values []value.Value) error {
 		}
 	}
 	return nil
-}
-
-func (d *draft) has(field *model.Field) bool {
-	return slices.ContainsFunc(d.Cells, func(cell query.Cell) bool { return cell.Field == field })
 }
 
 // relate reads a navigation property: URLs if it binds, and otherwise new rows or references.
@@ -160,13 +169,13 @@ func (x *exchange) relate(ctx context.Context, d *draft, relationship *model.Rel
 		}
 		// The engine inserts a whole tree in a few statements, but knows neither link tables nor existing rows.
 		if d.nested.merge(relationship, inner.nested); relationship.Link == nil && len(inner.later) == 0 {
-			rows = append(rows, inner.Row)
+			rows = append(rows, inner.row())
 		} else if err := x.postpone(ctx, d, relationship, inner); err != nil {
 			return err
 		}
 	}
 	if rows != nil {
-		d.Related = append(d.Related, query.RelatedInsert{Relationship: relationship, Rows: rows})
+		d.related = append(d.related, query.RelatedInsert{Relationship: relationship, Rows: rows})
 	}
 	return nil
 }

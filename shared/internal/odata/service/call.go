@@ -16,6 +16,7 @@ import (
 	"github.com/rowgate/rowgate/shared/internal/odata/expression"
 	"github.com/rowgate/rowgate/shared/internal/odata/payload"
 	"github.com/rowgate/rowgate/shared/internal/suggest"
+	"github.com/rowgate/rowgate/shared/internal/work"
 	"github.com/rowgate/rowgate/shared/jsonvalue"
 	"github.com/rowgate/rowgate/shared/model"
 	"github.com/rowgate/rowgate/shared/procedures"
@@ -32,24 +33,17 @@ func (x *exchange) call(ctx context.Context, operation *edm.Set, segments []stri
 	if err != nil {
 		return response, err
 	}
-	alone := x.run == nil
-	err = x.transact(ctx, func() error {
-		call, err := procedures.Bind(operation.Entity, procedures.Arguments{Given: given})
-		if err != nil {
-			return err
-		}
-		if call.Alone = alone; x.view.Returned(operation) != nil {
-			response, err = x.entities(call, x.view.Returned(operation))
-			return err
-		}
-		result, err := x.perform(x.session.Call(call))
-		if err != nil {
-			return err
-		}
-		response = x.result(operation, result.Call)
-		return x.fits(response.Body)
+	call, err := procedures.Bind(operation.Entity, procedures.Arguments{Given: given})
+	if err != nil {
+		return response, err
+	}
+	call.Alone = x.run == nil
+	if set := x.view.Returned(operation); set != nil {
+		return x.entities(ctx, call, set)
+	}
+	return x.submit(ctx, work.Step{Call: call}, func(result work.Result) (gateway.Response, error) {
+		return x.result(operation, result.Call), nil
 	})
-	return response, err
 }
 
 func (x *exchange) checkCall(operation *edm.Set, segments []string) error {
@@ -134,7 +128,7 @@ func (x *exchange) arguments(entity *model.Entity, segment string) (given []json
 }
 
 // entities answers for a routine that returns a set's rows. A next link would call it again, so too many rows are an error.
-func (x *exchange) entities(call *query.Call, set *edm.Set) (response gateway.Response, err error) {
+func (x *exchange) entities(ctx context.Context, call *query.Call, set *edm.Set) (response gateway.Response, err error) {
 	s, err := x.planner(x.pageSize()).plan(set.Entity, nil, x.options, false, 0)
 	if err != nil {
 		return response, err
@@ -147,18 +141,15 @@ func (x *exchange) entities(call *query.Call, set *edm.Set) (response gateway.Re
 	if s.counted {
 		reads = append(reads, s.Counted())
 	}
-	result, err := x.perform(x.session.Returning(call, reads...))
-	if err != nil {
-		return response, err
-	}
-	body := x.format.Open(nil, "#"+set.Name+s.list)
-	if s.counted {
-		body = x.format.AppendCount(body, result.Returned[1])
-	}
-	body = x.appendOutcome(body, call.Entity, result.Call)
-	body, _ = x.format.AppendList(jsonvalue.AppendKey(body, "value"), result.Returned[0], s.shape, math.MaxInt, nil)
-	response = x.json(append(body, '}'))
-	return response, x.fits(response.Body)
+	return x.submit(ctx, work.Step{Call: call, Reads: reads}, func(result work.Result) (gateway.Response, error) {
+		body := x.format.Open(nil, "#"+set.Name+s.list)
+		if s.counted {
+			body = x.format.AppendCount(body, result.Returned[1])
+		}
+		body = x.appendOutcome(body, call.Entity, result.Call)
+		body, _ = x.format.AppendList(jsonvalue.AppendKey(body, "value"), result.Returned[0], s.shape, math.MaxInt, nil)
+		return x.json(append(body, '}')), nil
+	})
 }
 
 // result answers with a routine's rows, or failing those its output parameters. What else it gave back is in annotations.

@@ -9,6 +9,8 @@ import (
 	"github.com/rowgate/rowgate/shared/gateway"
 	"github.com/rowgate/rowgate/shared/internal/odata/edm"
 	"github.com/rowgate/rowgate/shared/internal/odata/payload"
+	"github.com/rowgate/rowgate/shared/internal/work"
+	"github.com/rowgate/rowgate/shared/jsonvalue"
 	"github.com/rowgate/rowgate/shared/model"
 	"github.com/rowgate/rowgate/shared/query"
 	"github.com/rowgate/rowgate/shared/value"
@@ -23,6 +25,10 @@ func (x *exchange) create(ctx context.Context, r *resource) (response gateway.Re
 	if err != nil {
 		return response, err
 	}
+	return x.withBody(ctx, r, object, func() (gateway.Response, error) { return x.createFrom(ctx, r, object) })
+}
+
+func (x *exchange) createFrom(ctx context.Context, r *resource, object jsonvalue.Value) (response gateway.Response, err error) {
 	d, err := x.draft(ctx, r.set, object, model.Create, 0)
 	if err != nil {
 		return response, err
@@ -36,11 +42,9 @@ func (x *exchange) create(ctx context.Context, r *resource) (response gateway.Re
 	if err != nil {
 		return response, err
 	}
-	created, json, err := x.insertUnder(ctx, r, d, s.Read)
-	if err != nil {
-		return response, err
-	}
-	return x.written(http.StatusCreated, created, s, json)
+	return x.insertUnder(ctx, r, d, s.Read, func(created *resource, json []byte) (gateway.Response, error) {
+		return x.written(http.StatusCreated, created, s, json)
+	})
 }
 
 // expandOf returns the $expand for the parts of a tree that the role may read.
@@ -58,10 +62,12 @@ func (x *exchange) expandOf(set *edm.Set, nested tree) string {
 	return strings.Join(items, ",")
 }
 
-// insertUnder inserts a row among a resource's, and makes its links. It returns the new row, which has no key
+// insertUnder inserts a row among a resource's, and makes its links. Respond is given the new row, which has no key
 // if the role cannot know it, and the JSON that returning gives of it, which is nil if the role cannot see it.
-func (x *exchange) insertUnder(ctx context.Context, r *resource, d *draft, returning *query.Read) (created *resource, json []byte, err error) {
-	entity, byLink := r.set.Entity, r.parent != nil && (r.via.Link != nil || r.via.Refers)
+func (x *exchange) insertUnder(ctx context.Context, r *resource, d *draft, returning *query.Read,
+	respond func(created *resource, json []byte) (gateway.Response, error),
+) (response gateway.Response, err error) {
+	entity, byLink := r.set.Entity, r.joinsByLink()
 	if byLink {
 		err = x.mustExist(ctx, r.parent)
 	} else if r.parent != nil {
@@ -74,41 +80,60 @@ func (x *exchange) insertUnder(ctx context.Context, r *resource, d *draft, retur
 		err = x.checkRequired(entity, d)
 	}
 	if err != nil {
-		return nil, nil, err
+		return response, err
 	}
-	insert, linksLater := &query.Insert{Entity: entity, Rows: []query.Row{d.Row}, ReturnKeys: true}, byLink || len(d.later) > 0
+	insert, linksLater := &query.Insert{Entity: entity, Rows: []query.Row{d.row()}, ReturnKeys: true}, byLink || len(d.later) > 0
 	if returning != nil && !linksLater {
 		insert.Returning = []*query.Read{returning}
 	}
 	reads := len(insert.Returning)
-	result, err := x.perform(x.session.Insert(insert))
-	if err != nil {
-		return nil, nil, err
+	return x.submit(ctx, work.Step{Insert: insert}, func(result work.Result) (_ gateway.Response, err error) {
+		key := d.key(entity)
+		if len(result.Returned) > reads && payload.First(result.Returned[reads]) != nil {
+			if key, err = parseValues(payload.First(result.Returned[reads]), entity.Key()); err != nil {
+				return response, err
+			}
+		}
+		created := rowOf(r.set, key)
+		var json []byte
+		if reads > 0 {
+			json = payload.First(result.Returned[0])
+		}
+		if linksLater {
+			if json, err = x.linkCreated(ctx, r, created, d, returning); err != nil {
+				return response, err
+			}
+		}
+		return respond(created, json)
+	})
+}
+
+// linkCreated links a new row to the resource that it was posted under and to the rows of its body, and then reads it.
+func (x *exchange) linkCreated(ctx context.Context, under, created *resource, d *draft, returning *query.Read) ([]byte, error) {
+	if created.key == nil {
+		return nil, unlinkable(under.set)
 	}
-	key := d.key(entity)
-	if len(result.Returned) > reads && payload.First(result.Returned[reads]) != nil {
-		if key, err = parseValues(payload.First(result.Returned[reads]), entity.Key()); err != nil {
-			return nil, nil, err
+	if under.joinsByLink() {
+		if err := x.link(ctx, under.parent, under.via, created, precondition{}); err != nil {
+			return nil, err
 		}
 	}
-	if created = rowOf(r.set, key); reads > 0 {
-		json = payload.First(result.Returned[0])
+	if err := x.linkLater(ctx, created, d.later); err != nil {
+		return nil, err
 	}
-	if !linksLater {
-		return created, json, nil
-	}
-	if key == nil {
-		return nil, nil, unlinkable(r.set)
-	}
-	if byLink {
-		if err := x.link(ctx, r.parent, r.via, created, precondition{}); err != nil {
-			return nil, nil, err
-		}
-	}
-	if err = x.linkLater(ctx, created, d.later); err == nil {
-		json, err = x.reread(ctx, created, returning)
-	}
-	return created, json, err
+	return x.reread(ctx, created, returning)
+}
+
+// joinsByLink reports whether a row comes under the resource's parent by a write to some other row.
+func (r *resource) joinsByLink() bool { return r.parent != nil && (r.via.Link != nil || r.via.Refers) }
+
+// insertInScript is insertUnder for a row that a body nests. It returns the new row.
+func (x *exchange) insertInScript(ctx context.Context, r *resource, d *draft) (row *resource, err error) {
+	_, err = x.insertUnder(ctx, r, d, nil, func(created *resource, _ []byte) (gateway.Response, error) {
+		row = created
+		return gateway.Response{}, nil
+	})
+	return row, err
 }
 
 func unlinkable(set *edm.Set) error {
@@ -117,7 +142,7 @@ func unlinkable(set *edm.Set) error {
 
 // insertLinked inserts a row that another is to refer to.
 func (x *exchange) insertLinked(ctx context.Context, set *edm.Set, d *draft) (*resource, error) {
-	created, _, err := x.insertUnder(ctx, &resource{set: set}, d, nil)
+	created, err := x.insertInScript(ctx, &resource{set: set}, d)
 	if err == nil && created.key == nil {
 		return nil, unlinkable(set)
 	}
@@ -145,22 +170,16 @@ func (d *draft) key(entity *model.Entity) (key []value.Value) {
 
 // checkRequired refuses a new row that lacks a value which only the caller can give.
 func (x *exchange) checkRequired(entity *model.Entity, d *draft) error {
-	grant, err := x.session.Grant(entity, model.Create)
-	if err != nil {
+	if _, err := x.session.Grant(entity, model.Create); err != nil {
 		return err
 	}
 	var copied []*model.Field
-	for _, related := range d.Related {
+	for _, related := range d.related {
 		if related.Relationship.Refers {
 			copied = append(copied, related.Relationship.SourceFields()...)
 		}
 	}
-	for _, field := range entity.FieldsWhere(grant.Accepts) {
-		if field.Required() && !d.has(field) && !model.Covers(copied, []*model.Field{field}) {
-			return badRequest("the property '%s' is required", field.Name)
-		}
-	}
-	return nil
+	return d.CheckRequired(copied...)
 }
 
 // reread runs a returning read on its own, for a row that changed after its write.

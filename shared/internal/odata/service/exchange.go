@@ -11,6 +11,7 @@ import (
 	"github.com/rowgate/rowgate/shared/internal/odata/edm"
 	"github.com/rowgate/rowgate/shared/internal/odata/expression"
 	"github.com/rowgate/rowgate/shared/internal/odata/payload"
+	"github.com/rowgate/rowgate/shared/internal/work"
 	"github.com/rowgate/rowgate/shared/jsonvalue"
 	"github.com/rowgate/rowgate/shared/query"
 )
@@ -23,8 +24,8 @@ type visit struct {
 	view    edm.View
 	// root is the service root's URL, with a slash at its end.
 	root string
-	// run is set inside a transaction.
-	run engine.Runner
+	// run is set inside a script, whose steps share a transaction.
+	run work.Runner
 	// located has the path of the row that each earlier request of a batch created or addressed, by the request's id.
 	located map[string]string
 	// references counts the rows that bodies have named so far.
@@ -136,33 +137,57 @@ func (x *exchange) json(body []byte) gateway.Response {
 	return gateway.Response{Status: http.StatusOK, ContentType: x.format.ContentType(), Body: body}
 }
 
-// transact runs work in the current transaction, or else in one of its own. Work may run again after a deadlock.
-func (v *visit) transact(ctx context.Context, work func() error) error {
-	if v.run != nil {
-		return work()
+// script runs steps that depend on each other in one transaction: the current one, or else one of its own.
+// Steps may run again after a deadlock.
+func (x *exchange) script(ctx context.Context, steps func() (gateway.Response, error)) (gateway.Response, error) {
+	if x.run != nil {
+		return x.fitting(steps())
 	}
-	references := v.references
-	defer func() { v.run = nil }()
-	return v.session.Transact(ctx, func(run engine.Runner) error {
-		v.run, v.references = run, references
-		return work()
-	})
+	references := x.references
+	defer func() { x.run = nil }()
+	answer, err := x.session.Run(ctx, work.Unit{Fits: x.fits, Script: func(_ context.Context, run work.Runner) (work.Answer, error) {
+		x.run, x.references = run, references
+		response, err := steps()
+		return work.Answer(response), err
+	}})
+	return gateway.Response(answer), err
 }
 
-// perform runs an operation of the session, unless planning it failed.
-func (v *visit) perform(operation engine.Operation, err error) (engine.Result, error) {
-	if err != nil {
-		return engine.Result{}, err
+// submit runs a request's main step: in the current script, or else as a unit of work by itself.
+// Only in a script may respond run further steps.
+func (x *exchange) submit(ctx context.Context, step work.Step, respond func(work.Result) (gateway.Response, error),
+) (gateway.Response, error) {
+	if x.run != nil {
+		result, err := x.run(step)
+		if err != nil {
+			return gateway.Response{}, err
+		}
+		return x.fitting(respond(result))
 	}
-	return v.run(operation)
+	answer, err := x.session.Run(ctx, work.Unit{
+		Steps: []work.Step{step}, OnWriter: true, Fits: x.fits,
+		Respond: func(results []work.Result) (work.Answer, error) {
+			response, err := respond(results[0])
+			return work.Answer(response), err
+		},
+	})
+	return gateway.Response(answer), err
+}
+
+// fitting fails a request in a change set whose answer the batch has no room for.
+func (x *exchange) fitting(response gateway.Response, err error) (gateway.Response, error) {
+	if err == nil && x.inBatch {
+		err = x.fits(response.Body)
+	}
+	return response, err
 }
 
 // fetch returns a read's JSON.
 func (v *visit) fetch(ctx context.Context, read *query.Read) ([]byte, error) {
-	var result engine.Result
+	var result work.Result
 	var err error
 	if v.run != nil {
-		result, err = v.perform(v.session.Reading(read))
+		result, err = v.run(work.Step{Reads: []*query.Read{read}})
 	} else {
 		result.Returned, err = v.session.Read(ctx, read)
 	}

@@ -47,7 +47,7 @@ func (h *Handler) TakesBasic(request *gateway.Request) bool {
 // Serve implements gateway.Handler.
 func (h *Handler) Serve(ctx context.Context, request *gateway.Request) (gateway.Response, error) {
 	segments, _ := request.Below(h.runtime.OData.Path)
-	session := h.engine.As(request.Caller, &request.DatabaseTime)
+	session := h.engine.In(request.Scope())
 	request.Operation, request.IfTooLarge = "odata", "ask for fewer properties with $select, or for less with $expand"
 	x := &exchange{
 		visit: &visit{

@@ -7,6 +7,7 @@ import (
 
 	"github.com/rowgate/rowgate/shared/fault"
 	"github.com/rowgate/rowgate/shared/gateway"
+	"github.com/rowgate/rowgate/shared/internal/work"
 	"github.com/rowgate/rowgate/shared/jsonvalue"
 	"github.com/rowgate/rowgate/shared/model"
 	"github.com/rowgate/rowgate/shared/query"
@@ -137,7 +138,7 @@ func (x *exchange) link(ctx context.Context, source *resource, relationship *mod
 	}
 	entity, row, err := x.linkRow(ctx, relationship, values, target, model.Create)
 	if err == nil {
-		_, err = x.perform(x.session.Insert(&query.Insert{Entity: entity, Rows: []query.Row{row}}))
+		_, err = x.run(work.Step{Insert: &query.Insert{Entity: entity, Rows: []query.Row{row}}})
 	}
 	return unknownRow(err)
 }
@@ -173,7 +174,7 @@ func (x *exchange) unlink(ctx context.Context, source *resource, relationship *m
 	for _, cell := range row.Cells {
 		del.Where = query.All(del.Where, query.Equals([]*model.Field{cell.Field}, []value.Value{cell.Value}))
 	}
-	result, err := x.perform(x.session.Delete(del))
+	result, err := x.run(work.Step{Delete: del})
 	if err == nil && result.Affected == 0 {
 		return outsidePolicy(entity, model.Delete)
 	}
@@ -183,37 +184,40 @@ func (x *exchange) unlink(ctx context.Context, source *resource, relationship *m
 // linkRow returns the row of a link table that joins a source with these values to target. Such a table
 // is written only through an entity that exposes it, so that some permission says who may.
 func (x *exchange) linkRow(ctx context.Context, relationship *model.Relationship, values []value.Value, target *resource, action model.Action) (*model.Entity, query.Row, error) {
-	entity, d := x.view.LinkEntity(relationship.Link, action), &draft{}
+	entity := x.view.LinkEntity(relationship.Link, action)
+	d := x.newDraft(entity, model.Create)
 	refusal := fault.New(fault.Forbidden, "the role %s may not change the links of '%s': that takes the action %s on an entity whose source is the linking table",
 		fault.Quote(x.outer.Caller.Role), relationship.Name, action)
 	if entity == nil {
-		return nil, d.Row, refusal
+		return nil, d.row(), refusal
 	}
 	others, err := x.joined(ctx, target, relationship.TargetFields())
 	if err != nil {
-		return nil, d.Row, err
+		return nil, d.row(), err
 	}
 	var fields []*model.Field
 	for _, column := range slices.Concat(relationship.Link.SourceColumns, relationship.Link.TargetColumns) {
 		if fields = append(fields, entity.ResultField(column)); fields[len(fields)-1] == nil {
-			return nil, d.Row, refusal
+			return nil, d.row(), refusal
 		}
 	}
 	err = d.setAll(fields, slices.Concat(values, others))
-	return entity, d.Row, err
+	return entity, d.row(), err
 }
 
 // assign sets fields of one row.
 func (x *exchange) assign(ctx context.Context, r *resource, fields []*model.Field, values []value.Value, p precondition) error {
-	d := &draft{}
+	d := x.newDraft(r.set.Entity, model.Update)
 	if err := d.setAll(fields, values); err != nil {
 		return err
 	}
-	_, found, err := x.update(ctx, r, assignments(d.Cells), p, nil)
-	if err == nil && !found {
-		return x.whyUntouched(ctx, r, p, model.Update)
+	r, err := x.withKey(ctx, r)
+	if err != nil {
+		return err
 	}
-	return err
+	update := &query.Update{Entity: r.set.Entity, Key: r.key, Where: r.underParent(), Set: d.Assignments()}
+	_, err = x.run(work.Step{Update: update, ByKey: p.byKey()})
+	return r.wordMiss(err)
 }
 
 // linkLater makes the links that waited for the source's row.
@@ -221,7 +225,7 @@ func (x *exchange) linkLater(ctx context.Context, source *resource, links []pend
 	for _, pending := range links {
 		var err error
 		if pending.fresh != nil {
-			_, _, err = x.insertUnder(ctx, x.related(source, pending.relationship), pending.fresh, nil)
+			_, err = x.insertInScript(ctx, x.related(source, pending.relationship), pending.fresh)
 		} else {
 			err = x.link(ctx, source, pending.relationship, pending.existing, precondition{})
 		}

@@ -12,10 +12,11 @@ import (
 	"github.com/rowgate/rowgate/shared/internal/odata/edm"
 	"github.com/rowgate/rowgate/shared/internal/odata/expression"
 	"github.com/rowgate/rowgate/shared/internal/odata/payload"
+	"github.com/rowgate/rowgate/shared/internal/rowinput"
+	"github.com/rowgate/rowgate/shared/internal/work"
 	"github.com/rowgate/rowgate/shared/jsonvalue"
 	"github.com/rowgate/rowgate/shared/model"
 	"github.com/rowgate/rowgate/shared/query"
-	"github.com/rowgate/rowgate/shared/value"
 )
 
 // changes reads the body of a PATCH or PUT, or what a write to a property comes to.
@@ -25,7 +26,7 @@ func (x *exchange) changes(r *resource) (object jsonvalue.Value, err error) {
 	}
 	input := jsonvalue.Value{Kind: jsonvalue.Null}
 	switch t := r.field.Type(); {
-	case edm.Generated(r.field) || slices.Contains(r.set.Entity.Key(), r.field):
+	case rowinput.Generated(r.field) || slices.Contains(r.set.Entity.Key(), r.field):
 		return object, badRequest("the property '%s' cannot be changed", r.field.Name)
 	case x.method == http.MethodDelete:
 	case r.suffix == "$value" && (t.Kind == catalog.Binary || t.Kind == catalog.Array):
@@ -55,112 +56,163 @@ func (x *exchange) change(ctx context.Context, r *resource) (response gateway.Re
 	if err != nil {
 		return response, err
 	}
-	d, err := x.draft(ctx, r.set, object, model.Update, 0)
-	if err != nil {
-		return response, err
-	}
-	if p.mustBeNew && x.mayUpsert(r, p) {
-		if response, inserted, err := x.insertAbsent(ctx, r, d); inserted || err != nil {
-			return response, err
+	return x.withBody(ctx, r, object, func() (gateway.Response, error) {
+		if p.mustBeNew && x.mayUpsert(r, p) {
+			return x.insertNew(ctx, r, object)
 		}
-		return response, taken()
-	}
-	if p.mustBeNew {
-		if err := x.mustExist(ctx, r); err != nil {
+		d, err := x.draft(ctx, r.set, object, model.Update, 0)
+		switch {
+		case err != nil:
 			return response, err
+		case p.mustBeNew:
+			return response, x.refuseExisting(ctx, r, r.missing())
+		default:
+			return x.update(ctx, r, d, p)
 		}
-		return response, taken()
-	}
-	response, found, err := x.changeExisting(ctx, r, d, p)
-	if found || err != nil {
-		return response, err
-	}
-	if err = x.whyUntouched(ctx, r, p, model.Update); !fault.Is(err, fault.NotFound) && !fault.Is(err, fault.CheckFailed) || !x.mayUpsert(r, p) {
-		return response, err
-	}
-	if fault.Is(err, fault.NotFound) {
-		if response, inserted, err := x.insertAbsent(ctx, r, d); inserted || err != nil {
-			return response, err
-		}
-	}
-	// The row exists. Either another request has just inserted it, or it is outside the policy.
-	if response, found, err = x.changeExisting(ctx, r, d, p); err == nil && !found {
-		err = outsidePolicy(r.set.Entity, model.Update)
-	}
-	return response, err
+	})
 }
 
 func taken() error {
 	return badRequest("the row exists, and If-None-Match is *").WithCode(preconditionFailed)
 }
 
-func (x *exchange) mayUpsert(r *resource, p precondition) bool {
-	return !p.mustExist && r.key != nil && r.parent == nil && r.field == nil &&
-		r.set.Entity.Grant(x.view.Role, model.Create) != nil && !slices.ContainsFunc(r.set.Entity.Key(), edm.Generated)
+// refuseExisting fails a request for a new row that cannot be inserted: as taken if the role sees the row, or else with ifAbsent.
+func (x *exchange) refuseExisting(ctx context.Context, r *resource, ifAbsent error) error {
+	_, err := x.script(ctx, func() (gateway.Response, error) { // on the writer, since a replica may lag
+		switch found, err := x.exists(ctx, r); {
+		case found:
+			return gateway.Response{}, taken()
+		case err != nil && !fault.Is(err, fault.Forbidden):
+			return gateway.Response{}, err
+		default:
+			return gateway.Response{}, ifAbsent
+		}
+	})
+	return err
 }
 
-func (x *exchange) changeExisting(ctx context.Context, r *resource, d *draft, p precondition) (response gateway.Response, found bool, err error) {
-	set := assignments(d.Cells)
+func (x *exchange) mayUpsert(r *resource, p precondition) bool {
+	return !p.mustExist && r.key != nil && r.parent == nil && r.field == nil &&
+		r.set.Entity.Grant(x.view.Role, model.Create) != nil && !slices.ContainsFunc(r.set.Entity.Key(), rowinput.Generated)
+}
+
+// update changes the row, or if it is absent and may be inserted, inserts it.
+func (x *exchange) update(ctx context.Context, r *resource, d *draft, p precondition) (response gateway.Response, err error) {
+	set := d.Assignments()
 	if x.method == http.MethodPut && r.field == nil {
-		if set, err = x.withDefaults(r.set.Entity, d, set); err != nil {
-			return response, false, err
+		if set, err = d.Replace(x.referringFields(r.set.Entity)...); err != nil {
+			return response, err
 		}
 	}
 	// Kendo's grid, which updates by PUT, fails on an empty answer once its rows have ETags.
 	shown := x.prefer.returns == "representation" ||
 		x.prefer.returns == "" && (x.method == http.MethodPut || x.options["$select"] != "" || x.options["$expand"] != "")
-	s, err := x.returning(r.set, shown && r.field == nil)
+	updated, err := x.returning(r.set, shown && r.field == nil)
 	if err != nil {
-		return response, false, err
+		return response, err
 	}
+	mayInsert := x.mayUpsert(r, p) && len(d.Unchanged) == 0
 	if r, err = x.withKey(ctx, r); err != nil {
-		return response, false, err
+		return response, err
 	}
-	returning := s.Read
-	if len(d.later) > 0 {
-		returning = nil
-	}
-	json, found, err := x.update(ctx, r, set, p, returning)
-	if err == nil && found && len(d.later) > 0 {
-		if err = x.linkLater(ctx, rowOf(r.set, r.key), d.later); err == nil {
-			json, err = x.reread(ctx, r, s.Read)
+	if len(set) == 0 && len(d.later) > 0 && len(d.Unchanged) == 0 { // only other rows change, so the row need only be there
+		if found, err := x.exists(ctx, r, p.where); err != nil {
+			return response, err
+		} else if found {
+			return x.changed(ctx, http.StatusOK, r, d, updated, work.Result{})
 		}
 	}
-	if err != nil || !found {
-		return response, false, err
+
+	step := work.Step{ByKey: p.byKey()}
+	step.Update = &query.Update{Entity: r.set.Entity, Key: r.key, Where: r.underParent(), Set: set, Returning: d.returning(updated)}
+	step.ByKey.Unchanged = d.Unchanged
+	var inserted selection
+	var notInsertable error
+	if mayInsert {
+		step.Insert, inserted, notInsertable = x.planInsertAt(r, d)
 	}
-	response, err = x.written(http.StatusOK, r, s, json)
-	return response, true, err
+	response, err = x.submit(ctx, step, func(result work.Result) (gateway.Response, error) {
+		if result.Inserted {
+			return x.changed(ctx, http.StatusCreated, r, d, inserted, result)
+		}
+		return x.changed(ctx, http.StatusOK, r, d, updated, result)
+	})
+	if notInsertable != nil && work.MissOf(err).Reason == work.Absent {
+		return response, notInsertable
+	}
+	return response, r.wordMiss(err)
 }
 
-func assignments(cells []query.Cell) (set []query.Assignment) {
-	for _, cell := range cells {
-		set = append(set, query.SetTo(cell))
+// insertNew inserts the row that the path addresses, unless a row has its key.
+func (x *exchange) insertNew(ctx context.Context, r *resource, object jsonvalue.Value) (response gateway.Response, err error) {
+	d, err := x.draft(ctx, r.set, object, model.Update, 0)
+	if err != nil {
+		return response, err
 	}
-	return set
+	d.Cells = append(d.Cells, d.Unchanged...) // there is no stored row, so the role's right to create them is what counts
+	insert, s, err := x.planInsertAt(r, d)
+	if err != nil {
+		return response, x.refuseExisting(ctx, r, err)
+	}
+	return x.submit(ctx, work.Step{Insert: insert}, func(result work.Result) (gateway.Response, error) {
+		if result.Affected == 0 {
+			return response, taken()
+		}
+		return x.changed(ctx, http.StatusCreated, r, d, s, result)
+	})
 }
 
-// withDefaults resets what a PUT leaves out. As OData says, references stay, and so does what is not in the role's metadata.
-func (x *exchange) withDefaults(entity *model.Entity, d *draft, set []query.Assignment) ([]query.Assignment, error) {
-	kept := slices.Clone(entity.Key())
+// planInsertAt plans the insert of the row that an upsert addresses. It does nothing if a row has that key.
+func (x *exchange) planInsertAt(r *resource, changes *draft) (_ *query.Insert, s selection, err error) {
+	entity := r.set.Entity
+	d := x.newDraft(entity, model.Create)
+	d.Cells = slices.Clone(changes.Cells)
+	if err := d.setAll(entity.Key(), r.key); err != nil {
+		return nil, s, err
+	}
+	if err := d.CheckRequired(); err != nil {
+		// Most such requests meant to change a row, and did not know that it had gone.
+		return nil, s, fault.Of(r.missing()).Advising("it cannot be created either, since " + err.Error())
+	}
+	if s, err = x.returning(r.set, x.prefer.returns != "minimal"); err != nil {
+		return nil, s, err
+	}
+	return &query.Insert{Entity: entity, Rows: []query.Row{d.row()}, Match: &query.Match{On: entity.Key()}, Returning: changes.returning(s)}, s, nil
+}
+
+// returning returns the reads that go with a write. A row that has links to make is read after those.
+func (d *draft) returning(s selection) []*query.Read {
+	if s.Read == nil || len(d.later) > 0 {
+		return nil
+	}
+	return []*query.Read{s.Read}
+}
+
+// changed makes the links that waited for a row's write, and answers.
+func (x *exchange) changed(ctx context.Context, status int, r *resource, d *draft, s selection, result work.Result,
+) (response gateway.Response, err error) {
+	var json []byte
+	if len(d.later) > 0 {
+		if err := x.linkLater(ctx, rowOf(r.set, r.key), d.later); err != nil {
+			return response, err
+		}
+		if json, err = x.reread(ctx, r, s.Read); err != nil {
+			return response, err
+		}
+	} else if s.Read != nil {
+		json = payload.First(result.Returned[0])
+	}
+	return x.written(status, r, s, json)
+}
+
+// referringFields returns the fields that hold an entity's references, which OData says that a PUT leaves alone.
+func (x *exchange) referringFields(entity *model.Entity) (fields []*model.Field) {
 	for _, relationship := range x.view.Navigations(entity) {
 		if edm.Constrains(relationship) {
-			kept = append(kept, relationship.SourceFields()...)
+			fields = append(fields, relationship.SourceFields()...)
 		}
 	}
-	update, read := entity.Grant(x.view.Role, model.Update), entity.Grant(x.view.Role, model.Read)
-	for _, field := range x.view.Properties(entity) {
-		switch {
-		case d.has(field) || edm.Generated(field) || !update.Accepts(field) || read.Masked(field) || slices.Contains(kept, field):
-		case field.Required():
-			return nil, badRequest("the property '%s' is required", field.Name)
-		case field.Column.HasDefault || !field.TakesNull():
-			set = append(set, query.Assignment{Field: field, Change: query.SetDefault})
-		default:
-			set = append(set, query.SetTo(query.Cell{Field: field, Value: value.Null}))
-		}
-	}
-	return set, nil
+	return fields
 }
 
 // withKey returns a resource that has its key, which for a to-one has to be read.
@@ -172,69 +224,10 @@ func (x *exchange) withKey(ctx context.Context, r *resource) (_ *resource, err e
 	return &keyed, err
 }
 
-// writeCondition returns what, besides its key, a write demands of a row.
-func (r *resource) writeCondition(p precondition) query.Expr {
+// underParent returns the condition that a row is related to the one before it in the path, or nil if there is none.
+func (r *resource) underParent() query.Expr {
 	if r.parent == nil {
-		return p.where
+		return nil
 	}
-	return query.All(r.where, p.where)
-}
-
-// update changes one row and reports whether it found it. With nothing to set, it only looks.
-func (x *exchange) update(ctx context.Context, r *resource, set []query.Assignment, p precondition, returning *query.Read) (json []byte, found bool, err error) {
-	if r, err = x.withKey(ctx, r); err != nil {
-		return nil, false, err
-	}
-	if len(set) == 0 {
-		if found, err = x.exists(ctx, r, p.where); found {
-			json, err = x.reread(ctx, r, returning)
-		}
-		return json, found, err
-	}
-	update := &query.Update{Entity: r.set.Entity, Key: r.key, Where: r.writeCondition(p), Set: set}
-	if returning != nil {
-		update.Returning = []*query.Read{returning}
-	}
-	result, err := x.perform(x.session.Update(update))
-	if err == nil && returning != nil && result.Affected > 0 {
-		json = payload.First(result.Returned[0])
-	}
-	return json, result.Affected > 0, err
-}
-
-// insertAbsent inserts the row that an upsert addresses, unless a row has its key.
-func (x *exchange) insertAbsent(ctx context.Context, r *resource, changes *draft) (response gateway.Response, inserted bool, err error) {
-	entity, d := r.set.Entity, &draft{Row: query.Row{Cells: slices.Clone(changes.Cells)}}
-	if err := d.setAll(entity.Key(), r.key); err != nil {
-		return response, false, err
-	}
-	if err := x.checkRequired(entity, d); err != nil {
-		if found, failure := x.visible(ctx, r); found || failure != nil {
-			return response, false, failure
-		}
-		// Most such requests meant to change a row, and did not know that it had gone.
-		return response, false, fault.Of(r.missing()).Advising("it cannot be created either, since " + err.Error())
-	}
-	s, err := x.returning(r.set, x.prefer.returns != "minimal")
-	if err != nil {
-		return response, false, err
-	}
-	insert := &query.Insert{Entity: entity, Rows: []query.Row{d.Row}, Match: &query.Match{On: entity.Key()}}
-	if s.Read != nil && len(changes.later) == 0 {
-		insert.Returning = []*query.Read{s.Read}
-	}
-	result, err := x.perform(x.session.Insert(insert))
-	if err != nil || result.Affected == 0 {
-		return response, false, err
-	}
-	var json []byte
-	if len(insert.Returning) > 0 {
-		json = payload.First(result.Returned[0])
-	} else if err = x.linkLater(ctx, r, changes.later); err == nil {
-		json, err = x.reread(ctx, r, s.Read)
-	}
-	if err == nil {
-		response, err = x.written(http.StatusCreated, r, s, json)
-	}
-	return response, true, err
+	return r.where
 }

@@ -4,17 +4,21 @@ import (
 	"context"
 	"maps"
 	"net/http"
+	"slices"
+	"strings"
 
 	"github.com/rowgate/rowgate/shared/fault"
 	"github.com/rowgate/rowgate/shared/gateway"
 	"github.com/rowgate/rowgate/shared/internal/odata/edm"
 	"github.com/rowgate/rowgate/shared/internal/odata/payload"
+	"github.com/rowgate/rowgate/shared/internal/work"
 	"github.com/rowgate/rowgate/shared/jsonvalue"
 	"github.com/rowgate/rowgate/shared/model"
+	"github.com/rowgate/rowgate/shared/odata"
 	"github.com/rowgate/rowgate/shared/query"
 )
 
-// write answers every method but GET, in a transaction that commits only if the answer can be delivered.
+// write answers every method but GET.
 func (x *exchange) write(ctx context.Context, r *resource) (response gateway.Response, err error) {
 	if err := r.checkMethod(x.method); err != nil {
 		return response, err
@@ -43,13 +47,42 @@ func (x *exchange) write(ctx context.Context, r *resource) (response gateway.Res
 	if err != nil {
 		return response, err
 	}
-	err = x.transact(ctx, func() (err error) {
-		if response, err = answer(ctx, r); err != nil {
-			return err
+	if r.suffix == "$ref" || r.parent != nil {
+		return x.script(ctx, func() (gateway.Response, error) { return answer(ctx, r) })
+	}
+	return answer(ctx, r)
+}
+
+// withBody runs a create or a change. That is one step, unless its body links rows, which have to be looked up or written apart.
+func (x *exchange) withBody(ctx context.Context, r *resource, object jsonvalue.Value, steps func() (gateway.Response, error),
+) (gateway.Response, error) {
+	if x.linksRows(r.set.Entity, object, 0) {
+		return x.script(ctx, steps)
+	}
+	return steps()
+}
+
+// linksRows reports whether an entity in a body names an existing row, or nests one behind a linking table.
+func (x *exchange) linksRows(entity *model.Entity, object jsonvalue.Value, depth int) bool {
+	return depth <= odata.MaxExpandDepth && slices.ContainsFunc(object.Items, func(member jsonvalue.Value) bool {
+		name, annotation, annotated := strings.Cut(member.Key, "@")
+		_, relationship := x.view.Member(entity, name)
+		switch {
+		case relationship == nil || member.Kind == jsonvalue.Null:
+			return false
+		case annotated:
+			return strings.TrimPrefix(annotation, "odata.") == "bind"
+		case relationship.Link != nil:
+			return true
 		}
-		return x.fits(response.Body)
+		items := member.Items
+		if !relationship.Many {
+			items = []jsonvalue.Value{member}
+		}
+		return slices.ContainsFunc(items, func(item jsonvalue.Value) bool {
+			return referenceIn(item).Kind != jsonvalue.Absent || x.linksRows(relationship.Target(), item, depth+1)
+		})
 	})
-	return response, err
 }
 
 func (o options) with(more options) options {
@@ -113,41 +146,27 @@ func (x *exchange) delete(ctx context.Context, r *resource) (response gateway.Re
 	if p.mustBeNew {
 		p.where = query.Or{}
 	}
-	result, err := x.perform(x.session.Delete(&query.Delete{Entity: r.set.Entity, Key: r.key, Where: r.writeCondition(p)}))
-	if err == nil && result.Affected == 0 {
-		err = x.whyUntouched(ctx, r, p, model.Delete)
-	}
-	return gateway.Response{Status: http.StatusNoContent}, err
+	step := work.Step{Delete: &query.Delete{Entity: r.set.Entity, Key: r.key, Where: r.underParent()}, ByKey: p.byKey()}
+	response, err = x.submit(ctx, step, func(work.Result) (gateway.Response, error) {
+		return gateway.Response{Status: http.StatusNoContent}, nil
+	})
+	return response, r.wordMiss(err)
 }
 
-// visible is exists, but false for a role that may not look.
-func (x *exchange) visible(ctx context.Context, r *resource, conditions ...query.Expr) (bool, error) {
-	found, err := x.exists(ctx, r, conditions...)
-	if fault.Is(err, fault.Forbidden) {
-		return false, nil
-	}
-	return found, err
+// byKey returns what a write demands of its row.
+func (p precondition) byKey() *work.ByKey {
+	return &work.ByKey{Precondition: p.where, TellPolicy: true}
 }
 
-// whyUntouched explains a write that found no row. A row that the role cannot see is absent, whatever its ETag.
-func (x *exchange) whyUntouched(ctx context.Context, r *resource, p precondition, action model.Action) error {
-	switch found, err := x.visible(ctx, r); {
-	case err != nil:
-		return err
-	case !found:
+// wordMiss words the error of a write that found no row. A row that the role cannot see is absent, whatever its ETag.
+func (r *resource) wordMiss(err error) error {
+	switch work.MissOf(err).Reason {
+	case work.Absent:
 		return r.missing()
-	case p.where == nil:
-		return outsidePolicy(r.set.Entity, action)
-	case r.set.Entity.Grant(x.view.Role, action).Policy == "":
+	case work.PreconditionFailed:
 		return stale()
-	}
-	switch matches, err := x.visible(ctx, r, p.where); {
-	case err != nil:
-		return err
-	case matches:
-		return outsidePolicy(r.set.Entity, action)
 	default:
-		return stale()
+		return err
 	}
 }
 

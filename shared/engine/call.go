@@ -9,45 +9,67 @@ import (
 	"github.com/go-json-experiment/json/jsontext"
 
 	"github.com/rowgate/rowgate/shared/catalog"
-	"github.com/rowgate/rowgate/shared/database"
 	"github.com/rowgate/rowgate/shared/fault"
+	"github.com/rowgate/rowgate/shared/internal/driver"
+	"github.com/rowgate/rowgate/shared/internal/work"
 	"github.com/rowgate/rowgate/shared/jsonvalue"
-	"github.com/rowgate/rowgate/shared/model"
 	"github.com/rowgate/rowgate/shared/query"
 	"github.com/rowgate/rowgate/shared/value"
 )
 
-// Returning returns the operation that calls a routine once, and runs reads over the entity's rows that it returns.
-// A function that cannot write needs no transaction: give its call to Read, as the Call of each read.
-func (s *Session) Returning(call *query.Call, reads ...*query.Read) (Operation, error) {
-	for _, read := range reads {
-		read.Call = call
+func (s *Session) authorizeCall(step *step) error {
+	entity := step.Call.Entity.Returned()
+	if entity == nil {
+		return s.access.Invoke(step.Call)
+	}
+	if len(step.Reads) == 0 { // the caller asks for a plain result set, which may hold only what the role may read
+		step.resultFields = entity.ReadableFields(s.Role())
+		step.Reads = []*query.Read{{Rows: query.Rows{Entity: entity}, Members: query.MembersOf(step.resultFields)}}
+	}
+	for _, read := range step.Reads {
+		read.Call = step.Call
 		if err := s.access.Returned(read); err != nil {
-			return nil, err
+			return err
 		}
 	}
-	return func(ctx context.Context, tx database.Transaction) (result Result, err error) {
-		var rows *query.Given
-		// A statement sees neither what its own function writes, nor runs one whose rows it can do without.
-		if !call.Routine.Stable {
-			called, err := tx.Call(ctx, call)
-			if err != nil {
-				return result, err
-			}
-			if rows, err = returnedRows(call, called); err != nil {
-				return result, err
-			}
-			result.Call.Output, result.Call.ReturnValue = called.Output, called.ReturnValue
-		}
-		over := make([]*query.Read, len(reads))
-		for i, read := range reads {
-			if over[i] = new(*read); rows != nil {
-				over[i].Call, over[i].Given = nil, rows
-			}
-		}
-		result.Returned, err = tx.Read(ctx, over)
+	return nil
+}
+
+// call runs a routine once, and then any reads over the rows that it returns.
+func (s *Session) call(ctx context.Context, tx driver.Tx, step *step) (result work.Result, err error) {
+	call, reads := step.Call, step.Reads
+	if len(reads) == 0 {
+		result.Call, err = tx.Call(ctx, call)
 		return result, err
-	}, nil
+	}
+	// A statement neither sees what its own function writes, nor runs one whose rows it can do without.
+	if !call.Routine.Stable {
+		called, err := tx.Call(ctx, call)
+		if err != nil {
+			return result, err
+		}
+		rows, err := returnedRows(call, called)
+		if err != nil {
+			return result, err
+		}
+		result.Call.Output, result.Call.ReturnValue = called.Output, called.ReturnValue
+		reads = make([]*query.Read, len(step.Reads))
+		for i, read := range step.Reads {
+			reads[i] = new(*read)
+			reads[i].Call, reads[i].Given = nil, rows
+		}
+	}
+	result.Returned, err = tx.Read(ctx, reads)
+	if err != nil || step.resultFields == nil {
+		return result, err
+	}
+	set := query.ResultSet{}
+	for _, field := range step.resultFields {
+		set.Columns = append(set.Columns, field.Name)
+	}
+	set.Rows, err = cellsOf(result.Returned[0])
+	result.Call.Sets = []query.ResultSet{set}
+	return result, err
 }
 
 // returnedRows turns a routine's first result set into a source for reads.
@@ -59,7 +81,8 @@ func returnedRows(call *query.Call, result query.CallResult) (*query.Given, erro
 	}
 	set, positions := result.Sets[0], make([]int, len(entity.Fields))
 	for i, field := range entity.Fields {
-		if positions[i] = slices.Index(set.Columns, field.Column.Name); positions[i] < 0 {
+		positions[i] = slices.Index(set.Columns, field.Column.Name)
+		if positions[i] < 0 {
 			positions[i] = slices.IndexFunc(set.Columns, func(name string) bool { return strings.EqualFold(name, field.Column.Name) })
 		}
 		if positions[i] < 0 { // it goes unnamed, since the role may not know of it
@@ -93,28 +116,6 @@ func storedValue(t *catalog.Type, cell []byte) (value.Value, error) {
 		return value.Value{Text: parsed.Text}, err
 	}
 	return value.Parse(t, parsed)
-}
-
-// callReturning is Call for a routine that returns an entity's rows. Its one result set has what the role may read of them.
-func (s *Session) callReturning(call *query.Call, entity *model.Entity) (Operation, error) {
-	fields := entity.ReadableFields(s.Role())
-	operation, err := s.Returning(call, &query.Read{Rows: query.Rows{Entity: entity}, Members: query.MembersOf(fields)})
-	if err != nil {
-		return nil, err
-	}
-	return func(ctx context.Context, tx database.Transaction) (Result, error) {
-		result, err := operation(ctx, tx)
-		if err != nil {
-			return result, err
-		}
-		set := query.ResultSet{}
-		for _, field := range fields {
-			set.Columns = append(set.Columns, field.Name)
-		}
-		set.Rows, err = cellsOf(result.Returned[0])
-		result.Call.Sets = []query.ResultSet{set}
-		return result, err
-	}, nil
 }
 
 // cellsOf splits a JSON list of objects into the JSON of each member.

@@ -1,0 +1,177 @@
+package engine
+
+import (
+	"context"
+	"slices"
+	"time"
+
+	"github.com/rowgate/rowgate/shared/internal/scope"
+	"github.com/rowgate/rowgate/shared/internal/work"
+)
+
+// A stage is one thing that every unit of work goes through. One that does not apply to a unit returns nil.
+type stage struct {
+	name string
+	run  func(*run, context.Context) error
+}
+
+// stages is the one list of a request's stages. A new feature is a line here.
+var stages struct {
+	// before runs once, however often the transaction does. A script's steps each pass it as they come.
+	before []stage
+	// inside runs in the transaction, and again with each retry. A unit that only reads has none, and skips it.
+	inside []stage
+	// after runs once the transaction has committed, so it must not fail the request.
+	after []stage
+}
+
+// The list is filled in here because a script's steps lead back to it.
+func init() {
+	stages.before = []stage{
+		{"authorize", (*run).authorize},
+	}
+	stages.inside = []stage{
+		{"steps", (*run).runSteps},
+		{"deferred checks", (*run).runDeferredChecks},
+		{"respond", (*run).respond},
+		{"fit", (*run).fit},
+		{"commit", (*run).commit},
+	}
+	stages.after = []stage{}
+}
+
+// run is one unit of work on its way through the stages.
+type run struct {
+	*Session
+	unit    work.Unit
+	steps   []step
+	results []work.Result
+	answer  work.Answer
+	// answered is set by a stage that has the answer already. The stages after it are skipped.
+	answered bool
+}
+
+// Run carries out a unit of work and returns its answer. Its writes are committed only if
+// their checks hold and the answer can be delivered.
+func (s *Session) Run(ctx context.Context, unit work.Unit) (work.Answer, error) {
+	r := s.newRun(unit)
+	if err := r.run(ctx); err != nil {
+		return work.Answer{}, err
+	}
+	return r.answer, nil
+}
+
+func (r *run) run(ctx context.Context) error {
+	if err := r.through(ctx, stages.before); err != nil || r.answered {
+		return err
+	}
+	if r.onlyReads() {
+		return r.through(ctx, readStages)
+	}
+	if err := r.inTransaction(ctx, stages.inside); err != nil {
+		return err
+	}
+	return r.through(ctx, stages.after)
+}
+
+// readStages takes the place of the transaction for a unit that only reads.
+var readStages = []stage{{"read", (*run).read}, {"respond", (*run).respond}}
+
+func (s *Session) newRun(unit work.Unit) *run {
+	r := &run{Session: s, unit: unit, steps: make([]step, len(unit.Steps))}
+	for i := range unit.Steps {
+		r.steps[i].Step = &unit.Steps[i]
+	}
+	return r
+}
+
+// runStep runs a unit of one step that has no answer to word.
+func (s *Session) runStep(ctx context.Context, only work.Step) (work.Result, error) {
+	r := s.newRun(work.Unit{Steps: []work.Step{only}})
+	if err := r.run(ctx); err != nil {
+		return work.Result{}, withoutPosition(err)
+	}
+	return r.results[0], nil
+}
+
+func (r *run) through(ctx context.Context, list []stage) error {
+	for _, next := range list {
+		start := time.Now()
+		err := next.run(r, ctx)
+		r.scope.Ended(scope.Event{Kind: scope.Stage, Name: next.name, Start: start, Err: err})
+		if err != nil || r.answered {
+			return err
+		}
+	}
+	return nil
+}
+
+func (r *run) onlyReads() bool {
+	return r.unit.Script == nil && !r.unit.OnWriter && !slices.ContainsFunc(r.steps, func(s step) bool {
+		return s.Writes() || s.resultFields != nil
+	})
+}
+
+// authorize refuses what the role may not do, and adds its policies and presets to the rest.
+func (r *run) authorize(context.Context) error {
+	for i := range r.steps {
+		if err := r.authorizeStep(&r.steps[i]); err != nil {
+			return &work.StepError{Position: i, Refused: true, Err: err}
+		}
+	}
+	return nil
+}
+
+// runSteps sends each step to the database, and judges its checks.
+func (r *run) runSteps(ctx context.Context) (err error) {
+	if r.unit.Script != nil {
+		r.answer, err = r.unit.Script(ctx, func(next work.Step) (work.Result, error) { return r.runScriptStep(ctx, next) })
+		return err
+	}
+	r.results = make([]work.Result, len(r.steps))
+	for i := range r.steps {
+		if r.results[i], err = r.execute(ctx, r.tx, &r.steps[i]); err != nil {
+			return &work.StepError{Position: i, Err: err}
+		}
+	}
+	return nil
+}
+
+func (r *run) runScriptStep(ctx context.Context, next work.Step) (work.Result, error) {
+	part := r.newRun(work.Unit{Steps: []work.Step{next}})
+	if err := part.through(ctx, stages.before); err != nil {
+		return work.Result{}, withoutPosition(err)
+	}
+	return r.execute(ctx, r.tx, &part.steps[0])
+}
+
+func (r *run) respond(context.Context) (err error) {
+	if r.unit.Respond != nil {
+		r.answer, err = r.unit.Respond(r.results)
+	}
+	return err
+}
+
+// fit undoes a write whose answer could not be delivered, since its caller would take that for a failure.
+func (r *run) fit(context.Context) error {
+	switch {
+	case len(r.answer.Body) == 0:
+		return nil
+	case r.unit.Fits != nil:
+		return r.unit.Fits(r.answer.Body)
+	case r.scope.Fits != nil:
+		return r.scope.Fits(r.answer.Body)
+	default:
+		return nil
+	}
+}
+
+func (r *run) commit(ctx context.Context) error {
+	defer r.waitedSince(time.Now())
+	return r.tx.Commit(ctx)
+}
+
+// waitedSince reports time that was spent on the database.
+func (s *Session) waitedSince(start time.Time) {
+	s.scope.Ended(scope.Event{Kind: scope.Database, Start: start})
+}

@@ -1,0 +1,125 @@
+package engine
+
+import (
+	"context"
+
+	"github.com/rowgate/rowgate/shared/database"
+	"github.com/rowgate/rowgate/shared/internal/driver"
+	"github.com/rowgate/rowgate/shared/internal/work"
+	"github.com/rowgate/rowgate/shared/model"
+	"github.com/rowgate/rowgate/shared/query"
+)
+
+func (s *Session) authorizeUpdate(step *step) (err error) {
+	update := step.Update
+	update.Where = step.addConditions(update.Entity, update.Key, update.Where)
+	if err := s.access.Update(update); err != nil {
+		return err
+	}
+	if step.Insert != nil { // the role needs the right to insert only when it comes to that
+		step.insertRefusal = s.authorizeInsert(step.Insert)
+	}
+	step.updateCheck, err = s.access.Check(update.Entity, model.Update)
+	return err
+}
+
+// update runs an update, its check and its Returning reads.
+func (s *Session) update(ctx context.Context, tx *transaction, step *step) (result work.Result, err error) {
+	update := step.Update
+	if len(update.Set) == 0 && step.ByKey != nil {
+		return readUnchanged(ctx, tx, update)
+	}
+	then := newFollowUp(update.Entity, update.Returning, nil, step.updateCheck)
+	var outcome driver.Outcome
+	switch {
+	case len(update.Set) == 0:
+	case len(then.Reads) == 0:
+		outcome, err = tx.Update(ctx, update, nil, nil)
+	default:
+		outcome, err = tx.Update(ctx, update, identifying(update.Entity), &then.FollowUp)
+	}
+	if err != nil {
+		return result, s.nameViolation(update.Entity, err)
+	}
+	return then.finish(ctx, tx, outcome, update.Entity.Effects(model.Update))
+}
+
+// readUnchanged stands in for an update that has nothing to set: it counts and returns the rows that it would have written.
+func readUnchanged(ctx context.Context, tx driver.Tx, update *query.Update) (work.Result, error) {
+	reads := []*query.Read{query.CountOf(update.Entity, update.Where)}
+	for _, returning := range update.Returning {
+		read := *returning
+		read.Where = query.All(update.Where, read.Where)
+		reads = append(reads, &read)
+	}
+	returned, err := tx.Read(ctx, reads)
+	if err != nil {
+		return work.Result{}, err
+	}
+	return work.Result{Affected: number(returned[0]), Returned: returned[1:]}, nil
+}
+
+// updateOrInsert runs an update by key, and if the row is absent an insert of one object that is matched on that key.
+// It affects no row if that is outside the update's policy.
+func (s *Session) updateOrInsert(ctx context.Context, tx *transaction, step *step) (result work.Result, err error) {
+	if put, afterUpdate, afterInsert := s.planTogether(step); put != nil {
+		result, err = s.runTogether(ctx, tx, put, afterUpdate, afterInsert)
+	} else {
+		result, err = s.runInTurn(ctx, tx, step)
+	}
+	if err != nil || result.Affected > 0 {
+		return result, err
+	}
+	// The row exists. Either another request has just inserted it, or it is outside the policy.
+	return s.update(ctx, tx, step)
+}
+
+func (s *Session) runInTurn(ctx context.Context, tx *transaction, step *step) (work.Result, error) {
+	result, err := s.update(ctx, tx, step)
+	if err != nil || result.Affected > 0 {
+		return result, err
+	}
+	if step.insertRefusal != nil {
+		return result, step.insertRefusal
+	}
+	result, err = s.insert(ctx, tx, step.Insert)
+	result.Inserted = result.Affected > 0
+	return result, err
+}
+
+// planTogether returns the update and the insert as one request to the driver, or nil if they must go in turn.
+// What is wrong with the insert is reported only if it turns out to be needed, so that too makes them go in turn.
+func (s *Session) planTogether(step *step) (put *database.Put, afterUpdate, afterInsert *followUp) {
+	update, insert, entity := step.Update, step.Insert, step.Update.Entity
+	if !step.OftenAbsent || step.insertRefusal != nil || len(update.Set) == 0 {
+		return nil, nil, nil
+	}
+	createCheck, checkErr := s.access.Check(entity, model.Create)
+	groups, groupErr := groupRows(table{entity: entity, rows: insert.Rows, match: insert.Match})
+	afterUpdate = newFollowUp(entity, update.Returning, nil, step.updateCheck)
+	afterInsert = newFollowUp(entity, insert.Returning, createCheck, nil)
+	if checkErr != nil || groupErr != nil || len(afterUpdate.Reads) == 0 || len(afterInsert.Reads) == 0 {
+		return nil, nil, nil
+	}
+	batch := &database.Batch{
+		Entity: entity, Groups: groups, Match: insert.Match, Capture: identifying(entity), Checked: createCheck != nil, Check: createCheck,
+	}
+	return &database.Put{Update: update, Batch: batch, AfterUpdate: &afterUpdate.FollowUp, AfterInsert: &afterInsert.FollowUp},
+		afterUpdate, afterInsert
+}
+
+func (s *Session) runTogether(ctx context.Context, tx *transaction, put *database.Put, afterUpdate, afterInsert *followUp,
+) (work.Result, error) {
+	entity := put.Update.Entity
+	outcome, err := tx.UpdateOrInsert(ctx, put)
+	switch {
+	case err != nil:
+		return work.Result{}, s.nameViolation(entity, err)
+	case outcome.Count == 0:
+		return work.Result{}, nil
+	case outcome.Inserted:
+		return afterInsert.finish(ctx, tx, outcome, entity.Effects(model.Create))
+	default:
+		return afterUpdate.finish(ctx, tx, outcome, entity.Effects(model.Update))
+	}
+}
