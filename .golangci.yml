@@ -36,11 +36,12 @@ linters:
         front-ends-know-no-sql:
           files:
             - "**/shared/{rest,graphql,procedures,openapi,odata,criterion,mcp}/**"
-            - "**/shared/internal/{graphql,odata}/**"
+            - "**/shared/internal/{graphql,odata,mcp,rowinput,work}/**"
             - "!$test"
           deny:
             - {pkg: github.com/rowgate/rowgate/shared/postgres, desc: the engine is the only door to a database}
             - {pkg: github.com/rowgate/rowgate/shared/mssql, desc: the engine is the only door to a database}
+            - {pkg: github.com/rowgate/rowgate/shared/internal/driver, desc: the engine is the only door to a database}
             - {pkg: github.com/rowgate/rowgate/shared/sqltext, desc: a front end knows no SQL}
             - {pkg: github.com/rowgate/rowgate/shared/app, desc: app assembles the layers and is above them}
             - {pkg: github.com/jackc/pgx, desc: a front end knows no driver}
@@ -57,6 +58,7 @@ linters:
         databases-know-no-http-or-roles:
           files:
             - "**/shared/{postgres,mssql,sqltext}/**"
+            - "**/shared/internal/driver/**"
             - "!$test"
           deny:
             - {pkg: net/http, desc: a database package knows no HTTP}
@@ -69,9 +71,20 @@ linters:
             - {pkg: github.com/rowgate/rowgate/shared/odata, desc: a database package knows no front end}
             - {pkg: github.com/rowgate/rowgate/shared/internal/odata, desc: a database package knows no front end}
             - {pkg: github.com/rowgate/rowgate/shared/criterion, desc: a database package knows no front end}
+            - {pkg: github.com/rowgate/rowgate/shared/mcp, desc: a database package knows no front end}
+            - {pkg: github.com/rowgate/rowgate/shared/internal/mcp, desc: a database package knows no front end}
             - {pkg: github.com/rowgate/rowgate/shared/identity, desc: a database package knows no roles}
             - {pkg: github.com/rowgate/rowgate/shared/authz, desc: a database package knows no roles}
             - {pkg: github.com/rowgate/rowgate/shared/engine, desc: the engine calls the database and not the reverse}
+        the-engine-knows-no-transport:
+          files:
+            - "**/shared/{engine,authz}/**"
+            - "**/shared/internal/{scope,rowinput}/**"
+            - "!$test"
+          deny:
+            - {pkg: github.com/rowgate/rowgate/shared/gateway, desc: the engine knows a request only by its scope}
+            - {pkg: github.com/rowgate/rowgate/shared/internal/driver/postgres, desc: the engine knows a database only by the driver contract}
+            - {pkg: github.com/rowgate/rowgate/shared/internal/driver/mssql, desc: the engine knows a database only by the driver contract}
         shared-stands-alone:
           files:
             - "${base-path}/shared/**"

@@ -89,7 +89,7 @@ func (x *exchange) update(row *rowinput.Row) (update *query.Update, err error) {
 	switch {
 	case x.Method == http.MethodPut:
 		update.Set, err = row.Replace()
-	case row.IsEmpty():
+	case row.IsEmpty() && len(x.entity.Key()) < len(x.entity.Fields): // a row that is all key has nothing else to give
 		err = fault.New(fault.BadRequest, "the body has no field to set")
 	default:
 		update.Set = row.Assignments()
