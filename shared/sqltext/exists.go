@@ -34,7 +34,11 @@ func (r *Renderer) conjunct(condition query.Expr, scope *Scope) string {
 func (r *Renderer) exists(c query.Exists, scope *Scope, conjunct bool) string {
 	before := r.doublings
 	r.doublings = 0
-	from, inner := r.related(c.Step, c.Where, scope)
+	rows, tables := r.related, 1
+	if c.Relationship.Link != nil {
+		rows, tables = r.linkedRows, 2
+	}
+	from, inner := rows(c.Step, c.Where, scope)
 	outermost := scope
 	for outermost.Outer != nil {
 		outermost = outermost.Outer
@@ -42,7 +46,7 @@ func (r *Renderer) exists(c query.Exists, scope *Scope, conjunct bool) string {
 	fenced := false
 	switch joins := conjunct && c.Up == 0 && !inner.leftByReference; {
 	case joins:
-		outermost.joins++
+		outermost.joins += tables
 		fenced = outermost.joins > mostJoins
 	case r.doublings < mostDoublings:
 		r.doublings++

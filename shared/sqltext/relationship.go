@@ -16,17 +16,31 @@ func (r *Renderer) related(step query.Step, where query.Expr, scope *Scope) (str
 
 // Join returns the condition under which the target row is related to the source row.
 func (r *Renderer) Join(relationship *model.Relationship, source, target *Scope) string {
-	sourceFields, targetFields := relationship.SourceFields(), relationship.TargetFields()
-	var pairs []string
-	link := relationship.Link
-	if link == nil {
+	if relationship.Link == nil {
+		sourceFields, targetFields := relationship.SourceFields(), relationship.TargetFields()
+		var pairs []string
 		for i, field := range sourceFields {
 			pairs = append(pairs, r.Compare(r.typedField(target, targetFields[i]), query.Equal, r.typedField(source, field)))
 		}
 		return strings.Join(pairs, " AND ")
 	}
+	table, condition := r.link(relationship, source, target)
+	// A join would repeat the target row when the linking table repeats the pair.
+	return "EXISTS (SELECT 1 FROM " + table + Where(condition) + ")"
+}
+
+// linkedRows is related for a many-to-many step where repeated rows do no harm, as in an EXISTS.
+// It joins the linking table, since a subquery of its own would refer two levels out and could only be run row by row.
+func (r *Renderer) linkedRows(step query.Step, where query.Expr, scope *Scope) (string, *Scope) {
+	inner := r.Enter(scope)
+	table, condition := r.link(step.Relationship, scope.up(step.Up), inner)
+	return "FROM " + table + ", " + r.From(step.Relationship.Target(), inner) + Where(condition, r.Filter(where, inner)), inner
+}
+
+// link returns the FROM item of a relationship's linking table, and the condition under which its row links source and target.
+func (r *Renderer) link(relationship *model.Relationship, source, target *Scope) (table, condition string) {
+	link, alias := relationship.Link, r.Alias()
 	r.ReadsCode = r.ReadsCode || !link.Stateless
-	alias := r.Alias()
 	linked := func(column string, end Typed) string {
 		sql := alias + "." + r.Dialect.Quote(column)
 		if t := link.Types[column]; t != nil {
@@ -34,14 +48,14 @@ func (r *Renderer) Join(relationship *model.Relationship, source, target *Scope)
 		}
 		return sql + " = " + end.SQL
 	}
-	for i, field := range sourceFields {
+	var pairs []string
+	for i, field := range relationship.SourceFields() {
 		pairs = append(pairs, linked(link.SourceColumns[i], r.typedField(source, field)))
 	}
-	for i, field := range targetFields {
+	for i, field := range relationship.TargetFields() {
 		pairs = append(pairs, linked(link.TargetColumns[i], r.typedField(target, field)))
 	}
-	// A join would repeat the target row when the linking table repeats the pair.
-	return "EXISTS (SELECT 1 FROM " + r.Qualified(link.Schema, link.Object) + " " + alias + Where(pairs...) + ")"
+	return r.Qualified(link.Schema, link.Object) + " " + alias, strings.Join(pairs, " AND ")
 }
 
 // Same returns the condition that each field of the row in scope equals the SQL at its position in values.
