@@ -21,10 +21,18 @@ type Verified struct {
 	Key    string `json:"key,omitempty"`
 	// Checksum changes with the API key's value, or with the config's keys for tokens.
 	Checksum string `json:"checksum,omitempty"`
+	// SignIn is set when Claims is the answer of a sign-in handler.
+	SignIn *storedSignIn `json:"sign-in,omitempty"`
 	// Refusal is set when the credentials were bad.
 	Refusal *storedRefusal `json:"refusal,omitempty"`
 	// Header holds the headers that choose a role, or that an API key may pass as claims.
 	Header http.Header `json:"header,omitempty"`
+}
+
+type storedSignIn struct {
+	Role     string    `json:"role"`
+	ByCookie bool      `json:"by-cookie,omitempty"`
+	Expires  time.Time `json:"expires,omitzero"`
 }
 
 type storedRefusal struct {
@@ -36,7 +44,7 @@ type storedRefusal struct {
 
 // Verify checks the credentials in header. What the header lacks is taken from earlier, which may be the zero value.
 func (a *Authenticator) Verify(ctx context.Context, header http.Header, earlier Verified) Verified {
-	verified, found, err := a.verifyPresented(ctx, header)
+	verified, found, err := a.verifyPresented(ctx, header, earlier)
 	if err != nil {
 		failure := fault.Of(err)
 		verified = Verified{Refusal: &storedRefusal{failure.Kind, failure.Message, failure.Code, failure.Detail}}
@@ -54,7 +62,7 @@ func (a *Authenticator) Verify(ctx context.Context, header http.Header, earlier 
 	return verified
 }
 
-func (a *Authenticator) verifyPresented(ctx context.Context, header http.Header) (verified Verified, found bool, err error) {
+func (a *Authenticator) verifyPresented(ctx context.Context, header http.Header, earlier Verified) (_ Verified, found bool, err error) {
 	presented, found, err := presentedKey(header)
 	if found && a.TakesKeys() {
 		var key *apiKey
@@ -65,6 +73,9 @@ func (a *Authenticator) verifyPresented(ctx context.Context, header http.Header)
 			return Verified{}, true, err
 		}
 		return Verified{Key: key.name, Checksum: checksum(key.digest[:])}, true, nil
+	}
+	if a.webhook != nil {
+		return a.webhook.verify(ctx, header, earlier)
 	}
 	if a.verifier == nil {
 		return Verified{}, false, nil
@@ -78,6 +89,31 @@ func (a *Authenticator) verifyPresented(ctx context.Context, header http.Header)
 		return Verified{}, true, err
 	}
 	return Verified{Claims: checked.caller.Claims.JSON(), Checksum: checksum([]byte(a.verifier.keySetting))}, true, nil
+}
+
+// verify asks the handler a second time only for headers that could be credentials, since the first ones were not kept.
+func (w *webhook) verify(ctx context.Context, header http.Header, earlier Verified) (_ Verified, found bool, err error) {
+	others := maps.Clone(header)
+	delete(others, hasuraRoleHeader)
+	delete(others, "X-Ms-Api-Role")
+	_, withOthers := w.request(others)
+	_, withNone := w.request(nil)
+	askedBefore := earlier.SignIn != nil || earlier.Refusal != nil || earlier.Key != ""
+	if askedBefore && withOthers == withNone {
+		role, err := namedRole(header)
+		if err == nil && role != "" && earlier.SignIn != nil && role != earlier.SignIn.Role {
+			err = fault.New(fault.Forbidden, "name the role beside the credentials, since the sign-in handler has to see both")
+		}
+		return Verified{}, false, err
+	}
+	caller, err := w.identify(ctx, header)
+	_, key := w.request(header)
+	cached, _ := w.sessions.Peek(key)
+	signIn := &storedSignIn{Role: caller.Role, ByCookie: caller.ByCookie}
+	if cached.expires.After(time.Now()) {
+		signIn.Expires = cached.expires
+	}
+	return Verified{Claims: caller.Claims.JSON(), Checksum: checksum([]byte(w.Handler)), SignIn: signIn}, true, err
 }
 
 // checksum is too short to tell anything of a secret but that it has changed.
@@ -94,6 +130,9 @@ func (a *Authenticator) Resume(verified Verified) (caller Caller, expires time.T
 		err = &fault.Error{Kind: refusal.Kind, Message: refusal.Message, Code: refusal.Code, Detail: refusal.Detail}
 	case verified.Key != "":
 		caller, err = a.checkRoleListed(a.resumeKey(verified))
+	case verified.SignIn != nil || a.webhook != nil:
+		caller, expires, err = a.resumeSignIn(verified)
+		caller, err = a.checkRoleListed(caller, err)
 	case verified.Claims != "":
 		caller, expires, err = a.resumeToken(verified)
 		caller, err = a.checkRoleListed(caller, err)
@@ -126,4 +165,16 @@ func (a *Authenticator) resumeToken(verified Verified) (caller Caller, expires t
 		resumed.caller.Role, err = a.roleOf(resumed, verified.Header)
 	}
 	return resumed.caller, expires, err
+}
+
+func (a *Authenticator) resumeSignIn(verified Verified) (caller Caller, expires time.Time, err error) {
+	claims, err := jsonvalue.Parse([]byte(verified.Claims))
+	signIn := verified.SignIn
+	if err != nil || signIn == nil || a.webhook == nil || checksum([]byte(a.webhook.Handler)) != verified.Checksum {
+		return Caller{}, expires, invalidToken("sign-in handler", "the way of signing in has changed")
+	}
+	if !signIn.Expires.IsZero() && !time.Now().Before(signIn.Expires) {
+		err = invalidToken("expired", "the sign-in has expired")
+	}
+	return Caller{Role: signIn.Role, Claims: claims, ByCookie: signIn.ByCookie}, signIn.Expires, err
 }

@@ -1,6 +1,7 @@
 package identity
 
 import (
+	"context"
 	"encoding/json"
 	"net/http"
 	"strings"
@@ -9,7 +10,9 @@ import (
 
 	"github.com/golang-jwt/jwt/v5"
 
+	"github.com/rowgate/rowgate/shared/config"
 	"github.com/rowgate/rowgate/shared/fault"
+	"github.com/rowgate/rowgate/shared/internal/handler"
 )
 
 func withSecretAndKeys(secret, keys string) string {
@@ -85,5 +88,32 @@ func TestResumingEndsWithTheCredentials(t *testing.T) {
 	*stopClock(a) = expires.Add(time.Second)
 	if _, again, err := a.Resume(byToken); !fault.Is(err, fault.Unauthenticated) || !again.Equal(expires) {
 		t.Errorf("got %v, %v", again, err)
+	}
+}
+
+func TestASignInHandlersAnswerIsResumed(t *testing.T) {
+	a := &Authenticator{provider: config.Webhook, accessLists: &accessLists{}, webhook: newWebhook(config.SignInHandler{Handler: "auth"})}
+	a.CallThrough(handler.CallerFunc(func(_ context.Context, _ string, request handler.Request) (handler.Response, error) {
+		who := request.Header.Get("Cookie") + request.Header.Get("Authorization")
+		if who == "" {
+			return handler.Response{Status: http.StatusUnauthorized}, nil
+		}
+		return handler.Response{Status: http.StatusOK, Body: []byte(`{"X-Hasura-Role": "user", "Cache-Control": "max-age=600"}`)}, nil
+	}))
+	cookie := http.Header{"Cookie": {"session=eyJ"}}
+	for name, c := range map[string]struct {
+		first, second      http.Header
+		accepted, byCookie bool
+	}{
+		"a cookie in the handshake": {cookie, http.Header{"Content-Type": {"application/json"}}, true, true},
+		"a token afterwards":        {http.Header{}, bearer("eyJ"), true, false},
+		"neither":                   {http.Header{}, http.Header{}, false, false},
+		"the same role afterwards":  {cookie, bearer("", "X-Hasura-Role", "user"), true, true},
+		"another role afterwards":   {cookie, bearer("", "X-Hasura-Role", "admin"), false, false},
+	} {
+		caller, expires, err := a.Resume(stored(t, a, c.first, c.second))
+		if (err == nil) != c.accepted || caller.ByCookie != c.byCookie || c.accepted && (caller.Role != "user" || expires.IsZero()) {
+			t.Errorf("%s: got %+v until %v, %v", name, caller, expires, err)
+		}
 	}
 }
