@@ -43,6 +43,7 @@ func (c *deploymentCheck) run(cmd *cobra.Command, from *source, address string) 
 		if expected.Bundle, err = from.load(cmd); err != nil {
 			return err
 		}
+		noteInstall(cmd, from, expected.Bundle, false)
 	}
 
 	note(cmd, "Checking %s...", client.Root())

@@ -115,6 +115,7 @@ func writePackage(cmd *cobra.Command, flags *packageFlags) error {
 		return err
 	}
 	flags.from.noteMissing(cmd, b.Model)
+	noteInstall(cmd, &flags.from, b, false)
 	say(cmd, "Wrote %s for %s: %s.", flags.output, folder.Architecture, summary(b.Model))
 	describePackage(cmd, folder, in, b, caFile)
 	sayHowToDeploy(cmd, flags.output, !in.Earlier.Deployed || folder.Asks())

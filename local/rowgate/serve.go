@@ -40,6 +40,7 @@ func serve(cmd *cobra.Command, from *source, at *site) error {
 		if err != nil {
 			return err
 		}
+		noteInstall(cmd, from, b, true)
 		return at.install(cmd, &handler, b, nil)
 	}
 	// Watching starts first, so that a save during the first load is not missed.

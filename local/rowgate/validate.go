@@ -27,6 +27,7 @@ once, each with its line and key. Warnings do not change the exit code.`,
 				return err
 			}
 			from.noteMissing(cmd, b.Model)
+			noteInstall(cmd, &from, b, false)
 			say(cmd, "%s is valid: %s.", from.config, summary(b.Model))
 			if permissions {
 				return printPermissions(cmd.OutOrStdout(), b.Model)

@@ -29,17 +29,29 @@ func Start[H gateway.Handler](frontEnd func(*engine.Engine, config.Runtime) H) {
 
 // StartAdapted is Start for a function with its own way from an event to the gateway.
 func StartAdapted[H gateway.Handler](frontEnd func(*engine.Engine, config.Runtime) H, adapt func(*gateway.Gateway) lambda.Handler) {
+	StartWith(func(b *bundle.Bundle) (lambda.Handler, func(), error) {
+		a, err := app.New(b, app.Options{Deployed: true, Log: os.Stdout, AWS: login.FromEnvironment})
+		if err != nil {
+			return nil, nil, err
+		}
+		return adapt(a.Gateway(frontEnd(a.Engine, a.Settings.Runtime))), a.Close, nil
+	})
+}
+
+// StartWith is Start for a function that answers no HTTP. Build returns its handler and what ends that.
+// It is called again when a stored variable changes.
+func StartWith(build func(*bundle.Bundle) (lambda.Handler, func(), error)) {
 	heap.Tune()
 	current := reloadingHandler{
 		fetch: func(ctx context.Context) (map[string]string, error) {
 			return login.StoredVariables(ctx, login.FromEnvironment)
 		},
 		build: func() (lambda.Handler, func(), error) {
-			a, err := load()
+			b, err := load()
 			if err != nil {
 				return nil, nil, err
 			}
-			return adapt(a.Gateway(frontEnd(a.Engine, a.Settings.Runtime))), a.Close, nil
+			return build(b)
 		},
 	}
 	handler, err := current.start(context.Background())
@@ -54,7 +66,7 @@ func logError(what string, err error) {
 	slog.New(slog.NewJSONHandler(os.Stdout, nil)).Error(what + err.Error())
 }
 
-func load() (*app.App, error) {
+func load() (*bundle.Bundle, error) {
 	path := os.Getenv("ROWGATE_BUNDLE")
 	if path == "" {
 		binary, err := os.Executable()
@@ -63,9 +75,5 @@ func load() (*app.App, error) {
 		}
 		path = filepath.Join(filepath.Dir(binary), "bundle.json")
 	}
-	b, err := bundle.Map(path)
-	if err != nil {
-		return nil, err
-	}
-	return app.New(b, app.Options{Deployed: true, Log: os.Stdout, AWS: login.FromEnvironment})
+	return bundle.Map(path)
 }

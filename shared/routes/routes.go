@@ -18,6 +18,7 @@ const (
 	GraphQL    Function = "graphql"
 	Procedures Function = "procedures"
 	MCP        Function = "mcp"
+	Worker     Function = "worker"
 	// Combined answers every route. It stands in for REST where the gateway's routes cannot follow the config.
 	Combined Function = "combined"
 )
@@ -73,6 +74,9 @@ func For(runtime config.Runtime) []Route {
 // Unrouted returns the functions that a config turns on, and that no route leads to.
 func Unrouted(runtime config.Runtime) []Function {
 	var functions []Function
+	if runtime.Worker != nil { // it comes last, since each of the others is told how to wake it
+		functions = append(functions, Worker)
+	}
 	return functions
 }
 

@@ -12,13 +12,16 @@ import (
 // wholeReference captures a variable's name and its default.
 var wholeReference = regexp.MustCompile(`@env\('([^']+)'(?:, *'([^']*)')?\)`)
 
-// allowHandlers lets the functions invoke exactly the functions that handlers names. It needs the variables' parameters.
+// allowHandlers lets the functions reach exactly the targets that handlers names. It needs the variables' parameters.
 func (t *template) allowHandlers(in Input) error {
 	root, err := config.Parse(in.Bundle)
 	if err != nil {
 		return nil // such a bundle names no handler
 	}
 	for _, handler := range root.Get("settings", "handlers").Members() {
+		if err := t.allowReceiver(handler); err != nil {
+			return err
+		}
 		function := handler.Get("lambda")
 		if !function.Given() {
 			continue

@@ -6,7 +6,9 @@ import (
 
 // declarations returns, for each of routes.Unrouted, what adds its events, rights and other resources to the template.
 func declarations() map[routes.Function]func(*template, Input) error {
-	return map[routes.Function]func(*template, Input) error{}
+	return map[routes.Function]func(*template, Input) error{
+		routes.Worker: declareWorker,
+	}
 }
 
 // addUnrouted ships and declares the functions that the config turns on, and that no route of the HTTP API leads to.

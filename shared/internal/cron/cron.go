@@ -10,6 +10,8 @@ import (
 	_ "time/tzdata" // Windows has no database of zones
 
 	"github.com/robfig/cron/v3"
+
+	"github.com/rowgate/rowgate/shared/config"
 )
 
 // Schedule is an expression in a time zone.
@@ -22,6 +24,15 @@ func Zone(name string) (*time.Location, error) {
 		return nil, fmt.Errorf("%q is not the name of a time zone", name)
 	}
 	return zone, nil
+}
+
+// Of returns the planned times of a member of schedules.
+func Of(declared config.Schedule) (Schedule, error) {
+	zone, err := Zone(declared.Timezone.Value)
+	if err != nil {
+		return Schedule{}, err
+	}
+	return Parse(declared.Cron.Value, zone)
 }
 
 // Parse reads minute, hour, day, month and weekday, or a word such as @daily.

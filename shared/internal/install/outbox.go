@@ -106,9 +106,12 @@ func eventTriggers(write func(Target, *outbox.Watch, *Trigger)) func(Target) ([]
 	}
 }
 
+// OutboxNeed is the version of the outbox that this release uses.
+func OutboxNeed() Need { return Need{Name: outboxName, Version: outboxVersion} }
+
 // WorkerNeeds returns what must be installed before a change is written or an event delivered.
 func WorkerNeeds(worker *config.Worker) []Need {
-	needs := []Need{{Name: outboxName, Version: outboxVersion}}
+	needs := []Need{OutboxNeed()}
 	for _, event := range worker.Events {
 		needs = append(needs, Need{Name: triggerName(event), Digest: outbox.Digest(event)})
 	}

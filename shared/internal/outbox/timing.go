@@ -5,6 +5,8 @@ import (
 	"fmt"
 	"strings"
 	"time"
+
+	"github.com/google/uuid"
 )
 
 // Due says when a name's next event may be claimed. A wait that is not positive has passed.
@@ -53,8 +55,10 @@ func (s *Store) SetTimer(ctx context.Context, wait time.Duration) (bool, error) 
 const keepRuns = 3 * 24 * time.Hour
 
 // RecordRun adds a schedule's planned time to the outbox, and reports false if it was recorded before.
-func (s *Store) RecordRun(ctx context.Context, name, id string, planned time.Time) (bool, error) {
-	at := planned.UTC().Format(timeLayout)
+// The event's id follows from the name and the time.
+func (s *Store) RecordRun(ctx context.Context, schedule string, planned time.Time) (bool, error) {
+	name, at := ScheduleName(schedule), planned.UTC().Format(timeLayout)
+	id := uuid.NewSHA1(uuid.NameSpaceURL, []byte("rowgate:"+name+"@"+at)).String()
 	const isNew = "NOT EXISTS (SELECT 1 FROM rowgate.schedule_runs WHERE name = {text $1} AND planned_at = {time $2})"
 	rows, err := s.run(ctx, name,
 		newStatement("DELETE FROM rowgate.schedule_runs WHERE name = {text $1} AND planned_at < {time $2}",
