@@ -12,11 +12,12 @@ import (
 func TestStatus(t *testing.T) {
 	count := 0
 	for status, kinds := range map[int][]fault.Kind{
-		400: {fault.BadRequest, fault.BadValue, fault.Constraint, fault.Data, fault.Raised, fault.Unsupported},
+		400: {fault.BadRequest, fault.BadValue, fault.Constraint, fault.Data, fault.Raised, fault.Unsupported, fault.Refused},
 		401: {fault.Unauthenticated}, 403: {fault.Forbidden, fault.MissingClaim, fault.CheckFailed},
 		404: {fault.NotFound}, 405: {fault.MethodNotAllowed}, 409: {fault.Duplicate, fault.Contention},
 		413: {fault.RequestTooLarge, fault.ResponseTooLarge}, 500: {fault.Internal, fault.Drift},
-		502: {fault.Interrupted}, 503: {fault.Unavailable}, 504: {fault.Timeout},
+		412: {fault.PreconditionFailed}, 422: {fault.KeyReused}, 429: {fault.RateLimited},
+		502: {fault.Interrupted, fault.HandlerFailed}, 503: {fault.Unavailable}, 504: {fault.Timeout},
 	} {
 		for _, kind := range kinds {
 			if count++; Status(kind) != status {
