@@ -60,6 +60,8 @@ type draft struct {
 	aliases map[string]*config.Node
 	// rules holds what each role is granted, in the config's order.
 	rules []rule
+	// references holds its foreign keys to exposed tables.
+	references []reference
 	// incomplete is set when a fault left a field or relationship out, so that policies would only echo it.
 	incomplete bool
 }
@@ -183,12 +185,14 @@ func (b *builder) resolve(ctx context.Context, snapshot *catalog.Snapshot) {
 	}
 	// A policy can follow relationships, so permissions wait for the whole model.
 	model.Of(b.models()...).All()
+	b.findReferences()
 	for _, d := range b.entities {
 		if b.speaksDAB() {
 			b.describeForDAB(d, taken)
 		}
 		b.resolveEnum(ctx, d)
 		b.resolvePermissions(d)
+		b.resolveReferences(d)
 		b.resolveMessages(d)
 	}
 	b.resolveActions(taken)

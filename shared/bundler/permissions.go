@@ -63,6 +63,7 @@ func (b *builder) rulesOf(d *draft, role string, declared config.Action) (rules 
 			grant.Computed = b.readableComputed(d, declared.Computed, grant)
 		default:
 		}
+		grant.ChecksReferences = declared.CheckReferences && (action == model.Create || action == model.Update)
 		rules = append(rules, rule{Grant: grant, role: role, action: action, declared: declared})
 	}
 	return rules

@@ -9,7 +9,6 @@ import (
 	"github.com/rowgate/rowgate/shared/config"
 	"github.com/rowgate/rowgate/shared/internal/sensitive"
 	"github.com/rowgate/rowgate/shared/model"
-	"github.com/rowgate/rowgate/shared/odata"
 	"github.com/rowgate/rowgate/shared/query"
 )
 
@@ -17,6 +16,7 @@ import (
 func (b *builder) review(d *draft) {
 	if d.Procedure != nil {
 		b.reviewRoutine(d)
+		b.reviewKeyArguments(d)
 	}
 	if d.relation == nil || d.incomplete {
 		return
@@ -29,22 +29,21 @@ func (b *builder) review(d *draft) {
 			b.reviewHiddenJoin(d, relationship, declared.At)
 		}
 	}
-	for _, permission := range d.config.Permissions {
-		for _, action := range permission.Actions {
-			grants := func(wanted model.Action) bool {
-				return action.Name.Value == string(wanted) || action.Name.Value == config.Wildcard
+	for _, r := range d.rules {
+		switch r.action {
+		case model.Create:
+			b.reviewQuota(d, r)
+			b.reviewReferences(d, r)
+		case model.Update:
+			b.reviewUpdate(d, r)
+			b.reviewQuota(d, r)
+			b.reviewMaskedUpdate(d, r.role, r.declared)
+			b.reviewReferences(d, r)
+		case model.Read:
+			if strings.EqualFold(r.role, model.Anonymous) {
+				b.reviewPublicRead(d, r)
 			}
-			if grants(model.Create) {
-				b.reviewQuota(d, permission.Role.Value, model.Create, action)
-			}
-			if grants(model.Update) {
-				b.reviewUpdate(d, permission.Role.Value, action)
-				b.reviewQuota(d, permission.Role.Value, model.Update, action)
-				b.reviewMaskedUpdate(d, permission.Role.Value, action)
-			}
-			if grants(model.Read) && strings.EqualFold(permission.Role.Value, model.Anonymous) {
-				b.reviewPublicRead(d, action)
-			}
+		default:
 		}
 	}
 }
@@ -78,24 +77,15 @@ func (b *builder) reviewHiddenJoin(d *draft, relationship *model.Relationship, a
 	}
 }
 
-func (b *builder) reviewUpdate(d *draft, role string, declared config.Action) {
-	grant := d.Grant(role, model.Update)
-	if grant == nil || grant.Policy == "" || grant.Check != "" {
+func (b *builder) reviewUpdate(d *draft, r rule) {
+	if r.Check != "" || r.backendOnly() {
 		return
 	}
-	text, err := config.ExpandEnv(grant.Policy)
-	if err != nil {
-		return // policy has warned of it
-	}
-	policy, err := odata.ParsePolicy(d.Entity, text)
-	if err != nil {
-		return // policy has reported it
-	}
-	tested := map[*model.Field]bool{}
-	markTested(policy, 0, tested)
-	if writable := d.FieldsWhere(func(field *model.Field) bool { return tested[field] && grant.Accepts(field) }); len(writable) > 0 {
-		b.Warn(declared.Policy, `repeat the policy as "check" beside it, or exclude the field; "check": "true" allows it`,
-			"the role %q may write %s, which its update policy tests, so it can move a row out of the policy", role, model.Names(writable))
+	tested, _ := testedBy(d, r.Policy)
+	writable := d.FieldsWhere(func(field *model.Field) bool { return tested[field] && r.Accepts(field) })
+	if len(writable) > 0 {
+		b.Warn(r.declared.Policy, `repeat the policy as "check" beside it, or exclude the field; "check": "true" allows it`,
+			"the role %q may write %s, which its update policy tests, so it can move a row out of the policy", r.role, model.Names(writable))
 	}
 }
 
@@ -122,10 +112,10 @@ func markTested(condition query.Expr, depth int, tested map[*model.Field]bool) {
 }
 
 // reviewPublicRead takes a list of fields that names each one as a sign that the choice was made with care.
-func (b *builder) reviewPublicRead(d *draft, declared config.Action) {
-	grant := d.Grant(model.Anonymous, model.Read)
+func (b *builder) reviewPublicRead(d *draft, r rule) {
+	grant, declared := r.Grant, r.declared
 	wildcard := slices.ContainsFunc(declared.Include.Items, func(item config.Text) bool { return item.Value == config.Wildcard })
-	if grant == nil || declared.Include.At.Given() && !wildcard {
+	if declared.Include.At.Given() && !wildcard {
 		return
 	}
 	const ifMeant = `; if that is meant, name the fields in "fields.include"`

@@ -9,12 +9,11 @@ import (
 
 // reviewQuota warns of a check that reads like a constraint over several rows. Requests that run at the same time
 // do not see each other's rows, so each passes it.
-func (b *builder) reviewQuota(d *draft, role string, action model.Action, declared config.Action) {
-	grant := d.Grant(model.AsBackend(role), action)
-	if grant == nil || grant.Check == "" {
+func (b *builder) reviewQuota(d *draft, r rule) {
+	if r.Check == "" {
 		return
 	}
-	text, err := config.ExpandEnv(grant.Check)
+	text, err := config.ExpandEnv(r.Check)
 	if err != nil {
 		return // policy has warned of it
 	}
@@ -22,13 +21,13 @@ func (b *builder) reviewQuota(d *draft, role string, action model.Action, declar
 	if err != nil || !boundsOwnTable(check, d.Entity, false) {
 		return
 	}
-	at := declared.Check
+	at := r.declared.Check
 	if !at.Given() {
-		at = declared.Policy
+		at = r.declared.Policy
 	}
 	b.Warn(at, "to make it hold, add a constraint, or a trigger that first locks the parent row",
 		"the %s check of %q counts or rules out other rows of %s. It is no constraint: requests that run at the same time can each pass it",
-		action, role, d.Object)
+		r.action, r.role, d.Object)
 }
 
 // boundsOwnTable reports whether a condition aggregates rows of the entity's table, or demands that some are absent.

@@ -66,6 +66,7 @@ func (b *builder) combine(d *draft, rules []rule) *model.Grant {
 	}
 	for _, r := range rules {
 		combined.Rules = append(combined.Rules, r.Grant)
+		combined.ChecksReferences = combined.ChecksReferences || r.ChecksReferences
 		if r.IgnoresReadPolicy != combined.IgnoresReadPolicy {
 			b.Fail(r.at("ignore-read-policy"), "set it in all of them or in none", "the rules for %s differ in ignore-read-policy", r.action)
 		}

@@ -127,6 +127,7 @@ type Action struct {
 	Computed List
 	ReadLimits
 	IgnoreReadPolicy, BackendOnly bool
+	CheckReferences               bool
 }
 
 // Read reads a whole config. The file is usable, with defaults for what is faulty, even when there are problems.

@@ -21,6 +21,12 @@ func checkLimitKeys(action config.Action, routine bool, report *Report) {
 			report.Fail(n, "move it to create, update or delete", "this applies only to one kind of write")
 		}
 	}
+	// On a routine, false says that its author has seen to the references.
+	if n := declared.Get("check-references"); routine && action.CheckReferences {
+		report.Fail(n, "test the caller in the routine, and write false", "what a routine does with its arguments cannot be checked")
+	} else if n.Given() && !routine && (name == "read" || name == "delete") {
+		report.Fail(n, "move it to create or update", "%s writes no reference", name)
+	}
 	for _, mask := range action.Masks.Members() {
 		if mask.Kind <= jsonvalue.Null || mask.Kind == jsonvalue.String && strings.TrimSpace(mask.Text) == "" {
 			report.Fail(mask, "write a condition, or remove the key to show the field in every row", "the mask is empty")

@@ -32,6 +32,8 @@ type Entity struct {
 	KeyNames      []string        `json:"key,omitempty"`
 	Uniques       []*Unique       `json:"uniques,omitempty"`
 	Relationships []*Relationship `json:"relationships,omitempty"`
+	// References is left out unless a grant checks them.
+	References []*Reference `json:"references,omitempty"`
 	// Permissions is keyed by role name in lower case.
 	Permissions map[string]Permission `json:"permissions"`
 	// BackendPermissions replaces a role's permission for a backend, where that has grants of its own.
@@ -174,6 +176,11 @@ func (e *Entity) link(m *Model) {
 		}
 	}
 	e.key = e.FieldsNamed(e.KeyNames)
+	for _, reference := range e.References {
+		for _, target := range reference.Targets {
+			target.model, target.source = m, e
+		}
+	}
 	for _, relationship := range e.Relationships {
 		relationship.model, relationship.source = m, e
 		if relationship.Linking != nil && relationship.Linking.Table != nil {

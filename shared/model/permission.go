@@ -39,6 +39,8 @@ type Grant struct {
 	Presets map[string]json.RawMessage `json:"presets,omitempty"`
 	// IgnoresReadPolicy frees a write's filter and its returned rows from the role's read policy.
 	IgnoresReadPolicy bool `json:"ignore-read-policy,omitempty"`
+	// ChecksReferences demands that each of the entity's References that a caller writes leads to a row that the role may read.
+	ChecksReferences bool `json:"check-references,omitempty"`
 
 	// Computed lists the exposed names of the computed fields that a read may use.
 	Computed []string `json:"computed,omitempty"`
