@@ -105,7 +105,12 @@ func ReasonFor(refusal *pgconn.PgError) database.Reason {
 		if refusal.Routine == "ExecOnConflictUpdate" {
 			return database.MatchedTwice
 		}
-	case "42703", "42P01", "42883", "42804", "42704", "42P10", "3F000":
+	case "42P01", "42704":
+		// An inlined function and a view leave no context. But a setting or a name that they look up has no place in the statement.
+		if refusal.Where == "" && refusal.Position > 0 {
+			return database.Drifted
+		}
+	case "42703", "42883", "42804", "42P10", "3F000":
 		if refusal.Where == "" { // inside a routine or trigger it is that code's own mistake
 			return database.Drifted
 		}

@@ -1,16 +1,20 @@
 package write
 
 import (
+	"bytes"
 	"context"
 	"errors"
+	"slices"
+
+	"github.com/go-json-experiment/json/jsontext"
 
 	"github.com/rowgate/rowgate/shared/catalog"
 	"github.com/rowgate/rowgate/shared/database"
 	"github.com/rowgate/rowgate/shared/fault"
+	"github.com/rowgate/rowgate/shared/internal/driver"
 	"github.com/rowgate/rowgate/shared/internal/driver/postgres/conn"
 	"github.com/rowgate/rowgate/shared/internal/driver/postgres/render"
 	"github.com/rowgate/rowgate/shared/internal/driver/postgres/sqlstate"
-	"github.com/rowgate/rowgate/shared/jsonvalue"
 	"github.com/rowgate/rowgate/shared/query"
 	"github.com/rowgate/rowgate/shared/sqltext"
 )
@@ -40,11 +44,8 @@ func (t *transaction) call(ctx context.Context, call *query.Call) (query.CallRes
 	// The procedure has its own COMMIT, which is allowed only outside a transaction. Nothing of the first try remains.
 	t.LeaveTransaction()
 	result, err = t.callProcedure(ctx, call)
-	if fault.Is(err, fault.Contention) || fault.Is(err, fault.Interrupted) {
-		return result, fault.New(fault.Interrupted, "the procedure was cut short; what it had committed by then remains").WithCause(err)
-	}
 	t.committedOutside = err == nil
-	return result, err
+	return result, driver.AfterOwnCommits(err)
 }
 
 func (t *transaction) callFunction(ctx context.Context, call *query.Call) (query.CallResult, error) {
@@ -88,24 +89,53 @@ func (t *transaction) jsonRows(ctx context.Context, s *render.Statement, sql str
 	return rows, err
 }
 
-// splitRecords turns rows that are each one JSON object into a result set.
+// splitRecords turns rows that are each one JSON object into a result set. Two of its columns may have the same name.
 func splitRecords(rows [][][]byte) (set query.ResultSet, err error) {
 	for _, row := range rows {
-		record, err := jsonvalue.Parse(row[0])
-		if err != nil {
-			return set, err
-		}
-		if record.Kind != jsonvalue.Object {
+		if !bytes.HasPrefix(row[0], []byte("{")) {
 			continue
 		}
+		names, cells, err := splitObject(row[0])
+		if err != nil {
+			return set, database.Unexpected.Fault("", err)
+		}
 		if set.Columns == nil {
-			set.Columns = sqltext.Each(record.Items, func(member jsonvalue.Value) string { return member.Key })
+			set.Columns = names
 		}
-		cells := make([][]byte, len(set.Columns))
-		for i, name := range set.Columns {
-			cells[i] = record.Get(name).Append(nil)
-		}
-		set.Rows = append(set.Rows, cells)
+		set.Rows = append(set.Rows, inOrderOf(set.Columns, names, cells))
 	}
 	return set, nil
+}
+
+func splitObject(object []byte) (names []string, values [][]byte, err error) {
+	decoder := jsontext.NewDecoder(bytes.NewBuffer(object), jsontext.AllowDuplicateNames(true))
+	_, err = decoder.ReadToken()
+	for err == nil && decoder.PeekKind() != '}' {
+		name, err := decoder.ReadToken()
+		if err != nil {
+			return nil, nil, err
+		}
+		names = append(names, name.String())
+		member, err := decoder.ReadValue()
+		if err != nil {
+			return nil, nil, err
+		}
+		values = append(values, bytes.Clone(member))
+	}
+	return names, values, err
+}
+
+// inOrderOf returns the cells of a record for the columns of the first one, which a function need not keep to.
+func inOrderOf(columns, names []string, cells [][]byte) [][]byte {
+	if slices.Equal(columns, names) {
+		return cells
+	}
+	ordered := make([][]byte, len(columns))
+	for i, column := range columns {
+		ordered[i] = []byte("null")
+		if at := slices.Index(names, column); at >= 0 {
+			ordered[i] = cells[at]
+		}
+	}
+	return ordered
 }
