@@ -19,6 +19,8 @@ type Logic struct {
 	// Stateless is set for a view, or a table with row-level policies, when all the code that reading it reaches was
 	// followed and can leave none. Earlier releases did not follow it all, so without this CodeOnRead proves nothing.
 	Stateless bool `json:"stateless,omitempty"`
+	// Lockable is set for a PostgreSQL view whose rows are each one row of a table, so that FOR UPDATE holds them.
+	Lockable bool `json:"lockable,omitempty"`
 	// CodeOnWrite is set when a default or a constraint calls one, or a foreign key's action sets off a trigger.
 	CodeOnWrite bool `json:"code-on-write,omitempty"`
 	// Rewrites is set when a T-SQL AFTER trigger may change the relation's own rows.

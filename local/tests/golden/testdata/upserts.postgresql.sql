@@ -19,7 +19,9 @@ WITH t1 AS (SELECT c0, c1, n FROM unnest($1::varchar[], $2::text[]) WITH ORDINAL
 -- # where
 SELECT pg_advisory_xact_lock_shared($1::bigint), (SELECT count(pg_advisory_xact_lock(k)) FROM (SELECT DISTINCT hashtextextended(concat_ws(' ', '', lower(rtrim(c0::text))) COLLATE "C", $1::bigint) k FROM (SELECT c0, n FROM unnest($2::varchar[]) WITH ORDINALITY u(c0, n)) objects ORDER BY k) locks)
 -- $1 = "3554189851249034049", $2 = "{\"a\"}"
-INSERT INTO "public"."book" AS t1 ("isbn", "title") SELECT t2.c0, t2.c1 FROM (SELECT c0, c1, n FROM unnest($1::varchar[], $2::text[]) WITH ORDINALITY u(c0, c1, n)) t2 ORDER BY t2.n ON CONFLICT ("isbn") DO UPDATE SET "title" = EXCLUDED."title" WHERE EXISTS (SELECT 1 FROM "public"."author" t3 WHERE t3."id" = t1."author_id" AND t3."name" = $3::text)
+SELECT count(*) FROM (SELECT FROM (SELECT c0, c1, n FROM unnest($1::varchar[], $2::text[]) WITH ORDINALITY u(c0, c1, n)) t2, "public"."book" t1 WHERE t1."isbn" = t2.c0 FOR NO KEY UPDATE OF t1) locked
+-- $1 = "{\"a\"}", $2 = "{\"A\"}"
+WITH t1 AS (SELECT c0, c1, n FROM unnest($1::varchar[], $2::text[]) WITH ORDINALITY u(c0, c1, n)), t4 AS (UPDATE "public"."book" t2 SET "title" = t1.c1 FROM t1 WHERE t2."isbn" = t1.c0 AND EXISTS (SELECT 1 FROM "public"."author" t3 WHERE t3."id" = t2."author_id" AND t3."name" = $3::text) RETURNING 0, t1.n, 'u'::text), t6 AS (SELECT * FROM t1 WHERE NOT EXISTS (SELECT 1 FROM "public"."book" t5 WHERE t5."isbn" = t1.c0)), t7 AS (SELECT 0, n, 'n'::text FROM t6 ORDER BY n), t10 AS (INSERT INTO "public"."book" AS t8 ("isbn", "title") SELECT t9.c0, t9.c1 FROM t6 t9 ORDER BY t9.n RETURNING 0, NULL::bigint, 'i'::text) SELECT * FROM t4 UNION ALL SELECT * FROM t7 UNION ALL SELECT * FROM t10
 -- $1 = "{\"a\"}", $2 = "{\"A\"}", $3 = "x"
 
 -- # an update policy

@@ -50,5 +50,6 @@ func (c Conn) release(held *pgxpool.Conn) {
 		defer stop()
 		_ = c.conn.Close(ctx) // the socket is closed whatever this returns
 	}
+	c.state.lastUsed = time.Now().Round(0)
 	held.Release()
 }

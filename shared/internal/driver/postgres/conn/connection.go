@@ -29,6 +29,10 @@ type connectionState struct {
 	statements
 	// longIdle is set until a connection that has been idle for long is heard from again.
 	longIdle bool
+	// lastUsed is by the wall clock, which unlike the pool's own goes on while a function is frozen. It is zero for a new connection.
+	lastUsed time.Time
+	// compiles is set when JIT is on though the connection string does not ask for it, as it is behind a pooler.
+	compiles bool
 	// mustClose is set when the connection must not be used again.
 	mustClose bool
 	// overrides undo the login's own settings.

@@ -9,6 +9,7 @@ import (
 	"slices"
 	"strconv"
 	"strings"
+	"time"
 
 	"github.com/jackc/pgx/v5/pgconn"
 	"github.com/jackc/pgx/v5/pgconn/ctxwatch"
@@ -56,10 +57,11 @@ func NewPool(connectionString string, options database.Options) (*Pool, error) {
 	p.resetSQL = sessionResetSQL(config.ConnConfig.RuntimeParams)
 	// A ping would cost a round trip. The first statement tests the connection instead, and is sent again if that is dead.
 	config.ShouldPing = func(_ context.Context, idle pgxpool.ShouldPingParams) bool {
-		stateOf(idle.Conn.PgConn()).longIdle = idle.IdleDuration > longIdleAfter
+		state := stateOf(idle.Conn.PgConn())
+		state.longIdle = idle.IdleDuration > longIdleAfter || !state.lastUsed.IsZero() && time.Since(state.lastUsed) > longIdleAfter
 		return false
 	}
-	config.AfterConnect = learnOverrides
+	config.AfterConnect = p.learnOverrides
 	if p.login != nil {
 		config.BeforeConnect = p.withCredentials
 	}

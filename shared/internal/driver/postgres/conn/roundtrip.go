@@ -84,7 +84,7 @@ func textOf(steps []step) (text string) {
 }
 
 func (c Conn) exchangeSurrounded(ctx context.Context, steps []step, runsCode bool, visit visitor) error {
-	before, after := c.surroundingSteps(runsCode)
+	before, after := c.surroundingSteps(steps, runsCode)
 	if len(before)+len(after) == 0 {
 		return c.exchange(ctx, steps, visit)
 	}

@@ -17,16 +17,17 @@ const begin = "BEGIN ISOLATION LEVEL READ COMMITTED"
 const runDeferredSQL = "DO 'BEGIN SET CONSTRAINTS ALL IMMEDIATE; END'"
 
 // surroundingSteps returns the steps that go before and after the statements of a round trip.
-func (c Conn) surroundingSteps(runsCode bool) (before, after []step) {
+func (c Conn) surroundingSteps(steps []step, runsCode bool) (before, after []step) {
 	if c.tx != nil {
 		return c.tx.surroundingSteps(c, runsCode)
 	}
+	jit := c.withoutJIT(c.state.compiles && slices.ContainsFunc(steps, nestsSubqueries))
 	// Without a pooler, settings hold until the end of the round trip, which is a transaction of its own.
-	if runsCode || c.pool.Pooled && (c.session != nil || c.state.overrides != nil) {
+	if runsCode || c.pool.Pooled && (c.session != nil || c.state.overrides != nil || jit != nil) {
 		for _, sql := range c.pool.endStatements("COMMIT", runsCode) {
 			after = append(after, step{sql: sql})
 		}
-		before = c.withConnectionTimeout(append([]step{{sql: begin, flush: true}}, c.callerSettings(true)...))
+		before = c.withConnectionTimeout(slices.Concat([]step{{sql: begin, flush: true}}, jit, c.callerSettings(true)))
 		c.state.timeout = "" // the session is reset, or else belongs to a pooler
 		return before, after
 	}
@@ -35,6 +36,17 @@ func (c Conn) surroundingSteps(runsCode bool) (before, after []step) {
 	}
 	return c.withConnectionTimeout(append(before, c.callerSettings(true)...)), nil
 }
+
+// withoutJIT returns the step that turns compilation off for a transaction, if that is wanted and the connection has it on.
+func (c Conn) withoutJIT(wanted bool) []step {
+	if !wanted || !c.state.compiles {
+		return nil
+	}
+	return []step{{sql: "SET LOCAL jit = off"}}
+}
+
+// nestsSubqueries tells the statements whose estimates multiply from plain lists, which are not worth a transaction to spare them JIT.
+func nestsSubqueries(s step) bool { return strings.Count(s.sql, "(SELECT ") > 1 }
 
 // endStatements returns the statements that end a transaction. After the database's own code has run they also clean the
 // session. They are sent at once, so that a pooler cannot hand the session on in between, and the cleaning has a

@@ -2,9 +2,11 @@ package conn
 
 import (
 	"context"
+	"slices"
 	"time"
 
 	"github.com/jackc/pgx/v5/pgxpool"
+
 	"github.com/rowgate/rowgate/shared/database"
 	"github.com/rowgate/rowgate/shared/internal/driver"
 	"github.com/rowgate/rowgate/shared/internal/driver/postgres/render"
@@ -36,12 +38,19 @@ func (t *Tx) ResetAtEnd() { t.needsReset = true }
 // LeaveTransaction rolls back with the next round trip, and has that one's statements run outside any transaction.
 func (t *Tx) LeaveTransaction() { t.leaveNext = true }
 
+// UseRepeatableRead gives the transaction one snapshot, so that it fails rather than write over a rival's change.
+// It reports false if that is too late, since the transaction has begun otherwise.
+func (t *Tx) UseRepeatableRead() bool {
+	t.repeatableRead = t.repeatableRead || !t.begun
+	return t.repeatableRead
+}
+
 // Role returns the database role that the statements run as, or "" for the login's own.
 func (t *Tx) Role() string { return t.session[roleSetting] }
 
 // txState is how far a transaction has come. Its BEGIN goes with its first statement.
 type txState struct {
-	begun bool
+	begun, repeatableRead bool
 	// needsReset is set once the database's own code may have run.
 	needsReset bool
 	// leaveNext is set when the next round trip must run outside the transaction, and hasLeft once one has.
@@ -63,7 +72,11 @@ func (p *txState) surroundingSteps(c Conn, runsCode bool) (before, after []step)
 		return append(before, step{sql: "COMMIT"}), []step{{sql: begin, runsAfterError: true}}
 	case !p.begun:
 		p.begun = true
-		before = c.withConnectionTimeout(append([]step{{sql: begin, flush: true}}, c.callerSettings(true)...))
+		first := step{sql: begin, flush: true}
+		if p.repeatableRead {
+			first.sql = "BEGIN ISOLATION LEVEL REPEATABLE READ"
+		}
+		before = c.withConnectionTimeout(slices.Concat([]step{first}, c.withoutJIT(true), c.callerSettings(true)))
 	}
 	return append(before, p.takeQueued(c.session[roleSetting])...), nil
 }

@@ -28,15 +28,15 @@ type describedLogic struct {
 
 type logicalRelation struct {
 	catalog.ObjectName
-	Kind, Owner                string
-	Part, RowSecurity, Invoker bool
-	Bypassing                  []string
-	Children, Cascades, Reads  []int64
-	Base                       int64
-	Origins                    map[string]string
-	Triggers                   []describedTrigger
-	Rules                      []describedRule
-	Uniques                    map[string]struct{ NullsEqual, Temporal bool }
+	Kind, Owner                        string
+	Part, RowSecurity, Invoker, Simple bool
+	Bypassing                          []string
+	Children, Cascades, Reads          []int64
+	Base                               int64
+	Origins                            map[string]string
+	Triggers                           []describedTrigger
+	Rules                              []describedRule
+	Uniques                            map[string]struct{ NullsEqual, Temporal bool }
 
 	// codeOnRead and codeOnStore are set when reading the relation, or storing a row in it, may write or leave state in the session.
 	codeOnRead, codeOnStore bool
@@ -164,6 +164,9 @@ func (d *describedLogic) logicOf(r *logicalRelation) *catalog.Logic {
 	}
 	base := d.logicOf(d.Relations[r.Base])
 	r.logic.Foreign, r.logic.RowSecurity = r.logic.Foreign || base.Foreign, r.logic.RowSecurity || base.RowSecurity
+	if r.Kind == viewKind && r.Simple && len(r.Reads) == 1 && d.Relations[r.Base] != nil && !base.RowSecurity && !base.Foreign {
+		r.logic.Lockable = d.Relations[r.Base].Kind != viewKind || base.Lockable
+	}
 	for _, e := range []event{onInsert, onUpdate, onDelete} {
 		effects := d.ownEffects(r, e)
 		if !effects.Instead || effects.Rules {

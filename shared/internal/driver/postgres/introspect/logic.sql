@@ -35,6 +35,9 @@ SELECT json_build_object(
         'origins', (SELECT json_object_agg(replace(entry[1], E'\\', ''), a.attname)
             FROM regexp_matches(c.tree, E':resname ((?:\\\\.|[^ ])+) :ressortgroupref [0-9]+ :resorigtbl ([0-9]+) :resorigcol ([0-9]+)', 'g') entry
             JOIN pg_attribute a ON a.attrelid = written.base AND a.attnum = entry[3]::int WHERE entry[2]::bigint = written.base),
+        -- Where FOR UPDATE on a view does not fail for one of these, it locks too little. A join would lock too much.
+        'simple', c.tree !~ (':has(Aggs|WindowFuncs|TargetSRFs|SubLinks) true|:(distinctClause|groupClause|cteList) [(]'
+            || '|:(setOperations|limitCount|limitOffset) [{]|:rtekind [1-9]'),
         'triggers', (SELECT json_agg(json_build_object(
             'type', t.tgtype, 'deferrable', t.tgdeferrable, 'function', t.tgfoid::bigint, 'arguments', encode(t.tgargs, 'base64')
         )) FROM triggers t WHERE t.tgrelid = c.oid),

@@ -19,6 +19,10 @@ func (t *transaction) Delete(ctx context.Context, del *query.Delete) (outcome dr
 
 func (t *transaction) delete(ctx context.Context, del *query.Delete) (count int, returned [][]byte, err error) {
 	w := t.newWrite(del.Entity, model.Delete)
+	guard, err := w.guard(del.Where, nil)
+	if err != nil {
+		return 0, nil, err
+	}
 	if len(del.Returning) > 0 {
 		returned = make([][]byte, len(del.Returning))
 	}
@@ -26,30 +30,31 @@ func (t *transaction) delete(ctx context.Context, del *query.Delete) (count int,
 	row := s.Enter(nil)
 	alone := conn.Request{Statement: s, SQL: "DELETE" + deleteFrom(s, del, row), Count: &count}
 	if !w.effects.Hides() && len(returned) == 0 {
-		err = t.RunAll(ctx, alone)
+		err = t.RunAll(ctx, append(guard, alone)...)
 		return count, nil, err
 	}
 	// The reads share the statement's snapshot, so they see what cascades remove.
 	if !w.effects.Hides() && !w.effects.Rules {
-		err = t.RunAll(ctx, readDeleted(render.NewStatement(), del, &count, returned, func(from, columns string, _ *sqltext.Scope) string {
+		deleting := readDeleted(render.NewStatement(), del, &count, returned, func(from, columns string, _ *sqltext.Scope) string {
 			return "DELETE" + from + " RETURNING " + columns
-		}))
+		})
+		err = t.RunAll(ctx, append(guard, deleting)...)
 		return count, returned, err
 	}
 	// A trigger or rule may keep the row, as a soft delete does, so the rows are counted and read first.
 	matched, untouched := 0, 0
 	before := render.NewStatement()
 	requests := []conn.Request{readDeleted(before, del, &matched, returned, func(from, columns string, row *sqltext.Scope) string {
-		if !w.isLocalTable() || w.hasRowSecurity() || !w.mayUse(lockToDelete) { // a lock would apply the policies for an update
+		if !w.isLocalTable() || w.hasRowSecurity() || !w.mayUse(lockFirst) { // a lock would apply the policies for an update
 			return "SELECT " + columns + from
 		}
-		w.tryOptimization(before, lockToDelete)
-		return "SELECT " + columns + from + " FOR UPDATE OF " + row.Alias
+		w.tryOptimization(before, lockFirst)
+		return "SELECT " + columns + from + forUpdate + row.Alias
 	}), alone}
 	if w.hasRowSecurity() && w.effects.Before && w.readsSystemColumns() {
 		requests = append(requests, w.untouched(del, &untouched))
 	}
-	if err := t.RunAll(ctx, requests...); err != nil {
+	if err := t.RunAll(ctx, append(guard, requests...)...); err != nil {
 		return 0, nil, err
 	}
 	count = max(count, matched-untouched)

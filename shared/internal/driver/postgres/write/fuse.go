@@ -67,9 +67,7 @@ func (w *write) fuse(set []*model.Field, rows int, listed bool) *fusedWrite {
 		}
 	})
 	// A foreign key may pass a change of a unique field on to other rows, and set off their triggers.
-	cascades := slices.ContainsFunc(w.entity.Uniques, func(unique *model.Unique) bool {
-		return slices.ContainsFunc(set, func(field *model.Field) bool { return slices.Contains(unique.FieldNames, field.Name) })
-	})
+	cascades := w.changesUniqueField(set)
 	code := w.entity.Logic.CodeOnWrite
 	if uses.Others || cascades && code || len(uses.Entities) > 0 && (w.effects.Adjusts || cascades || code) || slices.ContainsFunc(uses.Entities, w.dependsOnWrite) {
 		return nil

@@ -66,7 +66,12 @@ func (t *transaction) newInsertion(batch *database.Batch, then *database.FollowU
 		unique := batch.Entity.UniqueOn(batch.Match.On)
 		in.usesOnConflict = unique != nil && !unique.Deferrable && !unique.Temporal && !batch.Entity.View &&
 			(batch.Entity.Logic == nil || !batch.Entity.Logic.Children && !in.hasRules()) && (!batch.Updates() || w.mayUse(onConflictUpdate))
+		// ON CONFLICT may wait for a row that is too new to lock. A plain insert fails on that, and is tried again.
+		if batch.Updates() && !in.effects.Any() && driver.ReadsOtherRows(batch.Match.Where) {
+			in.usesOnConflict = false
+		}
 		in.locks = in.chooseLocks()
+		in.locks.before = append(in.locks.before, in.guardMatches()...)
 	}
 	return in
 }

@@ -13,7 +13,7 @@ type optimization string
 
 const (
 	systemColumns     optimization = "system columns"     // they need SELECT on the whole table
-	lockToDelete      optimization = "lock before delete" // locking a row needs UPDATE
+	lockFirst         optimization = "lock first"         // locking a row needs UPDATE
 	onConflictUpdate  optimization = "on conflict update" // EXCLUDED needs SELECT on the columns that are written
 	speculativeInsert optimization = "speculative insert" // an insert that finds nothing to do still needs INSERT
 	bundledTriggers   optimization = "bundled triggers"   // one statement needs the table to have no more triggers and rules than were bundled

@@ -26,6 +26,9 @@ type transaction struct {
 
 // NewTransaction adds writes to a transaction. Disabled remembers, from one to the next, the optimizations that the database refuses.
 func NewTransaction(tx *conn.Tx, attempt driver.Attempt, disabled *sync.Map) driver.Tx {
+	if attempt.Refused(readCommitted, nil) {
+		tx.UseRepeatableRead()
+	}
 	return &transaction{Tx: tx, attempt: attempt, disabled: disabled}
 }
 

@@ -18,13 +18,16 @@ import (
 func (t *transaction) Update(ctx context.Context, update *query.Update, capture []*model.Field, then *database.FollowUp,
 ) (driver.Outcome, error) {
 	w := t.newWrite(update.Entity, model.Update).capturing(capture, then, then.Checks())
+	requests, err := w.guard(update.Where, update.Set)
+	if err != nil {
+		return driver.Outcome{}, err
+	}
 	if f, fused := w.fuseUpdate(update); f != nil {
-		err := t.RunAll(ctx, fused)
+		err := t.RunAll(ctx, append(requests, fused)...)
 		return f.outcome(), err
 	}
 	w.narrowCapture()
 	a := &writeResult{set: update.Set}
-	var requests []conn.Request
 	if w.effects.Hides() {
 		requests = append(requests, w.matching(update.Where, a))
 	}
@@ -51,17 +54,27 @@ func (t *transaction) Update(ctx context.Context, update *query.Update, capture 
 }
 
 func (w *write) fuseUpdate(update *query.Update) (*fusedWrite, conn.Request) {
-	set := make([]*model.Field, len(update.Set))
-	for i, assignment := range update.Set {
-		set[i] = assignment.Field
-	}
-	f := w.fuse(set, 0, false)
+	f := w.fuse(fieldsOf(update.Set), 0, false)
 	if f == nil {
 		return nil, conn.Request{}
 	}
 	row := f.Enter(nil)
 	return f, f.request(nil, f.UpdateClause(update.Entity, update.Set, row)+sqltext.Where(f.Filter(update.Where, row))+
 		" RETURNING "+f.returning(outcomeSQL(database.Updated), row))
+}
+
+func fieldsOf(set []query.Assignment) []*model.Field {
+	fields := make([]*model.Field, len(set))
+	for i, assignment := range set {
+		fields[i] = assignment.Field
+	}
+	return fields
+}
+
+func (w *write) changesUniqueField(set []*model.Field) bool {
+	return slices.ContainsFunc(w.entity.Uniques, func(unique *model.Unique) bool {
+		return slices.ContainsFunc(set, func(field *model.Field) bool { return slices.Contains(unique.FieldNames, field.Name) })
+	})
 }
 
 func collecting(rows *[]database.WrittenRow) func([][]byte) error {
@@ -77,7 +90,7 @@ func (w *write) matching(where query.Expr, a *writeResult) conn.Request {
 	row := s.Enter(nil)
 	sql := "SELECT " + render.Commas(w.captured(s, row)) + " FROM " + s.Table(w.entity) + " " + row.Alias + sqltext.Where(s.Filter(where, row))
 	if w.isLocalTable() { // the lock also applies the database's own policies for an update
-		sql += " FOR NO KEY UPDATE OF " + row.Alias
+		sql += forNonKeyUpdate + row.Alias
 	}
 	return conn.Request{Statement: s, SQL: sql, Visit: collecting(&a.matched)}
 }

@@ -193,7 +193,11 @@ func (t *transaction) UpdateOrInsert(ctx context.Context, put *database.Put) (dr
 		return driver.UpdateThenInsert(ctx, t, put)
 	}
 	w.tryOptimization(insert.Statement, speculativeInsert)
-	if err := t.RunAll(ctx, slices.Concat(in.locks.before, []conn.Request{update, insert}, in.locks.after)...); err != nil {
+	guard, err := w.guard(put.Update.Where, put.Update.Set)
+	if err != nil {
+		return driver.Outcome{}, err
+	}
+	if err := t.RunAll(ctx, slices.Concat(in.locks.before, guard, []conn.Request{update, insert}, in.locks.after)...); err != nil {
 		return driver.Outcome{}, err
 	}
 	if inserted.count == 0 {
