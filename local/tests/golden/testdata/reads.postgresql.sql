@@ -22,7 +22,7 @@ SELECT t1."name"::text, coalesce((SELECT '[' || coalesce(string_agg('{"title":' 
 -- $1 = "1"
 
 -- # aggregates
-SELECT (SELECT ('{"aggregate":{"count":' || coalesce((count(DISTINCT (t1."title", t1."stock")) FILTER (WHERE t1."title" IS NOT NULL AND t1."stock" IS NOT NULL))::text, 'null') || ',"avg":{"stock":' || coalesce(pg_catalog.to_json((avg(t1."stock")))::text, 'null')) || ('},"max":{"published":' || coalesce(pg_catalog.to_json((max(t1."published")))::text, 'null') || '}},"nodes":' || (SELECT CASE WHEN count(*) > 100000 THEN chr(1) ELSE '[' || coalesce(string_agg('{"id":' || coalesce(t2."id"::text, 'null') || '}', ','), '') || ']' END FROM (SELECT t2."id" FROM "public"."book" t2 LIMIT 100001) t2) || '}') FROM (SELECT t1."title", t1."stock", t1."published" FROM "public"."book" t1) t1)
+SELECT 0, (SELECT ('{"aggregate":{"count":' || coalesce((count(DISTINCT (t1."title", t1."stock")) FILTER (WHERE t1."title" IS NOT NULL AND t1."stock" IS NOT NULL))::text, 'null') || ',"avg":{"stock":' || coalesce(pg_catalog.to_json((avg(t1."stock")))::text, 'null')) || ('},"max":{"published":' || coalesce(pg_catalog.to_json((max(t1."published")))::text, 'null') || '}},"nodes":' || (SELECT CASE WHEN count(*) > 100000 THEN chr(1) ELSE '[' || coalesce(string_agg('{"id":' || coalesce(t2."id"::text, 'null') || '}', ','), '') || ']' END FROM (SELECT t2."id" FROM "public"."book" t2 LIMIT 100001) t2) || '}') FROM (SELECT t1."title", t1."stock", t1."published" FROM "public"."book" t1) t1)
 
 -- # distinct_on
 SELECT t1."id"::text FROM (SELECT DISTINCT ON (t1."author_id") t1."id" FROM "public"."book" t1 ORDER BY t1."author_id", t1."price" DESC LIMIT 100001) t1

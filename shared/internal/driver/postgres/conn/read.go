@@ -3,10 +3,13 @@ package conn
 import (
 	"bytes"
 	"context"
+	"slices"
+	"strconv"
 
 	"github.com/rowgate/rowgate/shared/database"
 	"github.com/rowgate/rowgate/shared/internal/driver"
 	"github.com/rowgate/rowgate/shared/internal/driver/postgres/render"
+	"github.com/rowgate/rowgate/shared/jsonvalue"
 	"github.com/rowgate/rowgate/shared/query"
 	"github.com/rowgate/rowgate/shared/value"
 )
@@ -17,8 +20,50 @@ func (c Conn) Read(ctx context.Context, reads []*query.Read) ([][]byte, error) {
 		json, err := c.readAlone(ctx, reads[0])
 		return [][]byte{json}, err
 	}
+	if len(reads) <= mostReads && slices.ContainsFunc(reads, mayBeLarge) {
+		return c.readTogether(ctx, reads)
+	}
 	s := render.NewStatement()
 	return c.JsonRow(ctx, s, "SELECT "+s.Reads(reads, render.Origin{}), len(reads))
+}
+
+// mostReads is the server's limit on a select list. It refuses more reads than that at once, where a union would be slow to plan.
+const mostReads = 1664
+
+func mayBeLarge(read *query.Read) bool {
+	return read.Shape == query.List || slices.ContainsFunc(read.Members, func(member query.Member) bool {
+		_, isNodes := member.Value.(query.Nodes)
+		return isNodes || member.IsNested()
+	})
+}
+
+// readTogether takes the rows of several reads one by one, so that the server builds no more of them than can be delivered.
+func (c Conn) readTogether(ctx context.Context, reads []*query.Read) ([][]byte, error) {
+	s, results, rows := render.NewStatement(), make([][]byte, len(reads)), make([]int, len(reads))
+	for i, read := range reads {
+		if read.Shape == query.List {
+			results[i] = []byte{'['}
+		}
+	}
+	_, err := c.Run(ctx, s, s.EachRowOfAll(reads), func(cells [][]byte) error {
+		at, _ := strconv.Atoi(string(cells[0])) // the statement wrote it
+		rows[at]++
+		switch read := reads[at]; {
+		case read.Shape != query.List:
+			results[at] = JsonOrNull(cells[1])
+		case read.Capped() && rows[at] > read.Cap:
+			return database.TooManyRows.Fault("", nil)
+		default:
+			results[at] = append(jsonvalue.AppendComma(database.Reserve(results[at], len(cells[1])+len(",]"))), cells[1]...)
+		}
+		return render.CheckCaps(cells[1])
+	})
+	for i, read := range reads {
+		if read.Shape == query.List {
+			results[i] = append(results[i], ']')
+		}
+	}
+	return results, err
 }
 
 // readAlone takes the rows one by one. The server needs several times as long to join a thousand of them into one value.

@@ -20,6 +20,8 @@ import (
 type step struct {
 	sql        string
 	parameters [][]byte
+	// sizeParameter is that of a render.Statement.
+	sizeParameter int
 	// reusable is set when the statement may be prepared, and RunsCode when it may leave state in the session.
 	reusable, runsCode bool
 	controls           bool
@@ -45,6 +47,9 @@ func (c Conn) roundTrip(ctx context.Context, steps []step, visit visitor) error 
 	var dryRun, runsCode bool
 	for i := range steps {
 		s := &steps[i]
+		if s.sizeParameter > 0 {
+			s.parameters[s.sizeParameter-1] = render.SizeScale(c.pool.maxResultBytes)
+		}
 		dryRun = !s.controls && database.Record(ctx, s.sql, s.describeParameters) || dryRun
 		if len(s.parameters) > maxParameters {
 			return database.TooComplex.Fault("parameters", nil)
@@ -225,7 +230,10 @@ func (c Conn) stepFailed(ctx context.Context, s *step, err error) error {
 
 // newStep prepares a finished statement for sending.
 func newStep(s *render.Statement, sql string) step {
-	return step{sql: sql, parameters: s.Parameters, reusable: !s.Unprepared, runsCode: s.RunsCode || s.ReadsCode, mapError: s.MapError}
+	return step{
+		sql: sql, parameters: s.Parameters, sizeParameter: s.SizeParameter,
+		reusable: !s.Unprepared, runsCode: s.RunsCode || s.ReadsCode, mapError: s.MapError,
+	}
 }
 
 func (s *step) describeParameters() []string {

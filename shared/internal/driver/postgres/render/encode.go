@@ -64,6 +64,8 @@ type concatenation struct {
 	fixed []byte
 	// layout, if set, takes the fixed text instead, and each part stays a cell of its own.
 	layout *layout
+	// totalled is set when the parts will be joined with a running total.
+	totalled bool
 }
 
 func (c *concatenation) text(text string) { c.fixed = append(c.fixed, text...) }

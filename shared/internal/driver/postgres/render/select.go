@@ -37,17 +37,26 @@ func (s *Statement) read(read *query.Read, from Origin) string {
 	case query.Total:
 		p.json = "count(*)::text"
 	case query.List:
-		// An aggregate keeps the order of its sorted subquery as long as nothing is joined to that.
-		p.json = "'[' || coalesce(string_agg(" + p.json + ", ','), '') || ']'"
-		if read.Capped() {
-			p.json = "CASE WHEN count(*) > " + strconv.Itoa(read.Cap) + " THEN chr(" + strconv.Itoa(overCap) + ") ELSE " + p.json + " END"
+		if listNeedsTotal(read, from) {
+			// Without the fence, the planner would copy the row's JSON into each place that uses it.
+			return s.withinTotal(array(read, "part"), s.selectFrom(read, from, row, p, false)+s.Fence)
 		}
+		p.json = array(read, p.json)
 	case query.Summary:
-		if len(sqltext.Aggregates(read.Members)) == 0 {
+		if !hasOwnAggregates(read) {
 			return "(" + p.json + ")"
 		}
 	}
 	return "(" + s.selectFrom(read, from, row, p, false) + ")"
+}
+
+// array returns the aggregate that joins a List's rows. It keeps the order of a sorted subquery as long as nothing is joined to that.
+func array(read *query.Read, row string) string {
+	json := "'[' || coalesce(string_agg(" + row + ", ','), '') || ']'"
+	if read.Capped() {
+		return "CASE WHEN count(*) > " + strconv.Itoa(read.Cap) + " THEN chr(" + strconv.Itoa(overCap) + ") ELSE " + json + " END"
+	}
+	return json
 }
 
 // EachRow returns a statement with the cells of each row of a List or a One.
@@ -180,18 +189,22 @@ func (s *Statement) source(read *query.Read, from Origin, row *sqltext.Scope) (t
 // For the outermost rows it returns a select list, and how to make the JSON of that.
 func (s *Statement) object(read *query.Read, row *sqltext.Scope, from Origin, outermost bool) (string, *layout) {
 	json := concatenation{parts: make([]string, 0, 2*len(read.Members)+1), fixed: make([]byte, 0, 64)}
-	if outermost && fitsCells(read.Members) {
+	json.totalled = objectNeedsTotal(read.Members)
+	if outermost && fitsCells(read.Members) && !json.totalled {
 		json.layout = &layout{}
 	}
 	s.members(&json, read.Members, read, row, from)
-	switch {
-	case json.layout != nil:
+	if json.layout != nil {
 		return json.selectList(), json.layout
-	case outermost:
-		return json.String(), &layout{Cells: make([]cellLayout, 1)}
-	default:
-		return json.String(), nil
 	}
+	var whole *layout
+	if outermost {
+		whole = &layout{Cells: make([]cellLayout, 1)}
+	}
+	if json.totalled {
+		return s.joinedWithinTotal(&json), whole
+	}
+	return json.String(), whole
 }
 
 func (s *Statement) members(json *concatenation, members []query.Member, read *query.Read, row *sqltext.Scope, from Origin) {
@@ -205,7 +218,11 @@ func (s *Statement) members(json *concatenation, members []query.Member, read *q
 		case query.Text:
 			json.fixed = jsonvalue.AppendString(json.fixed, string(output))
 		case query.Object:
-			s.members(json, output, read, row, from)
+			if json.totalled && read.Shape == query.Summary { // its aggregates need a query of their own
+				json.sql(s.read(&query.Read{Rows: read.Rows, Shape: query.Summary, Members: output}, from))
+			} else {
+				s.members(json, output, read, row, from)
+			}
 		case query.FieldValue:
 			if form := formOf(output.Field.Type()); json.layout != nil && form != jsonCell {
 				// As text, the result keeps its type when the column's changes, which a prepared statement needs.

@@ -22,6 +22,8 @@ type Statement struct {
 	Unprepared bool
 	// RunsCode is set when the statement may run a routine or a trigger, which can leave state in the session.
 	RunsCode bool
+	// SizeParameter is the number of the parameter that must be given a SizeScale, or 0 if there is none.
+	SizeParameter int
 	// MapError, if set, may put a better error in the place of the database's refusal.
 	MapError func(*pgconn.PgError) error
 	watched  []watchedParameter
