@@ -17,6 +17,7 @@ import (
 	"github.com/rowgate/rowgate/shared/gateway"
 	"github.com/rowgate/rowgate/shared/identity"
 	"github.com/rowgate/rowgate/shared/internal/driver"
+	"github.com/rowgate/rowgate/shared/internal/handler"
 	"github.com/rowgate/rowgate/shared/login"
 	"github.com/rowgate/rowgate/shared/routes"
 )
@@ -36,6 +37,8 @@ type Options struct {
 	Log io.Writer
 	// AWS supplies the region and credentials for Secrets Manager and IAM tokens.
 	AWS login.ConfigLoader
+	// Handlers, if set, is called in place of the config's handlers.
+	Handlers handler.Caller
 }
 
 // App is all that a front end needs.
@@ -85,14 +88,19 @@ func New(b *bundle.Bundle, options Options) (*App, error) {
 	if settings.Runtime.GraphQL.AllowList != nil {
 		middleware = append(middleware, confine(settings.Runtime.GraphQL))
 	}
-	return &App{
+	app := &App{
 		Engine: engine.OnDriver(b.Model, db), Settings: settings, db: db,
 		gateway: gateway.Options{
 			Host: host, Authenticator: authenticator, Ping: ping, ConnectEarly: connectEarly, Log: options.Log, Metrics: options.Deployed,
 			Middleware: middleware,
 			Deployment: &gateway.Deployment{Function: options.function, Fingerprint: sync.OnceValue(b.Fingerprint)},
 		},
-	}, nil
+	}
+	if err := app.connectHandlers(b, options); err != nil {
+		app.Close()
+		return nil, err
+	}
+	return app, nil
 }
 
 // function names the running program after the folder that it was built from.

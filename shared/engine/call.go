@@ -1,12 +1,9 @@
 package engine
 
 import (
-	"bytes"
 	"context"
 	"slices"
 	"strings"
-
-	"github.com/go-json-experiment/json/jsontext"
 
 	"github.com/rowgate/rowgate/shared/catalog"
 	"github.com/rowgate/rowgate/shared/fault"
@@ -67,7 +64,7 @@ func (s *Session) call(ctx context.Context, tx driver.Tx, step *step) (result wo
 	for _, field := range step.resultFields {
 		set.Columns = append(set.Columns, field.Name)
 	}
-	set.Rows, err = cellsOf(result.Returned[0])
+	set.Rows, err = work.Cells(result.Returned[0])
 	result.Call.Sets = []query.ResultSet{set}
 	return result, err
 }
@@ -116,27 +113,4 @@ func storedValue(t *catalog.Type, cell []byte) (value.Value, error) {
 		return value.Value{Text: parsed.Text}, err
 	}
 	return value.Parse(t, parsed)
-}
-
-// cellsOf splits a JSON list of objects into the JSON of each member.
-func cellsOf(list []byte) (rows [][][]byte, err error) {
-	decoder := jsontext.NewDecoder(bytes.NewBuffer(list), jsontext.AllowDuplicateNames(true))
-	if _, err = decoder.ReadToken(); err != nil {
-		return nil, err
-	}
-	for {
-		token, err := decoder.ReadToken()
-		switch {
-		case err != nil || token.Kind() == ']':
-			return rows, err
-		case token.Kind() == '{':
-			rows = append(rows, nil)
-		case token.Kind() == '"':
-			cell, err := decoder.ReadValue()
-			if err != nil {
-				return nil, err
-			}
-			rows[len(rows)-1] = append(rows[len(rows)-1], bytes.Clone(cell))
-		}
-	}
 }

@@ -10,6 +10,8 @@ import (
 	"github.com/rowgate/rowgate/shared/database"
 	"github.com/rowgate/rowgate/shared/identity"
 	"github.com/rowgate/rowgate/shared/internal/driver"
+	"github.com/rowgate/rowgate/shared/internal/handler"
+	"github.com/rowgate/rowgate/shared/internal/hook"
 	"github.com/rowgate/rowgate/shared/internal/scope"
 	"github.com/rowgate/rowgate/shared/internal/work"
 	"github.com/rowgate/rowgate/shared/model"
@@ -23,6 +25,7 @@ type Engine struct {
 
 	db         driver.Driver
 	authorizer authz.Authorizer
+	handlers   handler.Caller
 }
 
 // OnDriver returns an engine over one of Rowgate's own drivers. Programs get theirs from app.New.
@@ -41,6 +44,8 @@ type Session struct {
 	shown database.Session
 	// tx is set while a transaction is open.
 	tx *transaction
+	// hookLog holds what hooks have said of the steps of the running script.
+	hookLog hook.Log
 }
 
 // In returns the session of a request.

@@ -23,6 +23,9 @@ func (r *run) read(ctx context.Context) error {
 	for _, later := range r.steps[1:] {
 		reads = append(reads, later.Reads...)
 	}
+	if len(reads) == 0 {
+		return nil // only actions were asked for
+	}
 	return r.retryRead(ctx, func() error {
 		returned, err := r.engine.db.Read(ctx, r.shown, reads)
 		if err != nil {

@@ -1,10 +1,12 @@
 package engine
 
 import (
+	"cmp"
 	"context"
 	"slices"
 	"time"
 
+	"github.com/rowgate/rowgate/shared/internal/hook"
 	"github.com/rowgate/rowgate/shared/internal/scope"
 	"github.com/rowgate/rowgate/shared/internal/work"
 )
@@ -29,6 +31,8 @@ var stages struct {
 func init() {
 	stages.before = []stage{
 		{"authorize", (*run).authorize},
+		{"hooks", (*run).askHooks},
+		{"actions", (*run).callActions},
 	}
 	stages.inside = []stage{
 		{"steps", (*run).runSteps},
@@ -49,6 +53,8 @@ type run struct {
 	answer  work.Answer
 	// answered is set by a stage that has the answer already. The stages after it are skipped.
 	answered bool
+	// hooked holds the steps that hooks bind, as the caller wrote them. It is nil if there are none.
+	hooked *hook.Plans
 }
 
 // Run carries out a unit of work and returns its answer. Its writes are committed only if
@@ -68,7 +74,7 @@ func (r *run) run(ctx context.Context) error {
 	if r.onlyReads() {
 		return r.through(ctx, readStages)
 	}
-	if err := r.inTransaction(ctx, stages.inside); err != nil {
+	if err := r.inTransactionWithHooks(ctx, stages.inside); err != nil {
 		return err
 	}
 	return r.through(ctx, stages.after)
@@ -114,6 +120,7 @@ func (r *run) onlyReads() bool {
 
 // authorize refuses what the role may not do, and adds its policies and presets to the rest.
 func (r *run) authorize(context.Context) error {
+	r.hooked = hook.Copy(r.Role(), r.unit.Steps)
 	for i := range r.steps {
 		if err := r.authorizeStep(&r.steps[i]); err != nil {
 			return &work.StepError{Position: i, Refused: true, Err: err}
@@ -125,8 +132,9 @@ func (r *run) authorize(context.Context) error {
 // runSteps sends each step to the database, and judges its checks.
 func (r *run) runSteps(ctx context.Context) (err error) {
 	if r.unit.Script != nil {
+		r.hookLog.Rewind()
 		r.answer, err = r.unit.Script(ctx, func(next work.Step) (work.Result, error) { return r.runScriptStep(ctx, next) })
-		return err
+		return cmp.Or(r.hookLog.Unanswered(), err)
 	}
 	r.results = make([]work.Result, len(r.steps))
 	for i := range r.steps {

@@ -36,6 +36,10 @@ func (s *Session) authorizeStep(step *step) error {
 		return s.access.Delete(del)
 	case step.Call != nil:
 		return s.authorizeCall(step)
+	case step.Action != nil:
+		if err := s.authorizeAction(step.Action); err != nil {
+			return err
+		}
 	}
 	for _, read := range step.Reads {
 		if err := s.access.Read(read); err != nil {
@@ -50,6 +54,8 @@ func (s *Session) execute(ctx context.Context, tx *transaction, step *step) (res
 	defer s.waitedSince(time.Now())
 	tx.stepsRun++
 	switch {
+	case step.Action != nil && len(step.Reads) == 0:
+		return result, nil
 	case step.Update != nil && step.Insert != nil:
 		result, err = s.updateOrInsert(ctx, tx, step)
 	case step.Update != nil:

@@ -19,6 +19,8 @@ type Deployment struct {
 	Function func() string
 	// Fingerprint identifies the bundle. It is compared and never sent.
 	Fingerprint func() string
+	// ReachHandlers, if set, returns why each handler cannot be called, or "" for one that can.
+	ReachHandlers func(context.Context) map[string]string
 }
 
 // check reaches no front end, so its answer is the same for every path and says nothing of the schema:
@@ -37,6 +39,13 @@ func (g *Gateway) check(ctx context.Context, r *Request) (Response, error) {
 	body = strconv.AppendBool(append(body, `,"database":`...), failure == nil)
 	if failure != nil && same {
 		body = appendText(body, `,"reason":`, fault.Of(failure).Detail)
+	}
+	if same && r.RawQuery == "handlers" && deployment.ReachHandlers != nil {
+		body = append(body, `,"handlers":{`...)
+		for name, reason := range deployment.ReachHandlers(ctx) {
+			body = jsonvalue.AppendString(jsonvalue.AppendKey(body, name), reason)
+		}
+		body = append(body, '}')
 	}
 	// Any other request with these headers would be told as much.
 	if caller, err := g.identify(ctx, r); err != nil {

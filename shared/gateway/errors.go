@@ -6,6 +6,7 @@ import (
 	"strconv"
 
 	"github.com/rowgate/rowgate/shared/fault"
+	"github.com/rowgate/rowgate/shared/internal/problem"
 	"github.com/rowgate/rowgate/shared/jsonvalue"
 )
 
@@ -85,9 +86,9 @@ func ErrorMessage(r *Request, err error) string {
 //	{"error":{"code":"BadRequest","message":"...","status":400}}
 func ErrorResponse(r *Request, err error) Response {
 	failure := fault.Of(err)
-	shown := outcomeOf(failure.Kind)
+	status := cmp.Or(failure.Details().Status, Status(failure.Kind))
 	body := jsonvalue.AppendString([]byte(`{"error":{"code":`), ErrorCode(failure))
 	body = jsonvalue.AppendString(append(body, `,"message":`...), ErrorMessage(r, failure))
-	body = strconv.AppendInt(append(body, `,"status":`...), int64(shown.status), 10)
-	return Response{Status: shown.status, Body: append(body, "}}"...)}
+	body = strconv.AppendInt(append(body, `,"status":`...), int64(status), 10)
+	return Response{Status: status, Body: append(problem.AppendMembers(body, failure), "}}"...)}
 }

@@ -16,6 +16,7 @@ import (
 	"github.com/rowgate/rowgate/shared/config"
 	"github.com/rowgate/rowgate/shared/fault"
 	"github.com/rowgate/rowgate/shared/identity"
+	"github.com/rowgate/rowgate/shared/internal/handler"
 	"github.com/rowgate/rowgate/shared/internal/scope"
 )
 
@@ -56,6 +57,8 @@ type Options struct {
 	Metrics bool
 	// Deployment lets `rowgate check` test the gateway. It may be nil.
 	Deployment *Deployment
+	// PassCookies sends the client the cookies that an action or the sign-in handler sets.
+	PassCookies bool
 }
 
 // Gateway stands in front of one Handler. It is safe for concurrent use.
@@ -94,6 +97,9 @@ func (g *Gateway) Answer(ctx context.Context, r *Request, arrival Arrival, heade
 	ctx, cancel := context.WithDeadline(ctx, requestDeadline(ctx, started))
 	defer cancel()
 
+	if g.options.PassCookies {
+		ctx = handler.CollectCookies(ctx, header)
+	}
 	response, err := g.respond(ctx, r)
 	var failure *fault.Error
 	if err != nil {

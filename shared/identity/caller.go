@@ -1,6 +1,7 @@
 package identity
 
 import (
+	"slices"
 	"strings"
 
 	"github.com/rowgate/rowgate/shared/jsonvalue"
@@ -44,6 +45,19 @@ func (c *Caller) find(at claimLocation) jsonvalue.Value {
 		return found
 	}
 	return at.in(c.Claims)
+}
+
+// AllClaims returns an object of the claims that Claim finds by name. It is empty for a caller who has none.
+func (c *Caller) AllClaims() jsonvalue.Value {
+	all := jsonvalue.Value{Kind: jsonvalue.Object, Items: slices.Clone(c.Namespace.Items)}
+	for _, claim := range c.Claims.Items {
+		if c.Namespace.Get(claim.Key).Kind == jsonvalue.Absent && c.Claim(claim.Key).Kind != jsonvalue.Absent {
+			found := c.Claim(claim.Key)
+			found.Key = claim.Key
+			all.Items = append(all.Items, found)
+		}
+	}
+	return all
 }
 
 // HasuraSession returns the JSON object that Hasura passes to functions and puts in hasura.user:

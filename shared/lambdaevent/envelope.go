@@ -21,11 +21,15 @@ func (e *event) envelope(status int, header http.Header, body []byte) []byte {
 	if e.fromLoadBalancer() {
 		out = jsonvalue.AppendString(append(out, `,"statusDescription":`...), strconv.Itoa(status)+" "+http.StatusText(status))
 	}
+	out = e.appendCookies(out, header)
 	// A load balancer reads only the form of headers that it sent.
 	if e.fromLoadBalancer() && e.MultiValueHeaders != nil {
 		out = append(out, `,"multiValueHeaders":{`...)
 		for name, values := range header {
-			out = append(jsonvalue.AppendString(append(jsonvalue.AppendKey(out, name), '['), strings.Join(values, ", ")), ']')
+			if name != "Set-Cookie" {
+				values = []string{strings.Join(values, ", ")}
+			}
+			out = appendList(jsonvalue.AppendKey(out, name), values)
 		}
 	} else {
 		out = append(out, `,"headers":{`...)
@@ -42,6 +46,31 @@ func (e *event) envelope(status int, header http.Header, body []byte) []byte {
 	out = append(out, `},"isBase64Encoded":false,"body":`...)
 	out, _ = jsontext.AppendQuote(out, body) // the only error reports bytes replaced by U+FFFD
 	return append(out, '}')
+}
+
+// appendCookies moves Set-Cookie to where the event's sender takes several, since commas cannot join them.
+func (e *event) appendCookies(out []byte, header http.Header) []byte {
+	cookies := header["Set-Cookie"]
+	switch {
+	case cookies == nil || e.fromLoadBalancer() && e.MultiValueHeaders != nil:
+		return out
+	case e.fromLoadBalancer():
+		header["Set-Cookie"] = cookies[len(cookies)-1:] // it takes only one, unless multi-value headers are on
+		return out
+	}
+	delete(header, "Set-Cookie")
+	if e.Version == "2.0" {
+		return appendList(append(out, `,"cookies":`...), cookies)
+	}
+	return append(appendList(append(out, `,"multiValueHeaders":{"Set-Cookie":`...), cookies), '}')
+}
+
+func appendList(out []byte, texts []string) []byte {
+	out = append(out, '[')
+	for _, text := range texts {
+		out = jsonvalue.AppendString(jsonvalue.AppendComma(out), text)
+	}
+	return append(out, ']')
 }
 
 // escapedSize measures a large body, so that megabytes are copied once. For a small one a guess is quicker.

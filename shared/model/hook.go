@@ -45,3 +45,16 @@ type Message struct {
 	// Fields holds exposed names.
 	Fields []string `json:"fields,omitempty"`
 }
+
+// Joins reports whether a relationship from or to the entity joins on the named field. It decodes every entity.
+func (e *Entity) Joins(name string) bool {
+	for _, other := range e.model.All() {
+		for _, r := range other.Relationships {
+			from := other == e && slices.Contains(r.SourceNames, name)
+			if from || r.TargetName == e.Name && slices.Contains(r.TargetNames, name) {
+				return true
+			}
+		}
+	}
+	return false
+}

@@ -41,6 +41,11 @@ func (*Handler) Refuse(request *gateway.Request, err error) gateway.Response {
 // Serve implements gateway.Handler.
 func (h *Handler) Serve(ctx context.Context, request *gateway.Request) (gateway.Response, error) {
 	segments, routed := request.Below(config.ProceduresPath)
+	if h.rest.Enabled && routed && len(segments) == 1 {
+		if a := h.engine.Model.Actions().Find(segments[0]); a != nil {
+			return h.callAction(ctx, request, a)
+		}
+	}
 	entity, rest := h.engine.Model.Route(segments)
 	if entity == nil && len(segments) > 0 { // the name works too when the config sets another path
 		entity, rest = h.engine.Model.Entity(segments[0]), segments[1:]

@@ -104,6 +104,9 @@ func Run(ctx context.Context, client *Client, expected Expected, report func(Fin
 		r.judgeRoute(v)
 	}
 	same, connected := r.judgeBundle(), r.judgeDatabase()
+	if same {
+		r.judgeHandlers(ctx)
+	}
 	role := r.judgeSignIn()
 	if !same || !connected || role == "" {
 		return "", nil

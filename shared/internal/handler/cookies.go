@@ -1,17 +1,22 @@
 package handler
 
-import "context"
+import (
+	"context"
+	"net/http"
+)
 
 type cookiesKey struct{}
 
-// CollectCookies returns a context under which PassCookies adds to cookies. It belongs to one request.
-func CollectCookies(ctx context.Context, cookies *[]string) context.Context {
-	return context.WithValue(ctx, cookiesKey{}, cookies)
+// CollectCookies returns a context under which PassCookies adds to the headers of one request's response.
+func CollectCookies(ctx context.Context, header http.Header) context.Context {
+	return context.WithValue(ctx, cookiesKey{}, header)
 }
 
 // PassCookies sends a handler's Set-Cookie headers on to the client, if the request has one that takes them.
 func PassCookies(ctx context.Context, response Response) {
-	if cookies, collected := ctx.Value(cookiesKey{}).(*[]string); collected {
-		*cookies = append(*cookies, response.Header.Values("Set-Cookie")...)
+	if header, collected := ctx.Value(cookiesKey{}).(http.Header); collected {
+		for _, cookie := range response.Header.Values("Set-Cookie") {
+			header.Add("Set-Cookie", cookie)
+		}
 	}
 }

@@ -44,6 +44,7 @@ type Answer struct {
 //	Call                a call of a routine
 //	Call and Reads      a call, and reads over the entity's rows that it returns
 //	Reads               reads
+//	Action and Reads    a call of an action, and the reads of its relationships
 //
 // An update or delete by key that touches several rows is refused.
 type Step struct {
@@ -51,6 +52,7 @@ type Step struct {
 	Update *query.Update
 	Delete *query.Delete
 	Call   *query.Call
+	Action *ActionCall
 	Reads  []*query.Read
 
 	// Paged makes the first of Reads a page. The second, if there is one, counts the rows of all pages.
