@@ -110,13 +110,18 @@ func (m *Manifest) addResource(t template, id string) {
 		}
 	case "AWS::IAM::Policy":
 		for _, role := range listOf(at(properties, "Roles")) {
-			m.addRights(t, cmp.Or(textOf(at(role, "Ref")), textOf(role)), properties)
+			m.addRights(t, roleName(role), properties)
 		}
+	case "AWS::IAM::RolePolicy":
+		m.addRights(t, roleName(at(properties, "RoleName")), properties)
 	case "AWS::CloudWatch::Alarm":
 	default:
 		m.Resources[id] = Resource{kind, t.withDefaults(properties)}
 	}
 }
+
+// roleName takes a reference to a role of the template, or the name of one outside it.
+func roleName(role any) string { return cmp.Or(textOf(at(role, "Ref")), textOf(role)) }
 
 func (m *Manifest) addFunction(t template, id string, own any) {
 	global := at(t.root, "Globals", "Function")

@@ -68,9 +68,9 @@ Resources:
       Events:
         Tick: {Type: ScheduleV2, Properties: {ScheduleExpression: rate(1 minute)}}
   Send:
-    Type: AWS::IAM::Policy
+    Type: AWS::IAM::RolePolicy
     Properties:
-      Roles: [!Ref Role]
+      RoleName: !Ref Role
       PolicyDocument: {Version: 2012-10-17, Statement: [{Resource: !GetAtt [Queue, Arn]}]}
 `)
 	worker := m.Functions["Worker"]

@@ -19,12 +19,13 @@ func TestInstallFromAClone(t *testing.T) {
 	user := shell{clone, []string{"GOBIN=" + bin}}
 	user.run(t, "git", "clone", "--quiet", "file://"+checkout, ".")
 	user.run(t, "go", "install", "./local/rowgate")
+	program := filepath.Join(bin, "rowgate")
+	expectInOrder(t, user.run(t, program, "package", "--bundle", "config/bundle.json"), "Wrote deploy for x86_64")
 	if err := os.RemoveAll(clone); err != nil {
 		t.Fatal(err)
 	}
 
-	program := filepath.Join(bin, "rowgate")
-	expectInOrder(t, shell{}.run(t, program, "--version"), "rowgate version ")
+	expectInOrder(t, shell{}.run(t, program, "version"), "rowgate version v")
 	commands, stop := startDemo(t, program)
 	expectInOrder(t, commands, "curl")
 	stop(syscall.SIGINT)

@@ -35,10 +35,10 @@ func (s terminal) expectAnswers(origin, restPath, graphqlPath string) {
 func TestFromAnEmptyFolderToACheckedAPI(t *testing.T) {
 	user, rowgate, database := newUser(t)
 	user.expect(user.run(0, rowgate, "init", "--grant", "anonymous:*"), "Next: rowgate package\n")
-	user.expect(user.run(0, rowgate, "package"), "Next: cd deploy && sam deploy --guided\n")
+	user.expect(user.run(0, rowgate, "package"), "directly: cd deploy && sam deploy --guided\n")
 	folder := user.in(filepath.Join(user.dir, "deploy"))
 	folder.run(0, "sam", "validate")
-	folder.expect(folder.deployGuided(map[string]string{"DatabaseUrl": database}), succeeded)
+	folder.expect(folder.answer("sam deploy --guided", map[string]string{"DatabaseUrl": database}), succeeded)
 	folder.expect(folder.deployed(), "Path: /api/{proxy+}", "rowgate check https://")
 
 	// The second deployment follows the config, and keeps the user's answers and edits. A needless build is not in its way.
@@ -46,7 +46,7 @@ func TestFromAnEmptyFolderToACheckedAPI(t *testing.T) {
 	folder.edit("samconfig.toml", `AccessLog=\"false\"`, `AccessLog=\"true\" RestPath=\"/api\"`)
 	folder.edit("template.yaml", "Description: Rowgate GraphQL", "Description: Ours")
 	user.edit("rowgate.json", `"/api"`, `"/data"`)
-	user.expect(user.run(0, rowgate, "package"), "Next: cd deploy && sam deploy\n")
+	user.expect(user.run(0, rowgate, "package"), "directly: cd deploy && sam deploy\n")
 	folder.expect(folder.run(0, "sam", "deploy"), succeeded)
 	stack := folder.deployed()
 	if folder.expect(stack, "Path: /data/{proxy+}", "Description: Ours", "AccessLog\ttrue"); strings.Contains(stack, "/api") {
@@ -91,7 +91,7 @@ func TestFromACheckout(t *testing.T) {
 
 	// Two stacks, since moto cannot update one whose first deployment left parameters out.
 	clone.expect(clone.run(0, "sam", "deploy", "--stack-name", "unguided", "--parameter-overrides", "DatabaseUrl="+database, "RestPath=/data"), succeeded)
-	clone.expect(clone.deployGuided(map[string]string{"DatabaseUrl": database, "ReaderDatabaseUrl": "none", "JwtSecret": "none"}), succeeded)
+	clone.expect(clone.answer("sam deploy --guided", map[string]string{"DatabaseUrl": database, "ReaderDatabaseUrl": "none", "JwtSecret": "none"}), succeeded)
 
 	clone.edit("local/env.json", `"DATABASE_URL"`, `"UNUSED"`) // the file would win over the shell
 	origin := clone.startAPI(database)

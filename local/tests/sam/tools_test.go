@@ -152,13 +152,13 @@ func (s terminal) request(url, body string) string {
 
 var (
 	styles   = regexp.MustCompile(`\x1b\[[0-9;]*m`)
-	question = regexp.MustCompile(`(?:\]|Parameter (\w+)): $`)
+	question = regexp.MustCompile(`(?:\]|Parameter (\w+)|(\w+) \(hidden\)): $`)
 )
 
-// deployGuided answers `sam deploy --guided` in a terminal: with Enter where it shows a default, and otherwise from answers.
-func (s terminal) deployGuided(answers map[string]string) string {
+// answer runs a command line in a terminal, and answers with Enter where it shows a default, and otherwise from answers.
+func (s terminal) answer(commandLine string, answers map[string]string) string {
 	s.Helper()
-	command := s.command("script", "--quiet", "--return", "--command", "sam deploy --guided", "/dev/null")
+	command := s.command("script", "--quiet", "--return", "--command", commandLine, "/dev/null")
 	keyboard, inErr := command.StdinPipe()
 	screen, outErr := command.StdoutPipe()
 	if err := errors.Join(inErr, outErr, command.Start()); err != nil {
@@ -179,14 +179,15 @@ func (s terminal) deployGuided(answers map[string]string) string {
 		if asked == nil {
 			continue
 		}
-		answer, known := answers[string(asked[1])]
-		if len(asked[1]) > 0 && !known {
+		name := string(asked[1]) + string(asked[2])
+		answer, known := answers[name]
+		if name != "" && !known {
 			stop()
 			s.Fatalf("Enter does not answer %q:\n%s", line, shown)
 		}
 		// Before it reads a hidden answer, Python drops what has been typed so far.
 		time.Sleep(200 * time.Millisecond)
-		fmt.Fprintln(keyboard, answer)
+		fmt.Fprint(keyboard, answer, "\r")
 		line = nil
 	}
 	if err := command.Wait(); err != nil {
@@ -195,11 +196,13 @@ func (s terminal) deployGuided(answers map[string]string) string {
 	return string(shown)
 }
 
-// deployed returns the stack's template and its parameters.
+// deployed returns the template and the parameters of the stack that this folder's samconfig.toml names.
 func (s terminal) deployed() string {
 	s.Helper()
-	return s.run(0, "aws", "cloudformation", "get-template", "--stack-name", "rowgate", "--output", "text") +
-		s.run(0, "aws", "cloudformation", "describe-stacks", "--stack-name", "rowgate", "--output", "text", "--query", "Stacks[0].Parameters[].[ParameterKey,ParameterValue]")
+	name := regexp.MustCompile(`stack_name = "(.*)"`).FindStringSubmatch(s.run(0, "cat", "samconfig.toml"))[1]
+	return s.run(0, "aws", "cloudformation", "get-template", "--stack-name", name, "--output", "text") +
+		s.run(0, "aws", "cloudformation", "describe-stacks", "--stack-name", name, "--output", "text",
+			"--query", "Stacks[0].Parameters[].[ParameterKey,ParameterValue]")
 }
 
 func (s terminal) edit(name, old, replacement string) {
