@@ -10,6 +10,7 @@ import (
 	"strings"
 	"time"
 
+	"github.com/jackc/pgx/v5/pgconn"
 	"github.com/spf13/cobra"
 
 	"github.com/rowgate/rowgate/shared/app"
@@ -64,7 +65,8 @@ func namedDatabase(databaseType, connectionString string) (config.DataSource, er
 	if databaseType = cmp.Or(databaseType, byScheme[scheme]); databaseType == "" {
 		return config.DataSource{}, failWith(exitUsage, "--database-type must be postgresql or mssql, since the connection string is not a URL that tells")
 	}
-	return config.DataSource{DatabaseType: databaseType, ConnectionString: expanded}, nil
+	pooler := strings.Contains(expanded, "pgbouncer=true")
+	return config.DataSource{DatabaseType: databaseType, ConnectionString: expanded, Pooler: pooler}, nil
 }
 
 // checkConnectionString recognizes one that was copied from another tool's settings. Its errors never quote it.
@@ -88,6 +90,11 @@ func introspect(ctx context.Context, cmd *cobra.Command, dataSource config.DataS
 	}
 	note(cmd, "Reading the database's catalog...")
 	snapshot, err := app.Introspect(ctx, dataSource, loadAWS)
+	// The driver lists each of its attempts, and the first may be one with TLS that has nothing to do with the cause.
+	_, connecting := errors.AsType[*pgconn.ConnectError](err)
+	if refusal, answered := errors.AsType[*pgconn.PgError](err); connecting && answered {
+		return nil, fmt.Errorf("the database refused the connection: %s (SQLSTATE %s)", refusal.Message, refusal.Code)
+	}
 	if err != nil && os.Getenv(login.TunnelVariable) == "" && slices.Contains([]string{"dns", "timeout", "unreachable"}, fault.Of(err).Detail) {
 		err = fmt.Errorf("%w\nIf the database is private, set %s to a tunnel's HOST:PORT, or work from the file that 'rowgate catalog' saves", err, login.TunnelVariable)
 	}

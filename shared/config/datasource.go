@@ -15,7 +15,7 @@ func (r *reader) dataSource(n *Node) DataSource {
 		IAMAuth:                r.flag(n.Get("iam-auth"), false),
 		SetSessionContext:      r.flag(n.Get("options", "set-session-context"), false),
 	}
-	source.Pooler = r.flag(n.Get("pooler"), namesRDSProxy(source.ConnectionString) || namesRDSProxy(source.ReaderConnectionString))
+	source.Pooler = r.flag(n.Get("pooler"), namesPooler(source.ConnectionString) || namesPooler(source.ReaderConnectionString))
 	source.DatabaseRoles = r.databaseRoles(n.Get("options", "database-roles"), source.DatabaseType)
 	// A secret can name the server too, and a deployment can name the secret.
 	hasSecret := source.SecretARN != "" || unresolved(secret) || os.Getenv("ROWGATE_SECRET_ARN") != ""
@@ -27,6 +27,11 @@ func (r *reader) dataSource(n *Node) DataSource {
 		}
 	}
 	return source
+}
+
+// namesPooler also takes the word of a URL that was written for Prisma.
+func namesPooler(connection string) bool {
+	return namesRDSProxy(connection) || strings.Contains(connection, "?pgbouncer=true") || strings.Contains(connection, "&pgbouncer=true")
 }
 
 // namesRDSProxy recognises an endpoint such as shop.proxy-abc123.eu-west-1.rds.amazonaws.com.

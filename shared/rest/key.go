@@ -18,9 +18,7 @@ const keyOption = "$key."
 // address reads the key, from the path's name and value pairs or from the query string, and the other options.
 func (x *exchange) address(pairs []string) (err error) {
 	if len(pairs)%2 == 1 || slices.Contains(pairs, "") {
-		known := x.entity.FieldsWhere(func(f *model.Field) bool { return slices.Contains(x.entity.Key(), f) && f.Readable(x.session.Role()) })
-		return fault.New(fault.BadRequest, "a key is written /name/value, for each key field (%s); "+
-			"send a value that is empty or holds / or ? as ?%sname=value", cmp.Or(model.Names(known), "none can be shown"), keyOption)
+		return x.malformedKey(pairs)
 	}
 	if x.options, err = x.Options(); err != nil {
 		return err
@@ -37,6 +35,21 @@ func (x *exchange) address(pairs []string) (err error) {
 		x.key, err = parseKey(x.entity, pairs)
 	}
 	return err
+}
+
+// malformedKey shows the URL that would work, if the path holds the key's values without their names.
+func (x *exchange) malformedKey(segments []string) error {
+	key := x.entity.Key()
+	known := x.entity.FieldsWhere(func(f *model.Field) bool { return slices.Contains(key, f) && f.Readable(x.session.Role()) })
+	example := ""
+	if len(known) == len(key) && len(segments) == len(key) && !slices.Contains(segments, "") && x.entity.Field(segments[0]) == nil {
+		example = ", as in " + x.Prefix + x.runtime.REST.Path + "/" + x.entity.RESTPath
+		for i, field := range key {
+			example += "/" + url.PathEscape(field.Name) + "/" + url.PathEscape(segments[i])
+		}
+	}
+	return fault.New(fault.BadRequest, "a key is written /name/value, for each key field (%s)%s; "+
+		"send a value that is empty or holds / or ? as ?%sname=value", cmp.Or(model.Names(known), "none can be shown"), example, keyOption)
 }
 
 func parseKey(entity *model.Entity, pairs []string) ([]value.Value, error) {

@@ -43,7 +43,7 @@ type variable struct {
 func (p *parser) parseAll() (query.Expr, error) {
 	condition, err := p.disjunction()
 	if err == nil && p.kind != endToken {
-		err = p.unexpected("an operator (eq, ne, gt, ge, lt, le, in, and, or) or the end")
+		err = p.unexpectedOperator("an operator (eq, ne, gt, ge, lt, le, in, and, or) or the end")
 	}
 	return condition, err
 }
@@ -127,7 +127,7 @@ func (p *parser) comparison() (term, error) {
 		return term{condition: condition}, err
 	}
 	if p.kind != endToken && !p.is(")") && !p.is("and") && !p.is("or") {
-		return term{}, p.unexpected("an operator (eq, ne, gt, ge, lt, le, in, and, or)")
+		return term{}, p.unexpectedOperator("an operator (eq, ne, gt, ge, lt, le, in, and, or)")
 	}
 	return left, nil
 }

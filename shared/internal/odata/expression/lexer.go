@@ -75,6 +75,15 @@ func (l *lexer) unexpected(wanted string) error {
 	return fault.New(fault.BadRequest, "expected %s at %s", wanted, fault.Quote(l.from))
 }
 
+// unexpectedOperator also says what takes the place of SQL's LIKE.
+func (l *lexer) unexpectedOperator(wanted string) error {
+	err := l.unexpected(wanted)
+	if strings.EqualFold(l.text, "like") || strings.EqualFold(l.text, "ilike") {
+		return fault.Of(err).Advising("to match text, use contains(field,'text'), startswith or endswith")
+	}
+	return err
+}
+
 func cutToken(text string) (token, string) {
 	first, _ := utf8.DecodeRuneInString(text)
 	switch {

@@ -26,7 +26,7 @@ func (p *parser) standardComparison() (term, error) {
 			p.advance()
 			left, err = p.related(left, comparisons[at])
 		case p.kind == wordToken && !p.is("and") && !p.is("or"):
-			err = p.unexpected("an operator (eq, ne, gt, ge, lt, le, in, and, or, add, sub, mul, div, divby, mod)")
+			err = p.unexpectedOperator("an operator (eq, ne, gt, ge, lt, le, in, and, or, add, sub, mul, div, divby, mod)")
 		default:
 			return left, nil
 		}

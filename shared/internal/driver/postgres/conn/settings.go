@@ -65,7 +65,19 @@ func parseURL(text string) (settings, error) {
 	for key := range options {
 		parsed[key] = options.Get(key)
 	}
+	parsed.translatePrisma()
 	return parsed, nil
+}
+
+// translatePrisma handles the options that Prisma adds to a URL, which the server would refuse as unknown settings.
+// The config reads pgbouncer, as the default of data-source.pooler. The others tune Prisma's own pool.
+func (s settings) translatePrisma() {
+	if s["schema"] != "" && s["search_path"] == "" {
+		s["search_path"] = `"` + strings.ReplaceAll(s["schema"], `"`, `""`) + `"`
+	}
+	for _, key := range []string{"schema", "pgbouncer", "connection_limit", "pool_timeout", "socket_timeout", "statement_cache_size"} {
+		delete(s, key)
+	}
 }
 
 // parsePairs reads key=value pairs. With a space between them a backslash escapes; with a semicolon a quote is doubled.
