@@ -18,8 +18,13 @@ var scripts embed.FS
 // recipes lists the scripts that fill each database.
 var recipes = map[string][]string{
 	"music": {"music"}, "wide": {"music", "wide"}, "shop": {"music", "writes"},
-	"slow": {"slow"}, "stock": {"stock"}, "readings": {"readings"},
+	"slow": {"slow"}, "stock": {"stock"}, "readings": {"readings"}, "sales": {"sales"},
 }
+
+const tenantPolicy = "@item.tenant eq @claims.tenant"
+
+// policies holds, by table, the read policy of a caller with a token.
+var policies = map[string]string{"artist": tenantPolicy, "album": tenantPolicy, "track": tenantPolicy, "sale": membershipPolicy}
 
 // poolSize is that of node-postgres, which PostGraphile's command line cannot change. Rowgate and the bare handler are given it.
 const poolSize = 10
@@ -46,11 +51,13 @@ func (d *dataset) pooledURL() string { return fmt.Sprint(d.url, "&pool_max_conns
 
 // dataset makes the named dataset on first use.
 func (l *lab) dataset(ctx context.Context, name string) (d *dataset, err error) {
-	if d = l.datasets[name]; d != nil {
+	d = l.datasets[name]
+	if d != nil {
 		return d, nil
 	}
 	d = &dataset{bundle: filepath.Join(l.dir, name+".bundle.json")}
-	if d.url, err = devdb.CreateDatabase(ctx, l.cluster.URL, name); err != nil {
+	d.url, err = devdb.CreateDatabase(ctx, l.cluster.URL, name)
+	if err != nil {
 		return nil, err
 	}
 	// Rowgate turns JIT off for its own connections; the peers get the same.
@@ -71,7 +78,8 @@ func (l *lab) dataset(ctx context.Context, name string) (d *dataset, err error) 
 	if err != nil {
 		return nil, err
 	}
-	if d.config, err = l.write(name+".json", config); err != nil {
+	d.config, err = l.write(name+".json", config)
+	if err != nil {
 		return nil, err
 	}
 	l.datasets[name] = d
@@ -80,7 +88,8 @@ func (l *lab) dataset(ctx context.Context, name string) (d *dataset, err error) 
 
 // bothSizes returns the datasets of 11 and of 500 tables.
 func (l *lab) bothSizes(ctx context.Context) (sizes [2]*dataset, err error) {
-	if sizes[0], err = l.dataset(ctx, "music"); err == nil {
+	sizes[0], err = l.dataset(ctx, "music")
+	if err == nil {
 		sizes[1], err = l.dataset(ctx, "wide")
 	}
 	return sizes, err
@@ -116,8 +125,8 @@ func (l *lab) configFor(ctx context.Context, d *dataset) ([]byte, error) {
 	entities, relationships := object{}, map[string]object{}
 	for _, table := range schema.Tables {
 		permissions := []object{grant("anonymous", "*")}
-		if table == "artist" || table == "album" || table == "track" {
-			policy := object{"database": "@item.tenant eq @claims.tenant"}
+		if text := policies[table]; text != "" {
+			policy := object{"database": text}
 			permissions = append(permissions, grant(memberRole, object{"action": "read", "policy": policy}))
 		}
 		relationships[table] = object{}

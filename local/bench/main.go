@@ -29,7 +29,7 @@ var sections = []struct {
 }{
 	{"network", (*lab).network}, {"functions", (*lab).functions}, {"warm", (*lab).warm},
 	{"cold", (*lab).cold}, {"tls", (*lab).coldTLS}, {"memory", (*lab).memory}, {"parallel", (*lab).parallel},
-	{"bulk", (*lab).bulk}, {"paging", (*lab).paging}, {"odata", (*lab).odata}, {"catalog", (*lab).catalog},
+	{"bulk", (*lab).bulk}, {"paging", (*lab).paging}, {"large", (*lab).large}, {"odata", (*lab).odata}, {"catalog", (*lab).catalog},
 	{"limits", (*lab).limits},
 }
 
@@ -77,7 +77,8 @@ func parseOptions(arguments []string) (o options, err error) {
 	flags.IntVar(&o.repeats, "repeats", 21, "repeats of each cold start and bulk write; a page is read ten times as often")
 	flags.BoolVar(&o.skipPostGraphile, "skip-postgraphile", false, "leave out PostGraphile, which needs npm")
 	flags.BoolVar(&o.initTrace, "inittrace", false, "in the cold section, also print each function's GODEBUG=inittrace=1")
-	flags.StringVar(&o.profile, "profile", "", "only write to `FILE` a CPU profile of the first of -contenders under the first of -workloads")
+	flags.StringVar(&o.profile, "profile", "",
+		"only write to `FILE` a CPU profile of the first of -contenders under the first of -workloads")
 	if err := flags.Parse(arguments); err != nil {
 		return o, err
 	}

@@ -14,6 +14,12 @@ func Route(path string, body []byte) (sql string, arguments []any, err error) {
 		return Artists, nil, nil
 	case "tracks":
 		return Tracks, nil, nil
+	case "sales-by-due":
+		return SalesByDue, nil, nil
+	case "sales-by-buyer":
+		return SalesByBuyer, nil, nil
+	case "sales-of-member":
+		return SalesOfMember, nil, nil
 	case "track":
 		return byKey(TrackByKey, key)
 	case "find":
