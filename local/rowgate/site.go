@@ -54,7 +54,7 @@ func (s *site) install(cmd *cobra.Command, handler *server.Swappable, b *bundle.
 	if !s.quiet {
 		options.Log = cmd.OutOrStdout()
 	}
-	api, err := server.New(b, options)
+	api, err := server.NewWithWorker(b, options, cmd.ErrOrStderr())
 	if err != nil {
 		return err
 	}

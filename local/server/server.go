@@ -24,6 +24,8 @@ type Server struct {
 type routing struct {
 	routes    []routes.Route
 	functions map[routes.Function]route
+	// stopWorker is nil unless a worker runs.
+	stopWorker func()
 }
 
 type route struct {
@@ -54,7 +56,7 @@ func New(b *bundle.Bundle, o app.Options) (*Server, error) {
 	if runtime.MCP.Enabled {
 		functions[routes.MCP] = to(mcp.NewLocal(a.Engine, runtime))
 	}
-	return &Server{a, &routing{routes.For(runtime), functions}}, nil
+	return &Server{a, &routing{routes: routes.For(runtime), functions: functions}}, nil
 }
 
 // ServeHTTP passes the request to the front end that owns its path.
@@ -66,6 +68,11 @@ func (s *Server) ServeHTTP(w http.ResponseWriter, r *http.Request) {
 func (s *Server) FrontEnd(path string) gateway.Handler { return s.route(path).frontEnd }
 
 // Close ends the server's database connections.
-func (s *Server) Close() { s.app.Close() }
+func (s *Server) Close() {
+	if s.stopWorker != nil {
+		s.stopWorker()
+	}
+	s.app.Close()
+}
 
 func (s *Server) route(path string) route { return s.functions[routes.Owner(s.routes, path)] }

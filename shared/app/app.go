@@ -37,6 +37,8 @@ type Options struct {
 	Log io.Writer
 	// AWS supplies the region and credentials for Secrets Manager and IAM tokens.
 	AWS login.ConfigLoader
+	// WakeWorker, if set, is called after a commit that may have raised an event, in place of invoking the worker's function.
+	WakeWorker func()
 	// Handlers, if set, is called in place of the config's handlers.
 	Handlers handler.Caller
 }

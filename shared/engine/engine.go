@@ -12,6 +12,7 @@ import (
 	"github.com/rowgate/rowgate/shared/internal/driver"
 	"github.com/rowgate/rowgate/shared/internal/handler"
 	"github.com/rowgate/rowgate/shared/internal/hook"
+	"github.com/rowgate/rowgate/shared/internal/outbox"
 	"github.com/rowgate/rowgate/shared/internal/scope"
 	"github.com/rowgate/rowgate/shared/internal/work"
 	"github.com/rowgate/rowgate/shared/model"
@@ -25,7 +26,9 @@ type Engine struct {
 
 	db         driver.Driver
 	authorizer authz.Authorizer
-	handlers   handler.Caller
+	// producer is nil unless the config has a worker.
+	producer *outbox.Producer
+	handlers handler.Caller
 }
 
 // OnDriver returns an engine over one of Rowgate's own drivers. Programs get theirs from app.New.

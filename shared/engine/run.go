@@ -31,6 +31,7 @@ var stages struct {
 func init() {
 	stages.before = []stage{
 		{"authorize", (*run).authorize},
+		{"prepare events", (*run).prepareEvents},
 		{"hooks", (*run).askHooks},
 		{"actions", (*run).callActions},
 	}
@@ -41,7 +42,9 @@ func init() {
 		{"fit", (*run).fit},
 		{"commit", (*run).commit},
 	}
-	stages.after = []stage{}
+	stages.after = []stage{
+		{"wake", (*run).wakeWorker},
+	}
 }
 
 // run is one unit of work on its way through the stages.
@@ -53,6 +56,8 @@ type run struct {
 	answer  work.Answer
 	// answered is set by a stage that has the answer already. The stages after it are skipped.
 	answered bool
+	// raisesEvents is set when the commit may add to the outbox.
+	raisesEvents bool
 	// hooked holds the steps that hooks bind, as the caller wrote them. It is nil if there are none.
 	hooked *hook.Plans
 }

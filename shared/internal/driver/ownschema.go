@@ -9,6 +9,12 @@ import (
 // OwnSchema holds Rowgate's own tables.
 const OwnSchema = "rowgate"
 
+// The settings of a session in which Rowgate's triggers on PostgreSQL find the writer's session variables and traceparent.
+const (
+	WriterSetting = "rowgate.writer"
+	TraceSetting  = "rowgate.traceparent"
+)
+
 // HideOwnSchema takes Rowgate's schema out of a snapshot, so that no config can expose it.
 // A schema of that name which is the user's own stays.
 func HideOwnSchema(snapshot *catalog.Snapshot) {

@@ -5,6 +5,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/rowgate/rowgate/shared/internal/driver"
 	"github.com/rowgate/rowgate/shared/internal/driver/postgres/render"
 	"github.com/rowgate/rowgate/shared/internal/outbox"
 	"github.com/rowgate/rowgate/shared/model"
@@ -51,12 +52,13 @@ BEGIN
     INSERT INTO rowgate.outbox (name, row_key, data, session_variables, trace_parent, state, last_error) VALUES (
         %s, row_key,
         %s || TG_OP || '","data":{"old":' || COALESCE(old_text, 'null') || ',"new":' || COALESCE(new_text, 'null') || '}}}',
-        NULLIF(current_setting('hasura.user', true), ''), NULLIF(current_setting('%s', true), ''),
+        COALESCE(NULLIF(current_setting('%s', true), ''), NULLIF(current_setting('hasura.user', true), '')),
+        NULLIF(current_setting('%s', true), ''),
         CASE WHEN problem IS NULL THEN 'pending' ELSE 'parked' END, problem);
     RETURN NULL;
 END
 `, strings.Join(postgresSteps(watch), "\n        "), sql.literal(outbox.EventName(watch.Event.Name)), sql.literal(dataStart(watch)),
-		outbox.TraceSetting)
+		driver.WriterSetting, driver.TraceSetting)
 }
 
 // postgresSteps returns the statements that fill the variables, and return early if the change raises no event.

@@ -24,9 +24,6 @@ const (
 	Parked  = "parked"
 )
 
-// TraceSetting is the setting in which a trigger on PostgreSQL finds the traceparent of the request that set it off.
-const TraceSetting = "rowgate.traceparent"
-
 // EventName returns what the column name holds for a member of events. It is the member's path in the config.
 func EventName(name string) string { return "events." + name }
 

@@ -12,6 +12,7 @@ import (
 	"github.com/rowgate/rowgate/shared/config"
 	"github.com/rowgate/rowgate/shared/database"
 	"github.com/rowgate/rowgate/shared/fault"
+	"github.com/rowgate/rowgate/shared/internal/driver"
 	"github.com/rowgate/rowgate/shared/internal/driver/postgres/render"
 	"github.com/rowgate/rowgate/shared/internal/driver/postgres/sqlstate"
 	"github.com/rowgate/rowgate/shared/jsonvalue"
@@ -43,7 +44,7 @@ func SessionOf(caller database.Caller, roles *config.DatabaseRoles, sharesClaims
 // callerSettings returns the steps that make the session's settings and the connection's overrides,
 // for the transaction if local and otherwise until they are reset.
 func (c Conn) callerSettings(local bool) (steps []step) {
-	if len(c.state.overrides) == 0 && (len(c.session) == 0 || !c.pool.Pooled && !c.showsCaller()) {
+	if len(c.state.overrides) == 0 && (len(c.session) == 0 || !c.pool.Pooled && !c.showsCaller() && c.session[driver.WriterSetting] == "") {
 		return nil
 	}
 	var calls []string
@@ -58,7 +59,7 @@ func (c Conn) callerSettings(local bool) (steps []step) {
 			setConfig(o.name, o.value)
 		}
 	}
-	for _, name := range [...]string{timeoutSetting, claimsSetting, hasuraSetting, roleSetting} {
+	for _, name := range [...]string{timeoutSetting, claimsSetting, hasuraSetting, driver.WriterSetting, driver.TraceSetting, roleSetting} {
 		switch text, given := c.session[name]; {
 		case !given, name == timeoutSetting && !c.pool.Pooled:
 		case local && c.pool.Pooled: // set_config would pin a session of RDS Proxy, but SET LOCAL takes no parameter

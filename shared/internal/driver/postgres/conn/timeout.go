@@ -28,8 +28,7 @@ func WithTimeout(session database.Session, timeout time.Duration) database.Sessi
 
 // showsCaller reports whether the session tells the database who calls.
 func (c Conn) showsCaller() bool {
-	_, timed := c.session[timeoutSetting]
-	return c.session != nil && (!timed || len(c.session) > 1)
+	return c.session != nil && (len(c.session) == 0 || c.session[claimsSetting] != "" || c.session[roleSetting] != "")
 }
 
 // withConnectionTimeout puts before a round trip's steps the one that changes the connection's time limit, if that must change.
