@@ -8,6 +8,8 @@ WITH relations AS (
     SELECT t.* FROM pg_trigger t JOIN pg_proc p ON p.oid = t.tgfoid
     -- tgisinternal would not do: before version 15 it is also set for a partition's copy of a trigger.
     WHERE t.tgenabled <> 'D' AND NOT (p.pronamespace = 'pg_catalog'::regnamespace AND p.proname ~ '^(RI_FKey_|unique_key_recheck$)')
+        -- Rowgate's own triggers write only to its outbox, and leave nothing in the session.
+        AND NOT (t.tgname ~ '^rowgate_event_' AND p.pronamespace IN (SELECT oid FROM pg_namespace WHERE nspname = 'rowgate'))
 ), cascades AS (
     SELECT confrelid, array_agg(conrelid::bigint) AS tables FROM pg_constraint
     WHERE contype = 'f' AND (confupdtype NOT IN ('a', 'r') OR confdeltype NOT IN ('a', 'r')) GROUP BY confrelid
