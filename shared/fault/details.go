@@ -59,39 +59,3 @@ const (
 	UnknownField  = "unknown_field"
 	ReadOnlyField = "read_only_field"
 )
-
-// MaxProblems is how many faults of one request are listed.
-const MaxProblems = 100
-
-// Join returns one error for all the faults of a request, or nil if there are none.
-// It is the first of them, with the fields of every fault in the same row.
-func Join(problems []*Error) error {
-	var all []*Error
-	for _, problem := range problems {
-		if inner := problem.Details().Problems; inner != nil {
-			all = append(all, inner...)
-		} else {
-			all = append(all, problem)
-		}
-	}
-	switch len(all) {
-	case 0:
-		return nil
-	case 1:
-		return all[0]
-	}
-	joined, details := *problems[0], problems[0].Details()
-	details.Fields, details.Problems = nil, all[:min(len(all), MaxProblems)]
-	for _, problem := range details.Problems {
-		row := problem.Details().Row
-		if row != details.Row && (row == nil || details.Row == nil || *row != *details.Row) {
-			continue
-		}
-		for _, field := range problem.Details().Fields {
-			if !slices.Contains(details.Fields, field) {
-				details.Fields = append(details.Fields, field)
-			}
-		}
-	}
-	return joined.WithDetails(details)
-}

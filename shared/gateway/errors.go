@@ -59,6 +59,12 @@ func outcomeOf(kind fault.Kind) outcome {
 // Status returns the HTTP status of a kind of fault.
 func Status(kind fault.Kind) int { return outcomeOf(kind).status }
 
+// ErrorStatus returns the HTTP status of err: that of its kind, unless a routine or a handler chose another.
+func ErrorStatus(err error) int {
+	failure := fault.Of(err)
+	return cmp.Or(failure.Details().Status, Status(failure.Kind))
+}
+
 // ErrorCode returns the code by which Data API builder's clients know err.
 func ErrorCode(err error) string {
 	failure := fault.Of(err)
@@ -86,7 +92,7 @@ func ErrorMessage(r *Request, err error) string {
 //	{"error":{"code":"BadRequest","message":"...","status":400}}
 func ErrorResponse(r *Request, err error) Response {
 	failure := fault.Of(err)
-	status := cmp.Or(failure.Details().Status, Status(failure.Kind))
+	status := ErrorStatus(failure)
 	body := jsonvalue.AppendString([]byte(`{"error":{"code":`), ErrorCode(failure))
 	body = jsonvalue.AppendString(append(body, `,"message":`...), ErrorMessage(r, failure))
 	body = strconv.AppendInt(append(body, `,"status":`...), int64(status), 10)

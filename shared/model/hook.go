@@ -17,6 +17,9 @@ type Hook struct {
 // HooksFor returns the hooks that bind a role's action, in the config's order.
 // A role that takes another's permissions takes its hooks too, or it would be a way round them.
 func (e *Entity) HooksFor(role string, action Action) []*Hook {
+	if len(e.Hooks) == 0 {
+		return nil
+	}
 	role = PlainRole(strings.ToLower(role))
 	var hooks []*Hook
 	for _, hook := range e.Hooks {

@@ -1,6 +1,7 @@
 package rest
 
 import (
+	"cmp"
 	"slices"
 
 	"github.com/rowgate/rowgate/shared/catalog"
@@ -14,6 +15,7 @@ import (
 )
 
 // row converts the members of a body's object. What strict mode refuses, lax mode drops.
+// Its error names every field at fault, and the row is returned with it.
 func (x *exchange) row(action model.Action, members []jsonvalue.Value) (*rowinput.Row, error) {
 	strict := x.runtime.REST.RequestBodyStrict
 	row := &rowinput.Row{Protocol: rowinput.REST, Entity: x.entity, Role: x.session.Role(), Action: action}
@@ -21,6 +23,7 @@ func (x *exchange) row(action model.Action, members []jsonvalue.Value) (*rowinpu
 		row.Protocol = rowinput.LaxREST
 	}
 	row.Cells = make([]query.Cell, 0, len(members))
+	var problems fault.Collector
 	for _, member := range members {
 		field := x.entity.Field(member.Key)
 		inURL := x.key != nil && slices.Contains(x.entity.Key(), field)
@@ -36,11 +39,14 @@ func (x *exchange) row(action model.Action, members []jsonvalue.Value) (*rowinpu
 		default:
 			err = suggest.Field(x.entity, member.Key, model.ActionOf(x.Method))
 		}
-		if err != nil {
-			return nil, err
+		if field == nil {
+			err = fault.OfField(err, fault.UnknownField, member.Key)
+		}
+		if err != nil && !problems.Add(fault.OfField(err, fault.InvalidValue, member.Key)) {
+			return row, cmp.Or(problems.Err(), err)
 		}
 	}
-	return row, nil
+	return row, problems.Err()
 }
 
 // addKey takes a key field that the URL has too. It must have the same value, though it may be spelt in another way.

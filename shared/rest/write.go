@@ -2,6 +2,7 @@ package rest
 
 import (
 	"bytes"
+	"cmp"
 	"context"
 	"net/http"
 	"slices"
@@ -29,10 +30,15 @@ func (x *exchange) post(ctx context.Context) (gateway.Response, error) {
 		return gateway.Response{}, err
 	}
 	rows := make([]query.Row, len(list.Items))
+	var problems fault.Collector
 	for i, object := range list.Items {
-		if rows[i], err = x.newRow(object); err != nil {
-			return gateway.Response{}, fault.Prefix(err, "row %d", i)
+		rows[i], err = x.newRow(object)
+		if err != nil && !problems.AddInRow(fault.Prefix(err, "row %d", i), i) {
+			return gateway.Response{}, cmp.Or[error](problems.Err(), fault.Prefix(err, "row %d", i).InRow(i))
 		}
+	}
+	if err := problems.Err(); err != nil {
+		return gateway.Response{}, err
 	}
 	return x.insert(ctx, rows, false)
 }
@@ -50,10 +56,7 @@ func (x *exchange) newRow(object jsonvalue.Value) (query.Row, error) {
 		return query.Row{}, fault.New(fault.BadRequest, "expected an object, but got %s", object.Kind)
 	}
 	row, err := x.row(model.Create, object.Items)
-	if err != nil {
-		return query.Row{}, err
-	}
-	return query.Row{Cells: row.Cells}, row.CheckRequired()
+	return query.Row{Cells: row.Cells}, fault.Both(err, row.CheckRequired())
 }
 
 func (x *exchange) insert(ctx context.Context, rows []query.Row, withLocation bool) (gateway.Response, error) {

@@ -37,7 +37,7 @@ func (p *Plans) ChangedBy(step int) string { return p.changedBy[step] }
 
 // Binds reports whether any hook binds a role's action.
 func Binds(role string, entity *model.Entity, action model.Action) bool {
-	return len(entity.Hooks) > 0 && len(entity.HooksFor(role, action)) > 0
+	return len(entity.HooksFor(role, action)) > 0
 }
 
 func isHooked(role string, step *work.Step) bool {

@@ -1,6 +1,7 @@
 package dab
 
 import (
+	"cmp"
 	"slices"
 
 	"github.com/vektah/gqlparser/v2/ast"
@@ -69,10 +70,15 @@ func (p *planner) createMany(task *language.Task, entity *model.Entity, argument
 
 func (p *planner) insert(task *language.Task, entity *model.Entity, items []jsonvalue.Value, returning []*query.Read) (err error) {
 	insert := &query.Insert{Entity: entity, Rows: make([]query.Row, len(items)), Returning: returning}
+	var problems fault.Collector
 	for i, item := range items {
-		if insert.Rows[i], err = p.newRow(entity, item, nil); err != nil {
-			return err
+		insert.Rows[i], err = p.newRow(entity, item, nil)
+		if err != nil && (len(items) == 1 || !problems.AddInRow(err, i)) {
+			return cmp.Or(problems.Err(), err)
 		}
+	}
+	if err := problems.Err(); err != nil {
+		return err
 	}
 	task.Steps = []work.Step{{Insert: insert}}
 	task.Explain = func(failed *work.StepError) error {
@@ -104,11 +110,12 @@ func (p *planner) leavesOutChecked(insert *query.Insert) bool {
 // newRow plans a CreateTInput. Copied lists the fields that the row which it is nested in supplies.
 func (p *planner) newRow(entity *model.Entity, object jsonvalue.Value, copied []*model.Field) (row query.Row, err error) {
 	row.Cells, copied = make([]query.Cell, 0, len(object.Items)), slices.Clip(copied)
+	var problems fault.Collector
 	for _, input := range object.Items {
 		if field := entity.FieldByGraphQL(input.Key); field != nil && input.Kind != jsonvalue.Absent {
 			cell, err := cellOf(field, input)
-			if err != nil {
-				return row, err
+			if err != nil && !problems.Add(err) {
+				return row, cmp.Or(problems.Err(), err)
 			}
 			row.Cells = append(row.Cells, cell)
 		} else if relationship := language.RelationshipOf(entity, input.Key); relationship != nil && input.Given() {
@@ -123,6 +130,9 @@ func (p *planner) newRow(entity *model.Entity, object jsonvalue.Value, copied []
 				copied = append(copied, related.Relationship.SourceFields()...)
 			}
 		}
+	}
+	if err := problems.Err(); err != nil {
+		return row, err
 	}
 	if p.Runtime.GraphQL.MultipleCreate {
 		row.Cells = slices.DeleteFunc(row.Cells, func(c query.Cell) bool { return c.Null && slices.Contains(copied, c.Field) })

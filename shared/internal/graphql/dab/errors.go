@@ -7,6 +7,7 @@ import (
 	"github.com/rowgate/rowgate/shared/fault"
 	"github.com/rowgate/rowgate/shared/gateway"
 	"github.com/rowgate/rowgate/shared/internal/graphql/language"
+	"github.com/rowgate/rowgate/shared/internal/problem"
 	"github.com/rowgate/rowgate/shared/jsonvalue"
 	"github.com/rowgate/rowgate/shared/model"
 )
@@ -70,7 +71,7 @@ func (d Dialect) Refuse(request *gateway.Request, err error) gateway.Response {
 		}
 	}
 	code := codeOf(request, &failure, executed)
-	response := gateway.Response{Status: gateway.Status(failure.Kind), ContentType: d.ContentType(request)}
+	response := gateway.Response{Status: gateway.ErrorStatus(&failure), ContentType: d.ContentType(request)}
 	switch kind := failure.Kind; {
 	case kind == fault.MethodNotAllowed:
 		response.Header = http.Header{"Allow": {"GET, POST"}}
@@ -80,7 +81,7 @@ func (d Dialect) Refuse(request *gateway.Request, err error) gateway.Response {
 	case executed, code == validationFailed, code == notAuthenticated, code == notAuthorized, kind == fault.ResponseTooLarge:
 		response.Status = http.StatusOK
 	}
-	response.Body = append(appendError([]byte(`{"errors":[`), gateway.ErrorMessage(request, &failure), path, code), ']')
+	response.Body = append(appendError([]byte(`{"errors":[`), gateway.ErrorMessage(request, &failure), path, code, &failure), ']')
 	if executed {
 		response.Body = append(append(response.Body, `,"data":`...), place.data...)
 	}
@@ -104,12 +105,13 @@ func codeOf(request *gateway.Request, failure *fault.Error, executed bool) strin
 }
 
 // appendError appends one of a response's errors. Path is the JSON of its steps, without brackets.
-func appendError(out []byte, message string, path []byte, code string) []byte {
+func appendError(out []byte, message string, path []byte, code string, failure *fault.Error) []byte {
 	out = jsonvalue.AppendString(append(out, `{"message":`...), message)
 	if len(path) > 0 {
 		out = append(append(append(out, `,"path":[`...), path...), ']')
 	}
-	return append(jsonvalue.AppendString(append(out, `,"extensions":{"code":`...), code), "}}"...)
+	out = jsonvalue.AppendString(append(out, `,"extensions":{"code":`...), code)
+	return append(problem.AppendMembers(out, failure), "}}"...)
 }
 
 // ContentType implements language.Dialect. Plain JSON is for a client that asks for it and does not know the newer type.

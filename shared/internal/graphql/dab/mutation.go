@@ -1,6 +1,8 @@
 package dab
 
 import (
+	"cmp"
+
 	"github.com/vektah/gqlparser/v2/ast"
 
 	"github.com/rowgate/rowgate/shared/fault"
@@ -48,7 +50,7 @@ func (p *planner) returning(task *language.Task, entity *model.Entity) ([]*query
 
 func cellOf(field *model.Field, input jsonvalue.Value) (query.Cell, error) {
 	stored, err := parse(field, input, value.ParseStored)
-	return query.Cell{Field: field, Value: stored}, err
+	return query.Cell{Field: field, Value: stored}, fault.OfField(err, fault.InvalidValue, field.GraphQL)
 }
 
 func (p *planner) update(task *language.Task, entity *model.Entity, arguments jsonvalue.Value) (err error) {
@@ -57,18 +59,22 @@ func (p *planner) update(task *language.Task, entity *model.Entity, arguments js
 		return err
 	}
 	row := rowinput.Row{Entity: entity, Role: p.Session.Role(), Action: model.Update}
+	var problems fault.Collector
 	for _, input := range arguments.Get("item").Items {
 		if input.Kind == jsonvalue.Absent {
 			continue
 		}
 		cell, err := cellOf(entity.FieldByGraphQL(input.Key), input)
-		if err != nil {
-			return err
+		if err == nil && cell.Null && !row.TakesNull(cell.Field) {
+			err = fault.OfField(badRequest("'%s' cannot be null", input.Key), fault.Required, input.Key)
 		}
-		if cell.Null && !row.TakesNull(cell.Field) {
-			return badRequest("'%s' cannot be null", input.Key)
+		if err != nil && !problems.Add(err) {
+			return cmp.Or(problems.Err(), err)
 		}
 		row.Cells = append(row.Cells, cell)
+	}
+	if err := problems.Err(); err != nil {
+		return err
 	}
 	change.Set = row.Assignments()
 	if row.IsEmpty() {

@@ -24,14 +24,19 @@ func (s *schema) rowType(entity *model.Entity) *ast.Type {
 		}
 		d.Fields = language.Columns(fields, func(f *model.Field) *ast.Type { return nullableIf(mayBeNull(f, read), s.typeOf(f)) })
 		for _, relationship := range s.Traversable(entity) {
-			if target := relationship.Target(); relationship.Many {
-				d.Fields = append(d.Fields, language.Field(relationship.GraphQL, s.connection(target), s.listArguments(target)...))
-			} else {
-				d.Fields = append(d.Fields, language.Field(relationship.GraphQL, nullableIf(!s.alwaysFinds(relationship), s.rowType(target))))
-			}
+			d.Fields = append(d.Fields, s.RelationshipFields(relationship)...)
 		}
 		d.Fields = orPlaceholder(d.Fields)
 	}), owner{entity: entity, holds: anyField, relationships: true, selected: true})
+}
+
+// RelationshipFields implements language.Roots.
+func (s *schema) RelationshipFields(relationship *model.Relationship) ast.FieldList {
+	target := relationship.Target()
+	if relationship.Many {
+		return ast.FieldList{language.Field(relationship.GraphQL, s.connection(target), s.listArguments(target)...)}
+	}
+	return ast.FieldList{language.Field(relationship.GraphQL, nullableIf(!s.alwaysFinds(relationship), s.rowType(target)))}
 }
 
 // writtenFields returns the fields that a role knows of from its writes. If it cannot read, they make up
@@ -155,6 +160,14 @@ func (p *planner) related(c *columns, relationship *model.Relationship, s langua
 		nest(read)
 	}
 	return func(w *writer, row [][]byte) error { return connection.write(w, row[first:]) }, nil
+}
+
+// PlanRelationship implements language.Dialect.
+func (Dialect) PlanRelationship(operation *language.Operation, keys *query.Read, relationship *model.Relationship, s language.Selection,
+) (language.RowWriter, error) {
+	p := &planner{Operation: operation}
+	write, err := p.related(&columns{read: keys}, relationship, s)
+	return func(out []byte, cells [][]byte) ([]byte, error) { return p.answer(out, memberFor(s, write), cells) }, err
 }
 
 // one plans a field whose value is one row or null.

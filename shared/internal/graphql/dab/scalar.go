@@ -115,8 +115,10 @@ func (Dialect) CheckScalar(name string, v *jsonvalue.Value) error {
 		_, err = strconv.ParseInt(value.Whole(v.Text), 10, 32)
 	case names.Long:
 		_, err = strconv.ParseInt(value.Whole(v.Text), 10, 64)
-	default:
+	case names.String, names.UUID, names.Base64String, names.DateTime, names.LocalTime:
 		return language.Expect(v.Kind == jsonvalue.String, "a string", name, v)
+	default:
+		return nil // it is an action's, which checks its own
 	}
 	if err != nil && v.Kind == jsonvalue.Number {
 		return badRequest("%s is not a whole number in the range of the type '%s'", fault.Quote(v.Text), name)

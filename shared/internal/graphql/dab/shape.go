@@ -58,7 +58,7 @@ func (p *planner) answer(out []byte, field member, results [][]byte) ([]byte, er
 		return nil, err
 	}
 	for _, m := range w.misfits {
-		p.Report(appendError(nil, m.message, m.path, misfit))
+		p.Report(appendError(nil, m.message, m.path, misfit, &fault.Error{}))
 	}
 	return w.out, nil
 }

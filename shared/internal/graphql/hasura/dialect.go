@@ -7,6 +7,8 @@ import (
 	"github.com/rowgate/rowgate/shared/gateway"
 	"github.com/rowgate/rowgate/shared/internal/graphql/language"
 	"github.com/rowgate/rowgate/shared/jsonvalue"
+	"github.com/rowgate/rowgate/shared/model"
+	"github.com/rowgate/rowgate/shared/query"
 	"github.com/rowgate/rowgate/shared/value"
 )
 
@@ -32,6 +34,21 @@ func (Dialect) CheckScalar(name string, v *jsonvalue.Value) error {
 func (Dialect) Plan(operation *language.Operation, r *language.Root, s language.Selection) (language.Task, error) {
 	p := planner{operation}
 	return p.task(r.Meaning.(*root), s)
+}
+
+// PlanRelationship implements language.Dialect.
+func (Dialect) PlanRelationship(operation *language.Operation, keys *query.Read, relationship *model.Relationship, s language.Selection,
+) (language.RowWriter, error) {
+	shape := query.One
+	if s.Name != relationship.GraphQL {
+		shape = query.Summary
+	} else if relationship.Many {
+		shape = query.List
+	}
+	p := planner{operation}
+	read, _, err := p.list(relationship.Target(), s, shape)
+	keys.Members = []query.Member{{Key: s.Name, Value: query.Nested{Relationship: relationship, Read: read}}}
+	return func(out []byte, cells [][]byte) ([]byte, error) { return append(out, cells[0]...), nil }, err
 }
 
 // ContentType implements language.Dialect.

@@ -7,6 +7,8 @@ import (
 	"github.com/rowgate/rowgate/shared/gateway"
 	"github.com/rowgate/rowgate/shared/identity"
 	"github.com/rowgate/rowgate/shared/internal/graphql/language"
+	"github.com/rowgate/rowgate/shared/internal/handler"
+	"github.com/rowgate/rowgate/shared/internal/problem"
 	"github.com/rowgate/rowgate/shared/jsonvalue"
 )
 
@@ -19,7 +21,10 @@ func (Dialect) Refuse(request *gateway.Request, err error) gateway.Response {
 	} else if failure.Code == language.NotARequest || request.Caller.Role == "" && failure.Kind == fault.BadRequest {
 		code, ofOperation = "invalid-json", false
 	}
-	response := gateway.Response{Status: gateway.Status(failure.Kind), ContentType: language.ContentType(request)}
+	if failure.Kind == fault.Refused {
+		code, ofOperation = codeOfRefusal(failure), true
+	}
+	response := gateway.Response{Status: gateway.ErrorStatus(failure), ContentType: language.ContentType(request)}
 	// Clients that accept plain JSON look for a failed operation in the body, not in the status.
 	if ofOperation && response.ContentType == "" {
 		response.Status = http.StatusOK
@@ -27,11 +32,32 @@ func (Dialect) Refuse(request *gateway.Request, err error) gateway.Response {
 	if failure.Kind == fault.MethodNotAllowed {
 		response.Header = http.Header{"Allow": {"GET, POST"}}
 	}
-	const longestPath = 2000
 	body := jsonvalue.AppendString([]byte(`{"errors":[{"message":`), gateway.ErrorMessage(request, failure))
-	body = jsonvalue.AppendString(append(body, `,"extensions":{"path":`...), "$"+failure.Path[:min(len(failure.Path), longestPath)])
-	response.Body = append(jsonvalue.AppendString(append(body, `,"code":`...), code), "}}]}"...)
+	response.Body = append(appendExtensions(append(body, `,"extensions":`...), failure, code), "}]}"...)
 	return response
+}
+
+// appendExtensions lets those of an action's handler replace all others, as Hasura does.
+func appendExtensions(out []byte, failure *fault.Error, code string) []byte {
+	const longestPath = 2000
+	if own := failure.Details().Extensions; own != "" {
+		return append(out, own...)
+	}
+	out = jsonvalue.AppendString(append(out, `{"path":`...), "$"+failure.Path[:min(len(failure.Path), longestPath)])
+	out = jsonvalue.AppendString(append(out, `,"code":`...), code)
+	return append(problem.AppendMembers(out, failure), '}')
+}
+
+// codeOfRefusal returns the code of what a hook or an action refused.
+func codeOfRefusal(failure *fault.Error) string {
+	switch failure.Code {
+	case "":
+		return "validation-failed"
+	case handler.ActionRefused:
+		return "unexpected"
+	default:
+		return failure.Code
+	}
 }
 
 // codeOf returns a fault's code, and whether it is the operation that failed rather than the request or the service.

@@ -1,6 +1,7 @@
 package hasura
 
 import (
+	"cmp"
 	"slices"
 
 	"github.com/rowgate/rowgate/shared/fault"
@@ -18,23 +19,26 @@ func (p *planner) rows(entity *model.Entity, objects jsonvalue.Value, copied []*
 		return []query.Row{row}, err
 	}
 	rows := make([]query.Row, len(objects.Items))
+	var problems fault.Collector
 	for i, object := range objects.Items {
 		var err error
-		if rows[i], err = p.newRow(entity, object, copied); err != nil {
-			return nil, language.AtIndex(err, i)
+		rows[i], err = p.newRow(entity, object, copied)
+		if err != nil && !problems.AddInRow(language.AtIndex(err, i), i) {
+			return nil, cmp.Or(problems.Err(), language.AtIndex(err, i))
 		}
 	}
-	return rows, nil
+	return rows, problems.Err()
 }
 
 func (p *planner) newRow(entity *model.Entity, object jsonvalue.Value, copied []*model.Field) (query.Row, error) {
 	row := query.Row{Cells: make([]query.Cell, 0, len(object.Items))}
+	var problems fault.Collector
 	for _, member := range object.Items {
 		var err error
 		if field := entity.FieldByGraphQL(member.Key); field != nil && member.Kind != jsonvalue.Absent {
 			cell := query.Cell{Field: field}
 			cell.Value, err = value.ParseStored(field.Type(), stored(field, member))
-			row.Cells = append(row.Cells, cell)
+			row.Cells, err = append(row.Cells, cell), fault.OfField(err, fault.InvalidValue, member.Key)
 		} else if field == nil && member.Given() {
 			var related query.RelatedInsert
 			related, err = p.relatedInsert(entity, member)
@@ -42,9 +46,12 @@ func (p *planner) newRow(entity *model.Entity, object jsonvalue.Value, copied []
 				copied = slices.Concat(copied, related.Relationship.SourceFields())
 			}
 		}
-		if err != nil {
-			return row, language.At(err, "."+member.Key)
+		if err != nil && !problems.Add(language.At(err, "."+member.Key)) {
+			return row, cmp.Or(problems.Err(), language.At(err, "."+member.Key))
 		}
+	}
+	if err := problems.Err(); err != nil {
+		return row, err
 	}
 	for _, cell := range row.Cells {
 		if slices.Contains(copied, cell.Field) {

@@ -1,6 +1,7 @@
 package hasura
 
 import (
+	"cmp"
 	"slices"
 
 	"github.com/rowgate/rowgate/shared/fault"
@@ -23,6 +24,7 @@ func (p *planner) update(entity *model.Entity, arguments jsonvalue.Value) (updat
 	if update.Where, err = p.filter(entity, arguments.Get("where"), 0); err != nil {
 		return nil, language.At(err, ".where")
 	}
+	var problems fault.Collector
 	for _, operator := range updateOperators {
 		for _, operand := range arguments.Get(p.word(operator.name)).Items {
 			if operand.Kind == jsonvalue.Absent {
@@ -34,12 +36,15 @@ func (p *planner) update(entity *model.Entity, arguments jsonvalue.Value) (updat
 			}
 			assignment, err := operator.plan(field, stored(field, operand))
 			if err != nil {
-				return nil, language.At(err, "."+p.word(operator.name)+"."+operand.Key)
+				err = fault.OfField(language.At(err, "."+p.word(operator.name)+"."+operand.Key), fault.InvalidValue, operand.Key)
+				if !problems.Add(err) {
+					return nil, cmp.Or(problems.Err(), err)
+				}
 			}
 			update.Set = append(update.Set, assignment)
 		}
 	}
-	return update, nil
+	return update, problems.Err()
 }
 
 func (o updateOperator) plan(field *model.Field, operand jsonvalue.Value) (a query.Assignment, err error) {

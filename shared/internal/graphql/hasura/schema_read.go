@@ -27,16 +27,23 @@ func (s *schema) rowType(entity *model.Entity) *ast.Type {
 			s.computing(d.Fields[i], column.Computed)
 		}
 		for _, relationship := range s.Followable(entity) {
-			name, target := relationship.GraphQL, relationship.Target()
-			if !relationship.Many {
-				d.Fields = append(d.Fields, s.computing(language.Field(name, s.rowType(target)), relationship.Computed))
-				continue
-			}
-			if d.Fields = append(d.Fields, s.computing(s.listField(name, target), relationship.Computed)); s.aggregates(target) {
-				d.Fields = append(d.Fields, s.computing(s.summaryField(s.Settings.Naming.Suffixed(name, naming.Aggregate), target), relationship.Computed))
-			}
+			d.Fields = append(d.Fields, s.RelationshipFields(relationship)...)
 		}
 	})
+}
+
+// RelationshipFields implements language.Roots.
+func (s *schema) RelationshipFields(relationship *model.Relationship) ast.FieldList {
+	name, target := relationship.GraphQL, relationship.Target()
+	if !relationship.Many {
+		return ast.FieldList{s.computing(language.Field(name, s.rowType(target)), relationship.Computed)}
+	}
+	fields := ast.FieldList{s.computing(s.listField(name, target), relationship.Computed)}
+	if s.aggregates(target) {
+		summary := s.summaryField(s.Settings.Naming.Suffixed(name, naming.Aggregate), target)
+		fields = append(fields, s.computing(summary, relationship.Computed))
+	}
+	return fields
 }
 
 // aggregates reports whether the role is offered aggregates of the entity's rows.

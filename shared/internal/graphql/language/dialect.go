@@ -9,6 +9,8 @@ import (
 
 	"github.com/rowgate/rowgate/shared/gateway"
 	"github.com/rowgate/rowgate/shared/jsonvalue"
+	"github.com/rowgate/rowgate/shared/model"
+	"github.com/rowgate/rowgate/shared/query"
 )
 
 // Dialect is one way of putting the model into GraphQL.
@@ -21,6 +23,8 @@ type Dialect interface {
 	CheckScalar(name string, v *jsonvalue.Value) error
 	// Plan returns the work for one root field.
 	Plan(operation *Operation, root *Root, s Selection) (Task, error)
+	// PlanRelationship adds to a read over an action's keys what s selects through a relationship.
+	PlanRelationship(operation *Operation, keys *query.Read, relationship *model.Relationship, s Selection) (RowWriter, error)
 	// ContentType returns an answer's media type, or "" for plain JSON.
 	ContentType(request *gateway.Request) string
 	// Refuse words an error.
@@ -33,6 +37,8 @@ type Roots interface {
 	Root(rootType, name string) *Root
 	// Roots returns all of a type's fields. Only introspection and the exported schema need them.
 	Roots(rootType string) ast.FieldList
+	// RelationshipFields returns the fields by which an object follows a relationship.
+	RelationshipFields(*model.Relationship) ast.FieldList
 }
 
 // Root is a field of the query or mutation type.

@@ -1,9 +1,12 @@
 package language
 
 import (
+	"slices"
 	"strconv"
 
 	"github.com/rowgate/rowgate/shared/fault"
+	"github.com/rowgate/rowgate/shared/internal/work"
+	"github.com/rowgate/rowgate/shared/model"
 )
 
 // The codes of the language's own errors.
@@ -35,4 +38,28 @@ func InField(err error, s Selection) error { return At(err, ".selectionSet."+s.N
 // UnexpectedNull refuses a null where a type allows none.
 func UnexpectedNull(typeName string) error {
 	return fault.New(fault.BadRequest, "unexpected null value for type '%s'", typeName)
+}
+
+// withGraphQLNames respells the fields of a write's error as the schema has them.
+func withGraphQLNames(err error, step work.Step) error {
+	failure := *fault.Of(err)
+	details := failure.Details()
+	var entity *model.Entity
+	switch {
+	case len(details.Fields) == 0:
+		return err
+	case step.Insert != nil:
+		entity = step.Insert.Entity
+	case step.Update != nil:
+		entity = step.Update.Entity
+	default:
+		return err
+	}
+	details.Fields = slices.Clone(details.Fields)
+	for i, name := range details.Fields {
+		if field := entity.Field(name); field != nil {
+			details.Fields[i] = field.GraphQL
+		}
+	}
+	return failure.WithDetails(details)
 }

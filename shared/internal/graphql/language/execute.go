@@ -3,9 +3,11 @@ package language
 import (
 	"context"
 	"errors"
+	"slices"
 
 	"github.com/vektah/gqlparser/v2/ast"
 
+	"github.com/rowgate/rowgate/shared/internal/action"
 	"github.com/rowgate/rowgate/shared/internal/work"
 	"github.com/rowgate/rowgate/shared/query"
 )
@@ -50,7 +52,7 @@ func (p *Operation) planFields(typeName string, set ast.SelectionSet) ([]Task, e
 			if i == 0 {
 				p.Request.Operation += " " + r.Definition.Name
 			}
-			task, err = p.schema.dialect.Plan(p, r, s)
+			task, err = p.planRoot(r, s)
 		} else if inner := p.schema.namespace.opens(typeName, s.Name); inner != "" {
 			var within []Task
 			within, err = p.planFields(inner, s.Children())
@@ -76,6 +78,13 @@ func (p *Operation) planFields(typeName string, set ast.SelectionSet) ([]Task, e
 	return tasks, nil
 }
 
+func (p *Operation) planRoot(r *Root, s Selection) (Task, error) {
+	if a, isAction := r.Meaning.(*action.Action); isAction {
+		return p.planAction(a, s)
+	}
+	return p.schema.dialect.Plan(p, r, s)
+}
+
 // execute has the engine run the steps of all tasks as one unit of work, and returns the response's body.
 func (p *Operation) execute(ctx context.Context, tasks []Task) ([]byte, error) {
 	var steps []work.Step
@@ -83,7 +92,7 @@ func (p *Operation) execute(ctx context.Context, tasks []Task) ([]byte, error) {
 		steps = append(steps, tasks[i].Steps...)
 	}
 	answer, err := p.Session.Run(ctx, work.Unit{
-		Steps: steps, OnWriter: p.Writes, Fits: p.fits,
+		Steps: steps, OnWriter: p.Writes && slices.ContainsFunc(steps, needsDatabase), Fits: p.fits,
 		Respond: func(results []work.Result) (work.Answer, error) {
 			body, err := p.respond(tasks, results)
 			return work.Answer{Body: body}, err
@@ -101,13 +110,14 @@ func (p *Operation) explain(tasks []Task, failed work.StepError) error {
 		failed.Position, tasks = failed.Position-len(tasks[0].Steps), tasks[1:]
 	}
 	t, err := &tasks[0], failed.Err
-	if !p.Writes && !t.Steps[failed.Position].Writes() {
+	if !p.Writes && !t.Steps[failed.Position].Writes() && !t.callsAction() {
 		return err
 	}
 	p.failed = t.Alias
 	if t.Explain != nil {
 		err = t.Explain(&failed)
 	}
+	err = withGraphQLNames(err, t.Steps[failed.Position])
 	if failed.Refused {
 		err = InField(err, t.Selection)
 	}

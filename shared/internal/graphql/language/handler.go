@@ -62,7 +62,8 @@ func (h *Handler) Serve(ctx context.Context, request *gateway.Request) (gateway.
 // In a batch, fits takes the place of the request's own test of a body's size.
 func (h *Handler) answer(ctx context.Context, request *gateway.Request, parameters jsonvalue.Value, fits func([]byte) error) (body []byte, err error) {
 	p := &Operation{Session: h.engine.In(request.Scope()), Request: request, Runtime: &h.runtime, fits: fits}
-	if p.document, err = h.document(p.Session.Role(), parameters.Get("query").Text); err != nil {
+	p.text = parameters.Get("query").Text
+	if p.document, err = h.document(p.Session.Role(), p.text); err != nil {
 		return nil, err
 	}
 	operation, err := p.document.operation(parameters.Get("operationName").Text)
@@ -77,7 +78,7 @@ func (h *Handler) answer(ctx context.Context, request *gateway.Request, paramete
 	}
 	tasks, err := p.plan(operation)
 	if err == nil {
-		body, err = p.execute(ctx, tasks)
+		body, err = p.executeInOrder(ctx, tasks)
 	}
 	if err != nil {
 		return nil, p.document.locate(err, operation, p.included, p.failed)

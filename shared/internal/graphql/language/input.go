@@ -1,6 +1,7 @@
 package language
 
 import (
+	"cmp"
 	"slices"
 	"strings"
 
@@ -17,10 +18,12 @@ type inputs struct {
 	variables []jsonvalue.Value
 	// count is the values checked so far. Variables and fragments let a small request use a large value many times.
 	count int
+	// writes is set in a mutation, whose errors list every field at fault, for a form to show.
+	writes bool
 }
 
 func newInputs(s *Schema, operation *ast.OperationDefinition, given jsonvalue.Value) (inputs, error) {
-	in := inputs{schema: s}
+	in := inputs{schema: s, writes: operation.Operation == ast.Mutation}
 	if len(operation.VariableDefinitions) == 0 {
 		return in, nil
 	}
@@ -133,12 +136,14 @@ func (in *inputs) coerce(v *jsonvalue.Value, t *ast.Type) error {
 	case v.Kind != jsonvalue.Array:
 		*v = jsonvalue.Value{Kind: jsonvalue.Array, Key: v.Key, Items: []jsonvalue.Value{*v}}
 	}
+	var problems fault.Collector
 	for i := range v.Items {
-		if err := in.coerce(&v.Items[i], t.Elem); err != nil {
-			return AtIndex(err, i)
+		err := AtIndex(in.coerce(&v.Items[i], t.Elem), i)
+		if err != nil && (!in.writes || !problems.AddInRow(err, i)) {
+			return cmp.Or(problems.Err(), err)
 		}
 	}
-	return nil
+	return problems.Err()
 }
 
 func (in *inputs) coerceNamed(v *jsonvalue.Value, name string) error {
@@ -168,24 +173,35 @@ func (in *inputs) coerceObject(v *jsonvalue.Value, t *namedType) error {
 	if v.Kind != jsonvalue.Object {
 		return Expect(false, "an object", t.definition.Name, v)
 	}
+	var problems fault.Collector
+	collect := func(err error, reason, name string) bool {
+		return in.writes && problems.Add(fault.OfField(At(err, "."+name), reason, name))
+	}
 	for i := range v.Items {
 		var err error
-		member := &v.Items[i]
+		member, reason := &v.Items[i], fault.InvalidValue
 		if definition := t.fields[member.Key]; definition == nil || member.Key == Placeholder {
-			err = in.schema.missing(member.Key, t.definition.Name)
+			err, reason = in.schema.missing(member.Key, t.definition.Name), fault.UnknownField
 		} else if member.Kind != jsonvalue.Absent || definition.DefaultValue == nil {
 			err = in.coerce(member, definition.Type)
 		}
-		if err != nil {
-			return At(err, "."+member.Key)
+		if reason == fault.InvalidValue && !member.Given() {
+			reason = fault.Required
+		}
+		if err != nil && !collect(err, reason, member.Key) {
+			return cmp.Or(problems.Err(), At(err, "."+member.Key))
 		}
 	}
 	for _, name := range t.required {
-		if !v.Get(name).Given() {
-			return At(fault.New(fault.BadRequest, "missing required field '%s'", name), "."+name)
+		if slices.ContainsFunc(v.Items, func(member jsonvalue.Value) bool { return member.Key == name }) {
+			continue // a null has been refused above
+		}
+		err := fault.New(fault.BadRequest, "missing required field '%s'", name)
+		if !collect(err, fault.Required, name) {
+			return cmp.Or(problems.Err(), At(err, "."+name))
 		}
 	}
-	return nil
+	return problems.Err()
 }
 
 // Expect refuses v, as not what a type wants, unless holds.

@@ -63,6 +63,7 @@ func (s *Schema) wholeRoot(name string, pending *[]*ast.Definition) *ast.Definit
 		inner := &ast.Definition{Kind: ast.Object, Name: s.namespace.inner[name], Fields: root.Fields}
 		root.Fields, *pending = ast.FieldList{Field(s.namespace.field, Named(inner.Name))}, append(*pending, inner)
 	}
+	root.Fields = append(root.Fields, s.actionFields(name)...)
 	return root
 }
 

@@ -23,6 +23,9 @@ type Operation struct {
 	Alone bool
 
 	document *document
+	// text is the document as it was sent, and actions counts the calls of actions so far.
+	text    string
+	actions int
 	// fits is nil outside a batch.
 	fits func(body []byte) error
 	inputs

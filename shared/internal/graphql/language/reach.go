@@ -156,6 +156,9 @@ func (r *reacher) definitionOf(typeName, name string) *ast.FieldDefinition {
 	if owner != "" {
 		found = r.schema.roots.Root(owner, name)
 	}
+	if found == nil {
+		found = r.schema.actionRoot(typeName, name)
+	}
 	if found != nil {
 		r.roots[[2]string{typeName, name}], definition = found, found.Definition
 	} else if inner := r.schema.namespace.opens(typeName, name); inner != "" {

@@ -3,6 +3,7 @@ package tools
 import (
 	"github.com/rowgate/rowgate/shared/fault"
 	"github.com/rowgate/rowgate/shared/gateway"
+	"github.com/rowgate/rowgate/shared/internal/problem"
 	"github.com/rowgate/rowgate/shared/jsonvalue"
 )
 
@@ -48,6 +49,10 @@ func typeOf(failure *fault.Error) string {
 		return permissionDenied
 	case fault.BadRequest, fault.BadValue, fault.Unsupported, fault.RequestTooLarge, fault.ResponseTooLarge:
 		return "BadRequest"
+	case fault.Refused:
+		return validationFailed
+	case fault.HandlerFailed:
+		return "HandlerFailed"
 	case fault.Timeout:
 		return "TimeoutError"
 	case fault.Internal:
@@ -63,5 +68,6 @@ func typeOf(failure *fault.Error) string {
 func (t *Tool) Failure(request *gateway.Request, failure *fault.Error) []byte {
 	out := jsonvalue.AppendString([]byte(`{"toolName":`), t.Name)
 	out = jsonvalue.AppendString(append(out, `,"status":"error","error":{"type":`...), typeOf(failure))
-	return append(jsonvalue.AppendString(append(out, `,"message":`...), gateway.ErrorMessage(request, failure)), "}}"...)
+	out = jsonvalue.AppendString(append(out, `,"message":`...), gateway.ErrorMessage(request, failure))
+	return append(problem.AppendMembers(out, failure), "}}"...)
 }

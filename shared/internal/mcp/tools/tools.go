@@ -12,6 +12,7 @@ import (
 	"github.com/rowgate/rowgate/shared/engine"
 	"github.com/rowgate/rowgate/shared/fault"
 	"github.com/rowgate/rowgate/shared/gateway"
+	"github.com/rowgate/rowgate/shared/internal/action"
 	"github.com/rowgate/rowgate/shared/internal/suggest"
 	"github.com/rowgate/rowgate/shared/jsonvalue"
 	"github.com/rowgate/rowgate/shared/model"
@@ -39,6 +40,8 @@ type Tool struct {
 	// routine is set for a procedure's own tool, and disabled for a tool that the config turns off.
 	routine  *model.Entity
 	disabled bool
+	// action is set for an action's tool. The engine checks its arguments.
+	action *action.Action
 }
 
 // For returns every built-in tool, and the tools of the procedures that role may call.
@@ -52,6 +55,9 @@ func For(m *model.Model, settings config.MCP, role string) []*Tool {
 		if entity.Tool != "" && entity.Callable(role) {
 			all = append(all, routineTool(entity))
 		}
+	}
+	for _, a := range m.Actions().For(role) {
+		all = append(all, actionTool(a))
 	}
 	return all
 }
@@ -89,7 +95,7 @@ func (t *Tool) Run(ctx context.Context, caller Caller, arguments []byte) ([]byte
 	if err := c.readArguments(arguments); err != nil {
 		return nil, err
 	}
-	if t.routine == nil && t.Arguments["entity"] != nil {
+	if t.routine == nil && t.action == nil && t.Arguments["entity"] != nil {
 		if err := c.findEntity(); err != nil {
 			return nil, err
 		}
@@ -105,6 +111,9 @@ func (c *call) readArguments(text []byte) (err error) {
 		if c.arguments, err = jsonvalue.ParseObject(text); err != nil {
 			return typed(invalidArguments, err)
 		}
+	}
+	if c.tool.action != nil {
+		return nil
 	}
 	names := slices.Sorted(maps.Keys(c.tool.Arguments))
 	for _, given := range c.arguments.Items {
@@ -156,10 +165,10 @@ func usable(entity *model.Entity, role string) bool {
 	return len(entity.Permission(role)) > 0 && (entity.Procedure == nil || entity.Callable(role))
 }
 
-func granting(action model.Action) func(*model.Entity, string) bool {
+func granting(wanted model.Action) func(*model.Entity, string) bool {
 	return func(entity *model.Entity, role string) bool {
-		byKey := action == model.Update || action == model.Delete
-		return entity.Procedure == nil && entity.Grant(role, action) != nil && (!byKey || len(entity.Key()) > 0)
+		byKey := wanted == model.Update || wanted == model.Delete
+		return entity.Procedure == nil && entity.Grant(role, wanted) != nil && (!byKey || len(entity.Key()) > 0)
 	}
 }
 

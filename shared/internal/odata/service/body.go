@@ -1,6 +1,7 @@
 package service
 
 import (
+	"cmp"
 	"context"
 	"slices"
 	"strings"
@@ -63,6 +64,7 @@ func (x *exchange) draft(ctx context.Context, set *edm.Set, object jsonvalue.Val
 		return nil, badRequest("the entities are nested more than %d levels deep", odata.MaxExpandDepth)
 	}
 	d := x.newDraft(set.Entity, action)
+	var problems fault.Collector
 	for _, member := range object.Items {
 		name, annotation, annotated := strings.Cut(member.Key, "@")
 		field, relationship := x.view.Member(set.Entity, name)
@@ -80,22 +82,30 @@ func (x *exchange) draft(ctx context.Context, set *edm.Set, object jsonvalue.Val
 		case annotated:
 			err = badRequest("%s has no navigation property %s to bind", set.Name, fault.Quote(name))
 		case field == nil:
-			err = suggest.Field(set.Entity, name, action)
+			err = fault.OfField(suggest.Field(set.Entity, name, action), fault.UnknownField, name)
 		case rowinput.Generated(field), action == model.Update && slices.Contains(set.Entity.Key(), field):
 		default:
 			err = d.setInput(field, member)
 		}
-		if err != nil {
-			return nil, err
+		if err != nil && !problems.Add(err) {
+			return nil, cmp.Or(problems.Err(), err)
 		}
 	}
-	return d, nil
+	if err := problems.Err(); err != nil && action == model.Create && depth == 0 {
+		return nil, fault.Both(err, d.CheckRequired(joinedFields(set.Entity)...))
+	}
+	return d, problems.Err()
+}
+
+// joinedFields returns the fields that a link or a related row could supply.
+func joinedFields(entity *model.Entity) []*model.Field {
+	return entity.FieldsWhere(func(field *model.Field) bool { return entity.Joins(field.Name) })
 }
 
 func (d *draft) setInput(field *model.Field, input jsonvalue.Value) error {
 	input, err := payload.Input(field.Type(), input)
 	if err != nil {
-		return fault.Prefix(err, "property '%s'", field.Name)
+		return d.Refuse(field, err)
 	}
 	if !d.Has(field) {
 		return d.Add(field, input)

@@ -6,6 +6,7 @@ import (
 	"github.com/rowgate/rowgate/shared/fault"
 	"github.com/rowgate/rowgate/shared/gateway"
 	"github.com/rowgate/rowgate/shared/internal/odata/expression"
+	"github.com/rowgate/rowgate/shared/internal/problem"
 	"github.com/rowgate/rowgate/shared/jsonvalue"
 )
 
@@ -48,6 +49,7 @@ func refusal(request *gateway.Request, err error) gateway.Response {
 	code, message := envelope.Get("error").Get("code").Text, envelope.Get("error").Get("message").Text
 	body := jsonvalue.AppendString([]byte(`{"error":{"code":`), code)
 	body = jsonvalue.AppendString(append(body, `,"message":`...), message)
+	body = problem.AppendMembers(body, fault.Of(err))
 	response := gateway.Response{Status: statusOf(code, usual.Status), ContentType: "application/json;charset=utf-8", Body: append(body, "}}"...)}
 	setHeader(&response, "Content-Language", "en")
 	if allow := fault.Of(err).Allow; allow != "" {
