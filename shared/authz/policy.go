@@ -40,6 +40,7 @@ func (a *Access) policy(entity *model.Entity, text string) (query.Expr, error) {
 }
 
 // Check returns the condition that each row written by an action must pass, or nil if there is none.
+// Of several rules it gives only what any of them allows; the engine goes by WriteChecks.
 func (a *Access) Check(entity *model.Entity, action model.Action) (query.Expr, error) {
 	grant, err := a.Grant(entity, action)
 	if err != nil {
@@ -119,22 +120,6 @@ func (a *Access) claimValue(wanted query.Claim, convert conversion) (value.Value
 func unsuitableClaim(name string) error {
 	return fault.New(fault.MissingClaim, "the token's claim '%s' does not have the type that this role's permissions need", name).
 		WithCode("UnsupportedClaimValueType")
-}
-
-// presets returns the values that a grant always writes, in field order.
-func (a *Access) presets(entity *model.Entity, grant *model.Grant) ([]query.Cell, error) {
-	if len(grant.Presets) == 0 {
-		return nil, nil
-	}
-	var cells []query.Cell
-	for _, field := range entity.FieldsWhere(grant.Preset) {
-		preset, err := a.preset(field, grant.Presets[field.Name])
-		if err != nil {
-			return nil, err
-		}
-		cells = append(cells, query.Cell{Field: field, Value: preset})
-	}
-	return cells, nil
 }
 
 func (a *Access) preset(field *model.Field, configured []byte) (value.Value, error) {

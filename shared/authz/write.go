@@ -11,7 +11,7 @@ import (
 
 // Insert authorizes an insert and the inserts nested in it, in place.
 func (a *Access) Insert(insert *query.Insert) error {
-	if err := a.rows(insert.Entity, insert.Rows, insert.Match); err != nil {
+	if err := a.rows(insert.Entity, insert.Rows, insert.Match, nil); err != nil {
 		return err
 	}
 	if err := a.returning(insert.Entity.Grant(a.role, model.Create), insert.Returning); err != nil {
@@ -23,29 +23,39 @@ func (a *Access) Insert(insert *query.Insert) error {
 	return nil
 }
 
-func (a *Access) rows(entity *model.Entity, rows []query.Row, match *query.Match) error {
+// rows authorizes the rows of one entity. Copied lists the fields that each takes from the row in which it is nested.
+func (a *Access) rows(entity *model.Entity, rows []query.Row, match *query.Match, copied []*model.Field) error {
 	grant, err := a.Grant(entity, model.Create)
 	if err != nil {
 		return err
 	}
-	presets, err := a.presets(entity, grant)
-	if err != nil {
-		return err
-	}
+	// Neighbours mostly have the same rules, and then share them and their presets.
+	var rules []*model.Grant
+	var presets []query.Cell
+	var given []*model.Field
 	for i := range rows {
 		row := &rows[i]
+		given = given[:0]
 		for _, cell := range row.Cells {
-			if !grant.Accepts(cell.Field) {
-				return a.deniedField(cell.Field, model.Create)
+			given = append(given, cell.Field)
+		}
+		taking, err := a.rulesFor(entity, model.Create, grant, given, append(copiedFromNested(row), copied...))
+		if err != nil {
+			return err
+		}
+		if !slices.Equal(taking, rules) {
+			rules = taking
+			if presets, err = a.presetsOf(entity, rules); err != nil {
+				return err
 			}
 		}
-		row.Cells = append(row.Cells, presets...)
+		row.Rules, row.Cells = rules, append(row.Cells, presets...)
 		for _, related := range row.Related {
 			if !related.Relationship.MayInsert(a.role) {
 				return fault.New(fault.Forbidden, "the role %s may not insert through the relationship '%s'",
 					fault.Quote(a.caller.Role), related.Relationship.Name)
 			}
-			if err := a.rows(related.Relationship.Target(), related.Rows, related.Match); err != nil {
+			if err := a.rows(related.Relationship.Target(), related.Rows, related.Match, copiedBy(related.Relationship, false)); err != nil {
 				return err
 			}
 		}
@@ -54,6 +64,22 @@ func (a *Access) rows(entity *model.Entity, rows []query.Row, match *query.Match
 		return nil
 	}
 	return a.match(entity, match)
+}
+
+// copiedBy returns the fields that a nested insert fills on the owner's side or on the other, if the role needs the right to write them.
+func copiedBy(relationship *model.Relationship, inOwner bool) []*model.Field {
+	if relationship.Refers != inOwner || relationship.AllowsHiddenInsert {
+		return nil
+	}
+	_, to := relationship.Copied()
+	return to
+}
+
+func copiedFromNested(row *query.Row) (fields []*model.Field) {
+	for _, related := range row.Related {
+		fields = append(fields, copiedBy(related.Relationship, true)...)
+	}
+	return fields
 }
 
 func (a *Access) match(entity *model.Entity, match *query.Match) (err error) {
@@ -74,18 +100,16 @@ func (a *Access) match(entity *model.Entity, match *query.Match) (err error) {
 	if err != nil {
 		return err
 	}
-	for _, field := range match.Update {
-		if !grant.Accepts(field) {
-			return a.deniedField(field, model.Update)
-		}
+	if match.Rules, err = a.rulesFor(entity, model.Update, grant, match.Update, nil); err != nil {
+		return err
 	}
 	if match.Shown, err = a.masksOf(match.Update); err != nil {
 		return err
 	}
-	if match.Where, err = a.writable(entity, grant, match.Where, false); err != nil {
+	if match.Where, err = a.writable(entity, match.Rules, match.Where, false); err != nil {
 		return err
 	}
-	match.Presets, err = a.withPresets(entity, grant, nil)
+	match.Presets, err = a.withPresets(entity, match.Rules, nil)
 	return err
 }
 
@@ -101,24 +125,24 @@ func (a *Access) Update(update *query.Update) error {
 			return a.deniedField(field, model.Update)
 		}
 	}
-	var sources []*model.Field
+	var given, sources []*model.Field
 	for _, assignment := range update.Set {
-		if !grant.Accepts(assignment.Field) {
-			return a.deniedField(assignment.Field, model.Update)
-		}
-		sources = appendSources(sources, assignment)
+		given, sources = append(given, assignment.Field), appendSources(sources, assignment)
+	}
+	if update.Rules, err = a.rulesFor(entity, model.Update, grant, given, nil); err != nil {
+		return err
 	}
 	if err := a.mayRead(sources...); err != nil {
 		return err
 	}
-	if update.Where, err = a.writable(entity, grant, update.Where, len(sources) > 0); err != nil {
+	if update.Where, err = a.writable(entity, update.Rules, update.Where, len(sources) > 0); err != nil {
 		return err
 	}
 	update.Where = withKey(entity, update.Key, update.Where)
 	if err := a.keepMasked(update.Set); err != nil {
 		return err
 	}
-	if update.Set, err = a.withPresets(entity, grant, update.Set); err != nil {
+	if update.Set, err = a.withPresets(entity, update.Rules, update.Set); err != nil {
 		return err
 	}
 	return a.returning(grant, update.Returning)
@@ -130,7 +154,7 @@ func (a *Access) Delete(del *query.Delete) error {
 	if err != nil {
 		return err
 	}
-	if del.Where, err = a.writable(del.Entity, grant, del.Where, false); err != nil {
+	if del.Where, err = a.writable(del.Entity, grant.EachRule(), del.Where, false); err != nil {
 		return err
 	}
 	del.Where = withKey(del.Entity, del.Key, del.Where)
@@ -141,14 +165,14 @@ func withKey(entity *model.Entity, key []value.Value, where query.Expr) query.Ex
 	return query.All(query.Equals(entity.Key()[:len(key)], key), where)
 }
 
-// writable returns the caller's condition, limited to the rows that a grant may touch. A write that reads
+// writable returns the caller's condition, limited to the rows that one of the rules may touch. A write that reads
 // stored values, in its condition or elsewhere, reveals them by its count, so the read policy binds it too.
-func (a *Access) writable(entity *model.Entity, grant *model.Grant, where query.Expr, readsValues bool) (query.Expr, error) {
-	policy, err := a.policy(entity, grant.Policy)
+func (a *Access) writable(entity *model.Entity, rules []*model.Grant, where query.Expr, readsValues bool) (query.Expr, error) {
+	policy, err := a.admitted(entity, rules)
 	if err != nil {
 		return nil, err
 	}
-	if grant.IgnoresReadPolicy {
+	if rules[0].IgnoresReadPolicy { // all rules agree on it
 		return a.within(policy, where)
 	}
 	if readsValues || !onlyAddresses(entity, where) {
@@ -205,14 +229,6 @@ func appendSources(fields []*model.Field, assignment query.Assignment) []*model.
 	}
 	walk(assignment.JSON, false)
 	return fields
-}
-
-func (a *Access) withPresets(entity *model.Entity, grant *model.Grant, set []query.Assignment) ([]query.Assignment, error) {
-	presets, err := a.presets(entity, grant)
-	for _, cell := range presets {
-		set = append(set, query.SetTo(cell))
-	}
-	return set, err
 }
 
 // returning authorizes the reads of the rows that a grant has written. The role's limit does not cut them short.

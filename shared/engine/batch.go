@@ -26,7 +26,7 @@ func groupRows(t table) ([]database.Group, error) {
 	shapes, runs := make([]string, len(t.rows)), 0
 	for i, row := range t.rows {
 		previous := shapes[max(i-1, 0)]
-		shapes[i] = layout.shape(row, len(t.wanted) > 0, previous)
+		shapes[i] = layout.shape(row, len(t.wanted) > 0 || t.traced, previous)
 		if shapes[i] != previous {
 			runs++
 		}

@@ -11,15 +11,49 @@ import (
 	"github.com/rowgate/rowgate/shared/fault"
 	"github.com/rowgate/rowgate/shared/internal/driver"
 	"github.com/rowgate/rowgate/shared/internal/work"
+	"github.com/rowgate/rowgate/shared/internal/writecheck"
 	"github.com/rowgate/rowgate/shared/model"
 	"github.com/rowgate/rowgate/shared/query"
 )
 
-// check is a condition that written rows have yet to pass.
-type check struct {
-	entity    *model.Entity
+// demand is a condition that a role's rules put on written rows.
+type demand struct {
 	condition query.Expr
-	rows      *query.Given
+	// references is set for the check of foreign keys, and lists their fields.
+	references []*model.Field
+}
+
+// demandsOf puts the references first, since the database too stops at an absent row before any check is judged.
+func demandsOf(rules writecheck.Rules, conditions writecheck.Conditions) (demands []demand) {
+	if conditions.References != nil {
+		demands = append(demands, demand{condition: conditions.References, references: rules.ReferenceFields})
+	}
+	if conditions.Check != nil {
+		demands = append(demands, demand{condition: conditions.Check})
+	}
+	return demands
+}
+
+func (d demand) ofReferences() bool { return d.references != nil }
+
+func (d demand) failure() error {
+	if d.ofReferences() {
+		return referenceFailure(d.references)
+	}
+	return fault.New(fault.CheckFailed, "check constraint of an insert/update permission has failed")
+}
+
+// check is a demand that written rows have yet to pass.
+type check struct {
+	entity *model.Entity
+	demand
+	rows *query.Given
+}
+
+// referencesFirst orders checks so that the first to fail is the one to report.
+func referencesFirst(checks []check) []check {
+	others := slices.DeleteFunc(slices.Clone(checks), check.ofReferences)
+	return append(slices.DeleteFunc(checks, func(c check) bool { return !c.ofReferences() }), others...)
 }
 
 // readsOf returns two reads for each check: the number of its rows that are there, and of those that pass.
@@ -45,32 +79,37 @@ func number(json []byte) int {
 	return n
 }
 
-func checkFailed() error {
-	return fault.New(fault.CheckFailed, "check constraint of an insert/update permission has failed")
-}
-
 // followUp is what is read of one table's written rows: the returning reads, then those of the checks.
 type followUp struct {
 	database.FollowUp
+	entity *model.Entity
 	// returning is the number of returning reads.
 	returning int
 	checks    []check
+	// checked is set when a check applies to the rows, be it among checks or judged later.
+	checked bool
 }
 
-func newFollowUp(entity *model.Entity, returning []*query.Read, createCheck, updateCheck query.Expr) *followUp {
-	rows := func() *query.Given { return &query.Given{Fields: identifying(entity), Whole: len(entity.Key()) == 0} }
-	f := &followUp{FollowUp: database.FollowUp{All: rows(), Inserted: rows(), Updated: rows()}, returning: len(returning)}
+// identifiedRows returns an empty list of written rows.
+func identifiedRows(entity *model.Entity) *query.Given {
+	return &query.Given{Fields: identifying(entity), Whole: len(entity.Key()) == 0}
+}
+
+func newFollowUp(entity *model.Entity, returning []*query.Read, ofInserted, ofUpdated []demand) *followUp {
+	f := &followUp{entity: entity, returning: len(returning), checked: len(ofInserted)+len(ofUpdated) > 0}
+	f.All, f.Inserted, f.Updated = identifiedRows(entity), identifiedRows(entity), identifiedRows(entity)
 	for _, read := range returning {
 		over := *read
 		over.Given = f.All
 		f.Reads = append(f.Reads, &over)
 	}
-	if createCheck != nil {
-		f.checks = append(f.checks, check{entity, createCheck, f.Inserted})
+	for _, d := range ofInserted {
+		f.checks = append(f.checks, check{entity, d, f.Inserted})
 	}
-	if updateCheck != nil {
-		f.checks = append(f.checks, check{entity, updateCheck, f.Updated})
+	for _, d := range ofUpdated {
+		f.checks = append(f.checks, check{entity, d, f.Updated})
 	}
+	f.checks = referencesFirst(f.checks)
 	f.Reads = append(f.Reads, readsOf(f.checks)...)
 	return f
 }
@@ -78,9 +117,9 @@ func newFollowUp(entity *model.Entity, returning []*query.Read, createCheck, upd
 // setRows gives the reads their rows, whose values start with the identifying fields. It fails if a check applies and some
 // written row was not found, or fewer than minRows were. Reads that have run with the write need no list of the rows.
 func (f *followUp) setRows(written database.Written, readsHaveRun bool, minRows int) error {
-	if len(f.checks) > 0 && (written.Unseen > 0 || written.Count < minRows || !readsHaveRun && len(written.Rows) < written.Count) {
+	if f.checked && (written.Unseen > 0 || written.Count < minRows || !readsHaveRun && len(written.Rows) < written.Count) {
 		return fault.New(fault.CheckFailed, "a trigger or rule of %s took a row over, and the role's check cannot be applied to it",
-			f.checks[0].entity.Name)
+			f.entity.Name)
 	}
 	for _, row := range written.Rows {
 		values, kind := row.Values[:len(f.All.Fields)], f.Inserted
@@ -118,7 +157,7 @@ func readAndCheck(ctx context.Context, tx driver.Tx, returning []*query.Read, ch
 	for i, c := range checks {
 		// A row that can no longer be found, such as one that has left its view, has not passed.
 		if t := countsAt(results[len(returning):], i); t.found < len(c.rows.Rows) || t.passing != t.found {
-			return nil, checkFailed()
+			return nil, c.failure()
 		}
 	}
 	return results[:len(returning)], nil
@@ -148,7 +187,7 @@ func (r *run) runDeferredChecks(ctx context.Context) (err error) {
 			was = countsAt(before, i)
 		}
 		if now.found < was.found || now.found-now.passing > was.found-was.passing {
-			return checkFailed()
+			return c.failure()
 		}
 	}
 	return nil

@@ -35,12 +35,13 @@ func countRows(rows []query.Row) int {
 
 // insert runs an insert or upsert, the inserts nested in it, their checks and the Returning reads.
 func (s *Session) insert(ctx context.Context, tx *transaction, insert *query.Insert) (work.Result, error) {
-	run := &insertion{session: s, tx: tx}
+	run := &insertion{session: s, tx: tx, checksReferencesAtOnce: tx.earlier.Refused(lateReferenceChecks, insert.Entity)}
 	outermost := table{entity: insert.Entity, rows: insert.Rows, match: insert.Match, returning: insert.Returning, outermost: true}
 	written, err := run.table(ctx, outermost)
 	if err != nil {
-		return work.Result{}, err
+		return work.Result{}, afterUncheckedReferences(insert.Entity, run.checks, err)
 	}
+	run.checks = referencesFirst(run.checks)
 	if run.defers {
 		tx.deferred = append(tx.deferred, run.checks...)
 	}
@@ -57,6 +58,8 @@ type insertion struct {
 	checks   []check
 	// defers is set when one of the tables has a trigger that waits for the commit.
 	defers bool
+	// checksReferencesAtOnce is set when the references of each table must be judged before the next is written.
+	checksReferencesAtOnce bool
 }
 
 // table is rows bound for one entity.
@@ -69,6 +72,8 @@ type table struct {
 	wanted    []*model.Field
 	// outermost is set for the insert's own rows.
 	outermost bool
+	// traced is set when each written row must be matched to its object for the sake of a check.
+	traced bool
 }
 
 // stored is the written rows of a table, in the order of their objects.
@@ -113,17 +118,24 @@ func (run *insertion) table(ctx context.Context, t table) (stored, error) {
 // write stores t's own rows and captures the copied fields of each. If the insert writes no other table,
 // its reads and checks go with the write.
 func (run *insertion) write(ctx context.Context, t table, copied []*model.Field, onlyTable bool) (written stored, err error) {
-	var createCheck, updateCheck query.Expr
-	if createCheck, err = run.session.access.Check(t.entity, model.Create); err != nil {
+	classes, classOf, err := run.session.classifyRows(t.entity, t.rows)
+	if err != nil {
 		return written, err
 	}
-	if t.match != nil && len(t.match.Update) > 0 {
-		if updateCheck, err = run.session.access.Check(t.entity, model.Update); err != nil {
-			return written, err
-		}
+	var ofInserted, ofUpdated []demand
+	if ofUpdated, t.match, err = run.session.matchDemands(ctx, run.tx, t); err != nil {
+		return written, err
 	}
-	then := newFollowUp(t.entity, t.returning, createCheck, updateCheck)
-	if len(then.Reads) > 0 || len(copied) > 0 {
+	demands := append(demandsByClass(classes), ofUpdated)
+	references := shareReferences(demands...)
+	// Rows under different rules are checked after the write, once it is known which is which.
+	t.traced = len(classes) > 1 && len(slices.Concat(demands[:len(classes)]...)) > 0
+	if len(classes) == 1 {
+		ofInserted = classes[0].demands
+	}
+	then := newFollowUp(t.entity, t.returning, ofInserted, ofUpdated)
+	then.checked = then.checked || t.traced
+	if len(then.Reads) > 0 || len(copied) > 0 || t.traced {
 		written.capture = slices.Concat(identifying(t.entity), copied)
 	}
 	groups, err := groupRows(t)
@@ -133,15 +145,15 @@ func (run *insertion) write(ctx context.Context, t table, copied []*model.Field,
 	var all database.Written
 	for part := range slices.Chunk(groups, maxGroups) {
 		batch := &database.Batch{
-			Entity: t.entity, Groups: part, Match: t.match, Capture: written.capture, Checked: then.Checks(), Check: createCheck,
+			Entity: t.entity, Groups: part, Match: t.match, Capture: written.capture, Checked: then.checked, Check: strictestCheck(classes),
 		}
 		var withWrite *database.FollowUp
-		if onlyTable && len(part) == len(groups) && len(then.Reads) > 0 {
+		if onlyTable && !t.traced && len(part) == len(groups) && len(then.Reads) > 0 {
 			withWrite = &then.FollowUp
 		}
 		result, err := run.tx.Insert(ctx, batch, withWrite)
 		if err != nil {
-			return written, run.session.nameViolation(t.entity, err)
+			return written, run.session.writeFailed(t.entity, references, err)
 		}
 		written.results = result.Results
 		all = database.Written{Count: all.Count + result.Count, Rows: append(all.Rows, result.Rows...), Unseen: all.Unseen + result.Unseen}
@@ -153,6 +165,14 @@ func (run *insertion) write(ctx context.Context, t table, copied []*model.Field,
 	}
 	if err := then.setRows(all, written.results != nil, minRows); err != nil {
 		return written, err
+	}
+	if t.traced {
+		then.checks = append(then.checks, checksByClass(t.entity, classes, classOf, all.Rows)...)
+	}
+	if run.checksReferencesAtOnce && written.results == nil {
+		if then.checks, err = judgeReferences(ctx, run.tx, then.checks); err != nil {
+			return written, err
+		}
 	}
 	run.affected, run.checks = run.affected+all.Count, append(run.checks, then.checks...)
 	run.defers = run.defers || t.entity.Effects(model.Create).Deferred || t.match != nil && t.entity.Effects(model.Update).Deferred

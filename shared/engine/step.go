@@ -6,6 +6,7 @@ import (
 
 	"github.com/rowgate/rowgate/shared/internal/driver"
 	"github.com/rowgate/rowgate/shared/internal/work"
+	"github.com/rowgate/rowgate/shared/internal/writecheck"
 	"github.com/rowgate/rowgate/shared/model"
 	"github.com/rowgate/rowgate/shared/query"
 )
@@ -15,8 +16,8 @@ type step struct {
 	*work.Step
 	// address is the caller's own condition of a write by key, without the role's policies.
 	address query.Expr
-	// updateCheck must hold for each row that the step's Update writes.
-	updateCheck query.Expr
+	// updateCheck is what each row that the step's Update writes must pass.
+	updateCheck writecheck.Rules
 	// insertRefusal is why the role may not insert the row that an Update may turn out not to find.
 	insertRefusal error
 	// resultFields is set for a call that returns an entity's rows as a plain result set. It lists those that the role may read.

@@ -21,6 +21,8 @@ type transaction struct {
 	stepsRun int
 	// deferred holds the checks that a trigger could still undo at the commit.
 	deferred []check
+	// earlier says why the attempts before this one ended.
+	earlier driver.Attempt
 }
 
 // inTransaction runs stages in a transaction, and in another for as long as their error asks for a retry that is allowed.
@@ -47,7 +49,7 @@ func (r *run) attempt(ctx context.Context, list []stage, earlier driver.Attempt)
 	if err != nil {
 		return err
 	}
-	r.tx = &transaction{Tx: tx}
+	r.tx = &transaction{Tx: tx, earlier: earlier}
 	defer func() { // also on a panic; after a commit it only frees the connection
 		defer r.waitedSince(time.Now())
 		tx.Rollback(ctx)

@@ -19,7 +19,7 @@ func (s *Session) authorizeUpdate(step *step) (err error) {
 	if step.Insert != nil { // the role needs the right to insert only when it comes to that
 		step.insertRefusal = s.authorizeInsert(step.Insert)
 	}
-	step.updateCheck, err = s.access.Check(update.Entity, model.Update)
+	step.updateCheck, err = s.access.WriteChecks(update.Entity, update.Rules, assigns(update.Set))
 	return err
 }
 
@@ -29,7 +29,17 @@ func (s *Session) update(ctx context.Context, tx *transaction, step *step) (resu
 	if len(update.Set) == 0 && step.ByKey != nil {
 		return readUnchanged(ctx, tx, update)
 	}
-	then := newFollowUp(update.Entity, update.Returning, nil, step.updateCheck)
+	rows := query.Rows{Entity: update.Entity, Where: update.Where}
+	demands, unchanged, err := updateDemands(ctx, tx, step.updateCheck, rows, keepsKey(update.Entity, update.Set))
+	if err != nil {
+		return result, err
+	}
+	if unchanged != nil {
+		update = new(*update)
+		update.Where = query.All(update.Where, unchanged)
+	}
+	references := shareReferences(demands)
+	then := newFollowUp(update.Entity, update.Returning, nil, demands)
 	var outcome driver.Outcome
 	switch {
 	case len(update.Set) == 0:
@@ -39,7 +49,7 @@ func (s *Session) update(ctx context.Context, tx *transaction, step *step) (resu
 		outcome, err = tx.Update(ctx, update, identifying(update.Entity), &then.FollowUp)
 	}
 	if err != nil {
-		return result, s.nameViolation(update.Entity, err)
+		return result, s.writeFailed(update.Entity, references, err)
 	}
 	return then.finish(ctx, tx, outcome, update.Entity.Effects(model.Update))
 }
@@ -91,18 +101,24 @@ func (s *Session) runInTurn(ctx context.Context, tx *transaction, step *step) (w
 // What is wrong with the insert is reported only if it turns out to be needed, so that too makes them go in turn.
 func (s *Session) planTogether(step *step) (put *database.Put, afterUpdate, afterInsert *followUp) {
 	update, insert, entity := step.Update, step.Insert, step.Update.Entity
-	if !step.OftenAbsent || step.insertRefusal != nil || len(update.Set) == 0 {
+	if !step.OftenAbsent || step.insertRefusal != nil || len(update.Set) == 0 || step.updateCheck.Paired() {
 		return nil, nil, nil
 	}
-	createCheck, checkErr := s.access.Check(entity, model.Create)
+	classes, _, checkErr := s.classifyRows(entity, insert.Rows)
 	groups, groupErr := groupRows(table{entity: entity, rows: insert.Rows, match: insert.Match})
-	afterUpdate = newFollowUp(entity, update.Returning, nil, step.updateCheck)
-	afterInsert = newFollowUp(entity, insert.Returning, createCheck, nil)
-	if checkErr != nil || groupErr != nil || len(afterUpdate.Reads) == 0 || len(afterInsert.Reads) == 0 {
+	if checkErr != nil || groupErr != nil {
+		return nil, nil, nil
+	}
+	ofInserted, ofUpdated := classes[0].demands, demandsOf(step.updateCheck, step.updateCheck.Conditions())
+	shareReferences(ofInserted, ofUpdated)
+	afterUpdate = newFollowUp(entity, update.Returning, nil, ofUpdated)
+	afterInsert = newFollowUp(entity, insert.Returning, ofInserted, nil)
+	if len(afterUpdate.Reads) == 0 || len(afterInsert.Reads) == 0 {
 		return nil, nil, nil
 	}
 	batch := &database.Batch{
-		Entity: entity, Groups: groups, Match: insert.Match, Capture: identifying(entity), Checked: createCheck != nil, Check: createCheck,
+		Entity: entity, Groups: groups, Match: insert.Match, Capture: identifying(entity),
+		Checked: afterInsert.checked, Check: strictestCheck(classes),
 	}
 	return &database.Put{Update: update, Batch: batch, AfterUpdate: &afterUpdate.FollowUp, AfterInsert: &afterInsert.FollowUp},
 		afterUpdate, afterInsert
@@ -114,7 +130,7 @@ func (s *Session) runTogether(ctx context.Context, tx *transaction, put *databas
 	outcome, err := tx.UpdateOrInsert(ctx, put)
 	switch {
 	case err != nil:
-		return work.Result{}, s.nameViolation(entity, err)
+		return work.Result{}, s.writeFailed(entity, referencesOf(afterUpdate, afterInsert), err)
 	case outcome.Count == 0:
 		return work.Result{}, nil
 	case outcome.Inserted:

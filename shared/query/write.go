@@ -25,6 +25,8 @@ type Row struct {
 	Cells []Cell
 	// Related holds the inserts nested in the row.
 	Related []RelatedInsert
+	// Rules holds the create rules that take all of the row's fields. Authorization sets it.
+	Rules []*model.Grant
 }
 
 // Cell is a value for a field.
@@ -58,6 +60,8 @@ type Match struct {
 	// Shown has the mask of each updated field that has one. An object's NULL replaces only a value that its mask shows.
 	// Authorization sets it.
 	Shown map[*model.Field]Expr
+	// Rules holds the update rules that take all of Update. Authorization sets it.
+	Rules []*model.Grant
 }
 
 // Update changes the rows that pass Where.
@@ -68,6 +72,8 @@ type Update struct {
 	Where     Expr
 	Set       []Assignment
 	Returning []*Read
+	// Rules holds the update rules that take all of Set. Authorization sets it.
+	Rules []*model.Grant
 }
 
 // Delete removes the rows that pass Where.
