@@ -41,6 +41,13 @@ CREATE TABLE purchase (
     quantity   integer NOT NULL CHECK (quantity > 0),
     placed_at  timestamptz NOT NULL DEFAULT now()
 );
+
+-- Relationships and policies look rows up by these columns.
+CREATE INDEX category_parent ON category (parent_id);
+CREATE INDEX product_category ON product (category_id);
+CREATE INDEX product_tag_tag ON product_tag (tag_id);
+CREATE INDEX purchase_product ON purchase (product_id);
+CREATE INDEX purchase_customer ON purchase (customer);
 COMMENT ON COLUMN purchase.customer IS 'The subject of the token that made the purchase.';
 
 CREATE VIEW category_summary AS

@@ -1,6 +1,7 @@
 package main
 
 import (
+	"cmp"
 	"fmt"
 	"net/http"
 	"strings"
@@ -18,6 +19,7 @@ type explainFlags struct {
 	from   source
 	caller claimFlags
 	role   string
+	plan   bool
 	asked  requestFlags
 }
 
@@ -30,7 +32,10 @@ func explainCommand() *cobra.Command {
 
 None of it is sent to the database, so each statement counts as giving no rows,
 and statements that depend on earlier results may not show. No token or signing
-secret is needed, and with --bundle no database either.`,
+secret is needed, and with --bundle no database either.
+
+With --plan the database is asked how it would run each statement, and the
+indexes that it lacks on large tables are named. Still nothing is run.`,
 		Example: `  rowgate explain '/api/product?$filter=price lt 5&$expand=tags'
   rowgate explain --role customer --subject customer-1 POST /api/purchase --body '{"product_id": 2, "quantity": 1}'
   rowgate explain --role manager '{ category { name products { name cost } } }'
@@ -43,6 +48,8 @@ secret is needed, and with --bundle no database either.`,
 	flags.caller.addFlags(cmd)
 	flags.asked.addFlags(cmd)
 	cmd.Flags().StringVar(&flags.role, "role", model.Anonymous, "the `ROLE` that makes the request")
+	cmd.Flags().BoolVar(&flags.plan, "plan", false, "also print the database's plan, and name missing indexes")
+	cmd.MarkFlagsMutuallyExclusive("plan", "catalog")
 	return cmd
 }
 
@@ -51,7 +58,8 @@ func explain(cmd *cobra.Command, flags *explainFlags, arguments []string) error 
 	if err != nil {
 		return err
 	}
-	if request.Caller, err = flags.caller.caller(cmd, flags.role); err != nil {
+	request.Caller, err = flags.caller.caller(cmd, flags.role)
+	if err != nil {
 		return err
 	}
 	b, err := flags.from.load(cmd)
@@ -69,7 +77,14 @@ func explain(cmd *cobra.Command, flags *explainFlags, arguments []string) error 
 	frontEnd := api.FrontEnd("/" + strings.Join(request.Segments, "/"))
 	response, err := frontEnd.Serve(database.WithRecorder(cmd.Context(), recorder), request)
 	if len(recorder.Statements) > 0 {
-		printStatements(cmd, recorder.Statements)
+		var plans []string
+		if flags.plan {
+			plans, err = app.Explain(cmd.Context(), b, loadAWS, request.Caller, recorder.Statements)
+			if err != nil {
+				return err
+			}
+		}
+		printStatements(cmd, recorder.Statements, plans)
 		note(cmd, "Nothing was run, so statements that depend on earlier results may not show.")
 		return nil
 	}
@@ -84,7 +99,7 @@ func explain(cmd *cobra.Command, flags *explainFlags, arguments []string) error 
 }
 
 // printStatements writes all but the SQL as comments, so that the output can go into a SQL editor.
-func printStatements(cmd *cobra.Command, statements []database.Statement) {
+func printStatements(cmd *cobra.Command, statements []database.Statement, plans []string) {
 	for i, statement := range statements {
 		if i > 0 {
 			say(cmd, "")
@@ -92,6 +107,10 @@ func printStatements(cmd *cobra.Command, statements []database.Statement) {
 		say(cmd, "-- Statement %d of %d\n%s", i+1, len(statements), statement.SQL)
 		for _, parameter := range statement.Parameters {
 			say(cmd, "-- %s", strings.NewReplacer("\n", `\n`, "\r", `\r`).Replace(parameter))
+		}
+		if plans != nil {
+			plan := cmp.Or(plans[i], "The database has no plan for this kind of statement.")
+			say(cmd, "--\n-- %s", strings.NewReplacer("\n", "\n-- ", "\r", `\r`).Replace(plan))
 		}
 	}
 }

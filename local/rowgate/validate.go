@@ -22,7 +22,7 @@ once, each with its line and key. Warnings do not change the exit code.`,
 			if offline {
 				return validateOffline(cmd, &from)
 			}
-			b, err := from.load(cmd)
+			_, b, err := from.build(cmd, bundler.Options{AllowSecrets: true, ReviewIndexes: true})
 			if err != nil {
 				return err
 			}

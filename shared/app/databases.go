@@ -18,6 +18,7 @@ import (
 type connected interface {
 	driver.Driver
 	Introspect(ctx context.Context) (*catalog.Snapshot, error)
+	Explain(ctx context.Context, session database.Session, statement database.Statement) (string, error)
 }
 
 // kind is what the rest of Rowgate needs of one value of data-source.database-type.
@@ -57,9 +58,10 @@ func Introspect(ctx context.Context, source config.DataSource, aws login.ConfigL
 	return snapshot, withCause(err)
 }
 
+const maxCatalogBytes = 1 << 30
+
 // openOnce opens the writer for one piece of work at bundling time.
 func openOnce(source config.DataSource, aws login.ConfigLoader) (connected, error) {
-	const maxCatalogBytes = 1 << 30
 	source.ReaderConnectionString = ""
 	return open(database.Options{DataSource: source, Login: login.New(source, aws), MaxConnections: 1, MaxResultBytes: maxCatalogBytes})
 }

@@ -12,4 +12,5 @@ const SalesByBuyer = `SELECT json_agg(t) FROM (
 
 // SalesOfMember returns the first 10 of the teams that one caller belongs to.
 const SalesOfMember = `SELECT json_agg(t) FROM (
-  SELECT sale_id, total FROM sale WHERE team_id IN (SELECT team_id FROM membership WHERE member = 'north') ORDER BY sale_id LIMIT 10) t`
+  SELECT s.* FROM membership m, LATERAL (SELECT sale_id, total FROM sale WHERE team_id = m.team_id ORDER BY sale_id LIMIT 10) s
+  WHERE member = 'north' ORDER BY sale_id LIMIT 10) t`
