@@ -192,8 +192,8 @@ func (b *builder) checkPreset(d *draft, field *model.Field, r, other rule) {
 		// The value is written before the checks tell which rule admits the result.
 		b.Fail(at, "give that rule the same preset, or let it write the field",
 			"this preset conflicts with the %s rule on line %d, which takes the same writes but may not set %q", r.action, line, field.Name)
-	case shareFields && r.action == model.Update && slices.Contains(d.Key(), field):
+	case r.action == model.Update && slices.Contains(d.Key(), field):
 		b.Fail(at, "give that rule the same preset",
-			"this preset conflicts with the update rule on line %d, which takes the same writes but keeps the key", line)
+			"this preset conflicts with the update rule on line %d, which keeps the key", line)
 	}
 }

@@ -149,7 +149,7 @@ func checkRepeat(action config.Action, earlier []config.Action, routine bool, re
 	for _, other := range earlier {
 		switch name := action.Name.Value; {
 		case !overlap(other.Name.Value, name, routine):
-		case routine || everything(action) || everything(other) || name != "read" && other.Name.Value != "read":
+		case routine || everything(action) || everything(other):
 			report.Fail(action.Name.At, `list each action once, spelling out "*" if their limits differ`, repeats, name)
 		case unlimited(action) || unlimited(other):
 			report.Warn(action.Name.At, "rules add up, so remove one or limit both", repeats+", and one of the two has no limits", name)
