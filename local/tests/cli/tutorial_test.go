@@ -26,8 +26,13 @@ start() {
   server=$!
   until curl --silent --output /dev/null "http://$ADDRESS/health"; do kill -0 "$server"; sleep 0.1; done
 }
-rowgate() { case $1 in demo | serve) start "$@" ;; *) command rowgate "$@" ;; esac; }
-sam() { test -f template.yaml; start serve --bundle RestFunction/bundle.json; }
+rowgate() {
+  case $1 in
+    demo | serve) start "$@" ;;
+    deploy) start serve --bundle deploy/RestFunction/bundle.json ;;
+    *) command rowgate "$@" ;;
+  esac
+}
 `
 
 func TestTheTutorialsCommandsGiveItsAnswers(t *testing.T) {
