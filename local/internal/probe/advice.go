@@ -11,7 +11,7 @@ import (
 
 const (
 	readTheLog = "read the log: aws logs tail LOG_GROUP --since 10m, with the stack's output LogGroupName (sam local prints it itself)"
-	redeploy   = "rowgate package, then sam deploy in its folder"
+	redeploy   = "rowgate package, then rowgate deploy"
 	checkURL   = "compare the URL with the stack's output ApiUrl: sam list stack-outputs"
 )
 
