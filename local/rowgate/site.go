@@ -27,6 +27,8 @@ const shutdownGrace = 10 * time.Second
 type site struct {
 	addr  string
 	quiet bool
+	// api is the server that was installed last.
+	api *server.Server
 }
 
 func (s *site) addFlags(cmd *cobra.Command) {
@@ -58,6 +60,8 @@ func (s *site) install(cmd *cobra.Command, handler *server.Swappable, b *bundle.
 	if err != nil {
 		return err
 	}
+	api.TakeSockets(s.api)
+	s.api = api
 	handler.Swap(page.Before(api), api.Close)
 	return nil
 }

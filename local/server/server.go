@@ -12,6 +12,7 @@ import (
 	"github.com/rowgate/rowgate/shared/procedures"
 	"github.com/rowgate/rowgate/shared/rest"
 	"github.com/rowgate/rowgate/shared/routes"
+	"github.com/rowgate/rowgate/shared/subscriptions/sockets"
 )
 
 // Server answers every route of the API from one bundle.
@@ -24,6 +25,8 @@ type Server struct {
 type routing struct {
 	routes    []routes.Route
 	functions map[routes.Function]route
+	// sockets is nil unless subscriptions are on.
+	sockets *sockets.Hub
 	// stopWorker is nil unless a worker runs.
 	stopWorker func()
 }
@@ -56,19 +59,38 @@ func New(b *bundle.Bundle, o app.Options) (*Server, error) {
 	if runtime.MCP.Enabled {
 		functions[routes.MCP] = to(mcp.NewLocal(a.Engine, runtime))
 	}
-	return &Server{a, &routing{routes: routes.For(runtime), functions: functions}}, nil
+	s := &Server{a, &routing{routes: routes.For(runtime), functions: functions}}
+	if runtime.GraphQL.Subscriptions.Enabled {
+		s.sockets = sockets.New(a)
+	}
+	return s, nil
+}
+
+// TakeSockets has the server go on with the open sockets of an earlier one, which may be nil. Call it before serving.
+func (s *Server) TakeSockets(earlier *Server) {
+	if earlier != nil && earlier.sockets != nil && s.sockets != nil {
+		s.sockets = earlier.sockets
+		s.sockets.Use(s.app)
+	}
 }
 
 // ServeHTTP passes the request to the front end that owns its path.
 func (s *Server) ServeHTTP(w http.ResponseWriter, r *http.Request) {
+	if s.sockets != nil && sockets.IsUpgrade(r) && routes.Owner(s.routes, r.URL.Path) == routes.GraphQL {
+		s.sockets.ServeHTTP(w, r)
+		return
+	}
 	s.route(r.URL.Path).gateway.ServeHTTP(w, r)
 }
 
 // FrontEnd returns the front end that owns path, for a caller that supplies the identity itself.
 func (s *Server) FrontEnd(path string) gateway.Handler { return s.route(path).frontEnd }
 
-// Close ends the server's database connections.
+// Close ends the server's sockets and database connections.
 func (s *Server) Close() {
+	if s.sockets != nil {
+		s.sockets.Release(s.app)
+	}
 	if s.stopWorker != nil {
 		s.stopWorker()
 	}

@@ -2,6 +2,7 @@
 package app
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"io"
@@ -37,6 +38,8 @@ type Options struct {
 	Log io.Writer
 	// AWS supplies the region and credentials for Secrets Manager and IAM tokens.
 	AWS login.ConfigLoader
+	// Connections, if set, takes the place of the usual number of connections to the database.
+	Connections int
 	// WakeWorker, if set, is called after a commit that may have raised an event, in place of invoking the worker's function.
 	WakeWorker func()
 	// Handlers, if set, is called in place of the config's handlers.
@@ -50,6 +53,7 @@ type App struct {
 
 	db      driver.Driver
 	gateway gateway.Options
+	aws     login.ConfigLoader
 }
 
 // New builds the app. It does not connect: the first request does.
@@ -76,7 +80,7 @@ func New(b *bundle.Bundle, options Options) (*App, error) {
 	}
 	db, err := open(database.Options{
 		DataSource: settings.DataSource, Server: b.Server, Login: login.New(settings.DataSource, options.AWS),
-		MaxConnections: connections, MaxResultBytes: maxResultBytes,
+		MaxConnections: cmp.Or(options.Connections, connections), MaxResultBytes: maxResultBytes,
 	})
 	if err != nil {
 		return nil, err
@@ -91,7 +95,7 @@ func New(b *bundle.Bundle, options Options) (*App, error) {
 		middleware = append(middleware, confine(settings.Runtime.GraphQL))
 	}
 	app := &App{
-		Engine: engine.OnDriver(b.Model, db), Settings: settings, db: db,
+		Engine: engine.OnDriver(b.Model, db), Settings: settings, db: db, aws: options.AWS,
 		gateway: gateway.Options{
 			Host: host, Authenticator: authenticator, Ping: ping, ConnectEarly: connectEarly, Log: options.Log, Metrics: options.Deployed,
 			Middleware: middleware,

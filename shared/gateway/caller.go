@@ -23,6 +23,9 @@ var (
 )
 
 func (g *Gateway) identify(ctx context.Context, r *Request) (identity.Caller, error) {
+	if r.arrival.Socket != nil {
+		return r.arrival.Socket.Caller, nil
+	}
 	authenticator := g.options.Authenticator
 	if authenticator == nil {
 		return identity.Caller{Role: identity.Anonymous}, nil

@@ -21,6 +21,9 @@ func newCORS(c config.CORS) cors {
 	return cors{origins: origins, credentials: c.AllowCredentials}
 }
 
+// AllowsOrigin reports whether CORS lets a page from another origin read the answers.
+func (g *Gateway) AllowsOrigin(origin string) bool { return g.cors.match(origin) != "" }
+
 func isPreflight(r *Request) bool {
 	return r.Method == http.MethodOptions && r.Header["Origin"] != nil && r.Header["Access-Control-Request-Method"] != nil
 }

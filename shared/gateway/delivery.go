@@ -48,6 +48,9 @@ type delivery struct {
 // Fits returns nil if a response with this body can be delivered. A front end calls it before
 // COMMIT, so that a write whose answer would be lost is rolled back.
 func (r *Request) Fits(body []byte) error {
+	if r.arrival.Socket != nil { // its limit is below all the others
+		return r.arrival.Socket.Fits(body)
+	}
 	advice := cmp.Or(r.IfTooLarge, "ask for fewer rows or fields, and page through the rest ($first and $after, or limit and offset)")
 	d := &r.delivery
 	most, limit := maxEscapedBytes, "Lambda's limit of 6 MB"

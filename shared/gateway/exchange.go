@@ -60,6 +60,7 @@ type Request struct {
 // Scope returns what the engine is told of the request. All the parts of a batch share it.
 func (r *Request) Scope() *scope.Scope {
 	r.scope.Caller, r.scope.Headers, r.scope.DatabaseTime, r.scope.Fits = r.Caller, r.Header, &r.DatabaseTime, r.Fits
+	r.scope.Socket = r.arrival.Socket
 	return &r.scope
 }
 
@@ -94,6 +95,8 @@ type Arrival struct {
 	TextOnly bool
 	// LoadBalancer is set behind an Application Load Balancer, which takes smaller responses than Lambda does.
 	LoadBalancer bool
+	// Socket is set for an operation that came over a WebSocket.
+	Socket *scope.Socket
 }
 
 // Room returns the largest EscapedSize of a body that is sure to fit. It is for a front end that builds its answer in parts.

@@ -8,3 +8,8 @@ const (
 
 // Stream is the form of a stream's root field. It is not among RootForms, since only a subscription has it.
 var Stream = RootForm{Suffix: "_stream"}
+
+// SubscriptionNamespaceType returns the type of the Namespace field in a subscription.
+func (s Style) SubscriptionNamespaceType() string {
+	return s.around(s.TypePrefix, s.Namespace+"_subscription", s.TypeSuffix)
+}

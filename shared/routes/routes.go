@@ -19,6 +19,8 @@ const (
 	Procedures Function = "procedures"
 	MCP        Function = "mcp"
 	Worker     Function = "worker"
+	// Subscriptions is behind a WebSocket API of its own.
+	Subscriptions Function = "subscriptions"
 	// Combined answers every route. It stands in for REST where the gateway's routes cannot follow the config.
 	Combined Function = "combined"
 )
@@ -74,6 +76,9 @@ func For(runtime config.Runtime) []Route {
 // Unrouted returns the functions that a config turns on, and that no route leads to.
 func Unrouted(runtime config.Runtime) []Function {
 	var functions []Function
+	if runtime.GraphQL.Subscriptions.Enabled {
+		functions = append(functions, Subscriptions)
+	}
 	if runtime.Worker != nil { // it comes last, since each of the others is told how to wake it
 		functions = append(functions, Worker)
 	}

@@ -7,7 +7,8 @@ import (
 // declarations returns, for each of routes.Unrouted, what adds its events, rights and other resources to the template.
 func declarations() map[routes.Function]func(*template, Input) error {
 	return map[routes.Function]func(*template, Input) error{
-		routes.Worker: declareWorker,
+		routes.Subscriptions: declareSubscriptions,
+		routes.Worker:        declareWorker,
 	}
 }
 

@@ -44,6 +44,8 @@ type awsRequest struct {
 	service, endpointVariable string
 	// region is empty for the account's own.
 	region string
+	// method and endpoint are empty for a POST to the service's usual address.
+	method, endpoint string
 	// path is escaped already.
 	path   string
 	header http.Header
@@ -71,8 +73,9 @@ func (a *account) send(ctx context.Context, call awsRequest) (Response, error) {
 	if strings.HasPrefix(region, "cn-") {
 		standard += ".cn"
 	}
-	endpoint := cmp.Or(os.Getenv(call.endpointVariable), aws.ToString(settings.BaseEndpoint), standard)
-	request, err := http.NewRequestWithContext(ctx, http.MethodPost, strings.TrimSuffix(endpoint, "/")+call.path, bytes.NewReader(call.body))
+	endpoint := cmp.Or(call.endpoint, os.Getenv(call.endpointVariable), aws.ToString(settings.BaseEndpoint), standard)
+	method := cmp.Or(call.method, http.MethodPost)
+	request, err := http.NewRequestWithContext(ctx, method, strings.TrimSuffix(endpoint, "/")+call.path, bytes.NewReader(call.body))
 	if err != nil {
 		return Response{}, failure("the AWS endpoint is not a URL")
 	}

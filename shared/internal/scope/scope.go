@@ -17,6 +17,8 @@ type Scope struct {
 	// DatabaseTime, if set, is added to with each Database event.
 	DatabaseTime *time.Duration
 	Observers    []Observer
+	// Socket is nil unless the request came over a WebSocket.
+	Socket *Socket
 }
 
 // Observer is told of each part of a request as it ends. The log, metrics and traces are observers. It must not block.

@@ -25,6 +25,9 @@ func (p *planner) task(r *root, s language.Selection) (t language.Task, err erro
 		read, _, err = p.list(r.entity, s, query.List)
 	case r.form == naming.Summary:
 		read, _, err = p.list(r.entity, s, query.Summary)
+	case r.form == naming.Stream:
+		t.Streams = true
+		read, err = p.stream(r.entity, s)
 	case r.form == naming.ByPK:
 		read, err = p.byKey(r.entity, s)
 	default:

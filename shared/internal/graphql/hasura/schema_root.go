@@ -28,6 +28,9 @@ func (s *schema) Root(rootType, name string) *language.Root {
 			return &language.Root{Definition: definition, Meaning: &root{entity, form}}
 		}
 	}
+	if rootType == subscriptionRoot {
+		return s.streamRoot(s.Model.ByStream(name))
+	}
 	return nil
 }
 
@@ -35,6 +38,8 @@ func (s *schema) Root(rootType, name string) *language.Root {
 func (s *schema) rootField(rootType string, entity *model.Entity, form naming.RootForm) *ast.FieldDefinition {
 	name, read := entity.RootName(form), s.Grant(entity, model.Read)
 	switch {
+	case rootType == subscriptionRoot:
+		return s.liveField(entity, form)
 	case entity.Returned() != nil:
 		return s.functionField(rootType, entity, form)
 	case entity.Procedure != nil:
@@ -133,6 +138,12 @@ func (s *schema) Roots(rootType string) (fields ast.FieldList) {
 			if found := s.rootField(rootType, entity, form); found != nil {
 				fields = append(fields, found)
 			}
+		}
+		if rootType != subscriptionRoot {
+			continue
+		}
+		if stream := s.streamRoot(entity); stream != nil {
+			fields = append(fields, stream.Definition)
 		}
 	}
 	return fields

@@ -22,6 +22,8 @@ type Task struct {
 	// The error's Position counts from the task's first step.
 	Explain func(failed *work.StepError) error
 	JSON    []byte
+	// Streams is set for a subscription whose read is to be sent a batch at a time. Its first sort key is the cursor.
+	Streams bool
 
 	// opens is the key of the namespace whose first field this is, and closes is set on its last.
 	opens  string

@@ -61,21 +61,14 @@ func (h *Handler) Serve(ctx context.Context, request *gateway.Request) (gateway.
 // answer runs the operation that the parameters name, and returns the response's body.
 // In a batch, fits takes the place of the request's own test of a body's size.
 func (h *Handler) answer(ctx context.Context, request *gateway.Request, parameters jsonvalue.Value, fits func([]byte) error) (body []byte, err error) {
-	p := &Operation{Session: h.engine.In(request.Scope()), Request: request, Runtime: &h.runtime, fits: fits}
-	p.text = parameters.Get("query").Text
-	if p.document, err = h.document(p.Session.Role(), p.text); err != nil {
-		return nil, err
-	}
-	operation, err := p.document.operation(parameters.Get("operationName").Text)
+	p, operation, err := h.prepare(request, parameters)
 	if err != nil {
 		return nil, err
 	}
-	if operation.Operation == ast.Mutation && request.Method == http.MethodGet {
-		return nil, fault.New(fault.MethodNotAllowed, "a mutation must be sent with POST")
+	if operation.Operation == ast.Subscription {
+		return nil, p.acceptSubscription(ctx, operation)
 	}
-	if p.inputs, err = newInputs(p.document.schema, operation, parameters.Get("variables")); err != nil {
-		return nil, err
-	}
+	p.fits = fits
 	tasks, err := p.plan(operation)
 	if err == nil {
 		body, err = p.executeInOrder(ctx, tasks)
@@ -84,6 +77,26 @@ func (h *Handler) answer(ctx context.Context, request *gateway.Request, paramete
 		return nil, p.document.locate(err, operation, p.included, p.failed)
 	}
 	return body, nil
+}
+
+// prepare returns the valid operation that the parameters name, with its variables.
+func (h *Handler) prepare(request *gateway.Request, parameters jsonvalue.Value) (_ *Operation, _ *ast.OperationDefinition, err error) {
+	p := &Operation{Session: h.engine.In(request.Scope()), Request: request, Runtime: &h.runtime}
+	p.text = parameters.Get("query").Text
+	if p.document, err = h.document(p.Session.Role(), p.text); err != nil {
+		return nil, nil, err
+	}
+	operation, err := p.document.operation(parameters.Get("operationName").Text)
+	if err != nil {
+		return nil, nil, err
+	}
+	if operation.Operation == ast.Mutation && request.Method == http.MethodGet {
+		return nil, nil, fault.New(fault.MethodNotAllowed, "a mutation must be sent with POST")
+	}
+	if p.inputs, err = newInputs(p.document.schema, operation, parameters.Get("variables")); err != nil {
+		return nil, nil, err
+	}
+	return p, operation, nil
 }
 
 func (h *Handler) document(role, text string) (*document, error) {

@@ -115,6 +115,8 @@ func (i *introspector) schemaField(name string) any {
 		return i.definition(i.whole.Query)
 	case "mutationType":
 		return i.definition(i.whole.Mutation)
+	case "subscriptionType":
+		return i.definition(i.whole.Subscription)
 	case "directives":
 		return each(sorted(i.whole.Directives), i.directive)
 	default:

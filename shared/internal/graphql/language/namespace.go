@@ -29,11 +29,19 @@ func (s *Schema) findNamespace() *namespace {
 	if field == "" {
 		return nil
 	}
-	return &namespace{
+	n := &namespace{
 		field: field,
 		inner: map[string]string{s.queryType: query, s.mutationType: mutation},
 		outer: map[string]string{query: s.queryType, mutation: s.mutationType},
 	}
+	if outer, inner := s.findSubscriptionType(); outer != "" {
+		n.inner[outer], n.outer[inner] = inner, outer
+	}
+	return n
+}
+
+func (s *Schema) isRootType(name string) bool {
+	return name == s.queryType || name == s.mutationType || name == s.subscriptionType
 }
 
 // rootsIn returns the root type whose roots are the fields of the named type, or "".
@@ -41,7 +49,7 @@ func (s *Schema) rootsIn(typeName string) string {
 	switch {
 	case s.namespace != nil:
 		return s.namespace.outer[typeName]
-	case typeName == s.queryType || typeName == s.mutationType:
+	case s.isRootType(typeName):
 		return typeName
 	default:
 		return ""

@@ -28,8 +28,12 @@ func (d *document) reach() (*ast.Schema, error) {
 		Directives: prelude().Directives,
 	}}
 	r.reached.Types = map[string]*ast.Definition{d.schema.queryType: r.reached.Query, d.schema.mutationType: r.reached.Mutation}
+	if name := d.schema.subscriptionType; name != "" {
+		r.reached.Subscription = &ast.Definition{Kind: ast.Object, Name: name}
+		r.reached.Types[name] = r.reached.Subscription
+	}
 	for _, operation := range d.Operations {
-		if operation.Operation == ast.Subscription {
+		if operation.Operation == ast.Subscription && r.reached.Subscription == nil {
 			return nil, fault.New(fault.BadRequest, "there are no subscriptions")
 		}
 		if len(operation.VariableDefinitions) > MaxVariables {
@@ -50,10 +54,14 @@ func (d *document) reach() (*ast.Schema, error) {
 }
 
 func (s *Schema) rootTypeOf(operation *ast.OperationDefinition) string {
-	if operation.Operation == ast.Mutation {
+	switch operation.Operation {
+	case ast.Mutation:
 		return s.mutationType
+	case ast.Subscription:
+		return s.subscriptionType
+	default:
+		return s.queryType
 	}
-	return s.queryType
 }
 
 // use adds a type to those reached. It returns nil for one that nothing in the role's schema has declared.
@@ -144,7 +152,7 @@ func (r *reacher) definitionOf(typeName, name string) *ast.FieldDefinition {
 		return Field(name, Required(Named("String")))
 	}
 	owner := r.schema.rootsIn(typeName)
-	if owner == "" && typeName != r.schema.queryType && typeName != r.schema.mutationType {
+	if owner == "" && !r.schema.isRootType(typeName) {
 		return r.schema.lookup(typeName).fields[name]
 	}
 	rootType := r.reached.Types[typeName]

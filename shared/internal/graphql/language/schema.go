@@ -26,6 +26,8 @@ type Schema struct {
 	namespace               *namespace
 	types                   sync.Map // name to *namedType
 	elements                sync.Map // the name of a ListScalar to that of its element
+	// subscriptionType is empty when subscriptions are off.
+	subscriptionType string
 	// whole builds every type that the roots reach.
 	whole func() *ast.Schema
 }
@@ -39,6 +41,7 @@ func NewSchema(dialect Dialect, m *model.Model, features database.Features, sett
 	s.queryType, s.mutationType = dialect.RootTypes()
 	s.roots, s.whole = dialect.Roots(s), sync.OnceValue(s.buildWhole)
 	s.explainer, _ = s.roots.(Explainer)
+	s.subscriptionType, _ = s.findSubscriptionType()
 	s.namespace = s.findNamespace()
 	return s
 }

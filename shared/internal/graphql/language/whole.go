@@ -50,6 +50,11 @@ func (s *Schema) buildWhole() *ast.Schema {
 	if mutation := root(s.mutationType); len(mutation.Fields) > 0 {
 		whole.Mutation, pending = mutation, append(pending, mutation)
 	}
+	if s.subscriptionType != "" {
+		if subscription := root(s.subscriptionType); len(subscription.Fields) > 0 {
+			whole.Subscription, pending = subscription, append(pending, subscription)
+		}
+	}
 	pending = append(pending, namespaces...) // they are taken first, and so are known when their fields are reached
 	reach := func(t *ast.Type) {
 		if whole.Types[t.Name()] == nil {
