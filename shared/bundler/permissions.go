@@ -53,6 +53,7 @@ func (b *builder) rulesOf(d *draft, role string, declared config.Action) (rules 
 	presets := b.presets(d, declared.Presets)
 	for _, action := range b.actions(d, declared.Name) {
 		grant := &model.Grant{Hidden: hidden, Policy: policy, IgnoresReadPolicy: declared.IgnoreReadPolicy}
+		grant.Message = declared.Policy.Parent.Get("message").Text
 		switch action {
 		case model.Create:
 			grant.Policy, grant.Check, grant.Presets = "", both(policy, check), presets

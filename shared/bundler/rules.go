@@ -2,6 +2,7 @@ package bundler
 
 import (
 	"bytes"
+	"cmp"
 	"encoding/json"
 	"maps"
 	"slices"
@@ -65,7 +66,7 @@ func (b *builder) combine(d *draft, rules []rule) *model.Grant {
 		IgnoresReadPolicy: rules[0].IgnoresReadPolicy,
 	}
 	for _, r := range rules {
-		combined.Rules = append(combined.Rules, r.Grant)
+		combined.Rules, combined.Message = append(combined.Rules, r.Grant), cmp.Or(combined.Message, r.Message)
 		combined.ChecksReferences = combined.ChecksReferences || r.ChecksReferences
 		if r.IgnoresReadPolicy != combined.IgnoresReadPolicy {
 			b.Fail(r.at("ignore-read-policy"), "set it in all of them or in none", "the rules for %s differ in ignore-read-policy", r.action)

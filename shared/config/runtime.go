@@ -61,6 +61,7 @@ func (r *reader) api(n *Node) Runtime {
 		Idempotency:      r.idempotency(n.Get("idempotency")),
 		Tracing:          r.tracing(n.Get("tracing")),
 	}
+	runtime.ErrorsFromDatabase = r.flag(n.Get("errors", "from-database"), false)
 	runtime.OData = r.odata(n.Get("odata"), runtime)
 	runtime.MCP = r.mcp(n.Get("mcp"), runtime)
 	if runtime.REST.Enabled && runtime.GraphQL.Enabled && runtime.REST.Path == runtime.GraphQL.Path &&

@@ -44,8 +44,10 @@ type Runtime struct {
 	CompositeObjects bool
 	// GeoJSON is set when spatial values are served as GeoJSON.
 	GeoJSON bool
-	OData   OData
-	MCP     MCP
+	// ErrorsFromDatabase is set when a routine or trigger may choose its error's status and hint.
+	ErrorsFromDatabase bool
+	OData              OData
+	MCP                MCP
 	// Limits and Log are nil unless the config has them.
 	Limits      *Limits
 	Log         *Log

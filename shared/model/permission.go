@@ -35,6 +35,8 @@ type Grant struct {
 	Policy string `json:"policy,omitempty"`
 	// Check must hold for each row as written. A create's policy.database is part of it.
 	Check string `json:"check,omitempty"`
+	// Message is what a caller is told when Policy or Check refuses a write. It may be empty.
+	Message string `json:"message,omitempty"`
 	// Presets maps an exposed name to a constant or to a string "@claims.NAME".
 	Presets map[string]json.RawMessage `json:"presets,omitempty"`
 	// IgnoresReadPolicy frees a write's filter and its returned rows from the role's read policy.
