@@ -15,6 +15,11 @@ const (
 	exitFaultyConfig = 3
 	exitDrift        = 4
 	exitInterrupted  = 130
+
+	// Those of diff.
+	exitBreaks           = 5
+	exitExposes          = 6
+	exitBreaksAndExposes = 7
 )
 
 // exitError is an error that decides the exit code.

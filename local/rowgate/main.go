@@ -67,7 +67,7 @@ For a private database, set ROWGATE_TUNNEL to the HOST:PORT of a tunnel and keep
 the real host in the connection string, or see 'rowgate catalog --help'.
 
 Exit codes: 0 done, 1 failed, 2 bad command line, 3 faulty config,
-4 bundle or catalog out of date, 130 interrupted.`,
+4 bundle or catalog out of date, 5 to 7 see 'rowgate diff --help', 130 interrupted.`,
 		Example: `  # Try it on sample data
   rowgate demo
 
@@ -86,6 +86,7 @@ Exit codes: 0 done, 1 failed, 2 bad command line, 3 faulty config,
 	root.AddCommand(demoCommand(), initCommand(), importCommand(), validateCommand(), bundleCommand(), serveCommand(),
 		mcpCommand(), tokenCommand(), exportCommand(), explainCommand(), packageCommand(), checkCommand(), catalogCommand())
 	root.AddCommand(addCommand(), deployCommand(), installCommand(), eventsCommand(), versionCommand())
+	root.AddCommand(diffCommand())
 	root.PersistentFlags().String("env-file", "", "a `FILE` of NAME=VALUE lines, for the variables that the shell has not set")
 	return root
 }

@@ -111,6 +111,7 @@ func writePackage(cmd *cobra.Command, flags *packageFlags) error {
 			return failWith(exitUsage, "--stored names %q, which is not a variable that the config reads and that a store can hold", name)
 		}
 	}
+	earlier := packagedBundle(flags.output)
 	if err := folder.Write(flags.output); err != nil {
 		return err
 	}
@@ -118,6 +119,7 @@ func writePackage(cmd *cobra.Command, flags *packageFlags) error {
 	noteInstall(cmd, &flags.from, b, false)
 	say(cmd, "Wrote %s for %s: %s.", flags.output, folder.Architecture, summary(b.Model))
 	describePackage(cmd, folder, in, b, caFile)
+	sayNewlyExposed(cmd, earlier, in.Bundle)
 	sayHowToDeploy(cmd, flags.output, !in.Earlier.Deployed || folder.Asks())
 	return nil
 }

@@ -8,17 +8,22 @@ import (
 
 func validateCommand() *cobra.Command {
 	var from source
-	var offline, permissions bool
+	var offline bool
+	var listing permissionFlags
 	cmd := &cobra.Command{
-		Use:   "validate",
+		Use:   "validate [--permissions [ROLE]]",
 		Short: "List a config's faults",
 		Long: `Check a config against its JSON Schema and its database, and list all faults at
 once, each with its line and key. Warnings do not change the exit code.`,
 		Example: `  rowgate validate
   rowgate validate -c config/rowgate.json --offline
-  rowgate validate --permissions`,
-		Args: cobra.NoArgs,
-		RunE: action(func(cmd *cobra.Command, _ []string) error {
+  rowgate validate --permissions
+  rowgate validate --permissions customer --json`,
+		Args: cobra.MaximumNArgs(1),
+		RunE: action(func(cmd *cobra.Command, arguments []string) error {
+			if err := listing.takeArguments(arguments); err != nil {
+				return err
+			}
 			if offline {
 				return validateOffline(cmd, &from)
 			}
@@ -28,17 +33,17 @@ once, each with its line and key. Warnings do not change the exit code.`,
 			}
 			from.noteMissing(cmd, b.Model)
 			noteInstall(cmd, &from, b, false)
-			say(cmd, "%s is valid: %s.", from.config, summary(b.Model))
-			if permissions {
-				return printPermissions(cmd.OutOrStdout(), b.Model)
+			noteInheritance(cmd, b.Model, listing.roles(b.Model))
+			if !listing.asJSON {
+				say(cmd, "%s is valid: %s.", from.config, summary(b.Model))
 			}
-			return nil
+			return listing.print(cmd, b.Model)
 		}),
 	}
 	from.addConfigFlag(cmd)
 	from.addCatalogFlag(cmd)
 	cmd.Flags().BoolVar(&offline, "offline", false, "check only what needs no database")
-	cmd.Flags().BoolVar(&permissions, "permissions", false, "print who may do what")
+	listing.addFlags(cmd)
 	cmd.MarkFlagsMutuallyExclusive("offline", "permissions")
 	cmd.MarkFlagsMutuallyExclusive("offline", "catalog")
 	return cmd
