@@ -6,6 +6,7 @@ import (
 	"context"
 	"encoding/json"
 	"net/http"
+	"net/netip"
 	"strings"
 
 	"github.com/aws/aws-lambda-go/events"
@@ -59,6 +60,7 @@ func (a adapter) serve(w http.ResponseWriter, r *http.Request, event *events.API
 	r.Host = cmp.Or(r.Header.Get("Host"), r.Host)
 	r.Header.Set("X-Forwarded-Proto", cmp.Or(r.Header.Get("X-Forwarded-Proto"), "https"))
 	arrival := gateway.Arrival{GatewayRequestID: event.RequestContext.RequestID, BodyIsText: !event.IsBase64Encoded}
+	arrival.Address, _ = netip.ParseAddr(event.RequestContext.HTTP.SourceIP) // without one it stays the zero value
 	if invocation, ok := lambdacontext.FromContext(r.Context()); ok {
 		arrival.RequestID = invocation.AwsRequestID
 	}

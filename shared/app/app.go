@@ -19,6 +19,7 @@ import (
 	"github.com/rowgate/rowgate/shared/identity"
 	"github.com/rowgate/rowgate/shared/internal/driver"
 	"github.com/rowgate/rowgate/shared/internal/handler"
+	"github.com/rowgate/rowgate/shared/internal/ratelimit"
 	"github.com/rowgate/rowgate/shared/login"
 	"github.com/rowgate/rowgate/shared/routes"
 )
@@ -53,6 +54,8 @@ type App struct {
 
 	db      driver.Driver
 	gateway gateway.Options
+	// limiter is nil unless a role has a rate limit.
+	limiter *ratelimit.Limiter
 	aws     login.ConfigLoader
 }
 
@@ -102,6 +105,10 @@ func New(b *bundle.Bundle, options Options) (*App, error) {
 			Deployment: &gateway.Deployment{Function: options.function, Fingerprint: sync.OnceValue(b.Fingerprint)},
 		},
 	}
+	if err := app.setLimitsAndTracing(options); err != nil {
+		app.Close()
+		return nil, err
+	}
 	if err := app.connectHandlers(b, options); err != nil {
 		app.Close()
 		return nil, err
@@ -134,5 +141,8 @@ func (a *App) Gateway(handler gateway.Handler) *gateway.Gateway {
 	return gateway.New(handler, a.gateway)
 }
 
-// Close closes the database's connections.
-func (a *App) Close() { a.db.Close() }
+// Close sends the spans that are waiting, and closes the database's connections.
+func (a *App) Close() {
+	a.gateway.Tracer.Close()
+	a.db.Close()
+}

@@ -29,6 +29,8 @@ type Access struct {
 	risks int
 	// sorting is set while the keys of an order are authorized.
 	sorting bool
+	// watchClaim, if set, is told the name of each claim that a policy or a preset uses.
+	watchClaim func(name string)
 }
 
 // For returns the access of a caller.
@@ -42,6 +44,9 @@ func (a *Authorizer) For(caller identity.Caller) Access {
 	}
 	return Access{authorizer: a, caller: caller, role: role}
 }
+
+// WatchClaims has watch called with the name of each claim that authorization uses from now on.
+func (a *Access) WatchClaims(watch func(name string)) { a.watchClaim = watch }
 
 // Role returns the name by which the model knows the caller's role: in lower case, and marked for a backend.
 func (a *Access) Role() string { return a.role }

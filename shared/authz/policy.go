@@ -85,6 +85,9 @@ func (a *Access) claim(wanted query.Claim) (jsonvalue.Value, error) {
 	if wanted.Name == "roles" {
 		return jsonvalue.Text(a.caller.Role), nil
 	}
+	if a.watchClaim != nil {
+		a.watchClaim(wanted.Name)
+	}
 	claim := a.caller.Claim(wanted.Name)
 	if claim.Kind == jsonvalue.Absent {
 		return claim, fault.New(fault.MissingClaim, "the token lacks the claim '%s', which this role's permissions need", wanted.Name)

@@ -7,6 +7,7 @@ import (
 	"time"
 
 	"github.com/rowgate/rowgate/shared/authz"
+	"github.com/rowgate/rowgate/shared/config"
 	"github.com/rowgate/rowgate/shared/database"
 	"github.com/rowgate/rowgate/shared/identity"
 	"github.com/rowgate/rowgate/shared/internal/driver"
@@ -26,6 +27,7 @@ type Engine struct {
 
 	db         driver.Driver
 	authorizer authz.Authorizer
+	limits     work.Limits
 	// producer is nil unless the config has a worker.
 	producer *outbox.Producer
 	handlers handler.Caller
@@ -43,6 +45,7 @@ type Session struct {
 	engine *Engine
 	scope  *scope.Scope
 	access authz.Access
+	limits config.RoleLimits
 	// shown is what the database's own code is shown of the caller, or nil.
 	shown database.Session
 	// tx is set while a transaction is open.
@@ -54,11 +57,13 @@ type Session struct {
 // In returns the session of a request.
 func (e *Engine) In(request *scope.Scope) *Session {
 	caller := &request.Caller
+	limits := e.limits.ByRole.For(caller.Role)
 	return &Session{
-		engine: e, scope: request, access: e.authorizer.For(*caller),
+		engine: e, scope: request, access: e.authorizer.For(*caller), limits: limits,
 		shown: e.db.Session(driver.Caller{
 			Caller:    database.Caller{Role: caller.Role, Claims: caller.Claims, Variables: func() string { return caller.HasuraSession() }},
 			Namespace: caller.Namespace,
+			Timeout:   limits.Timeout,
 		}),
 	}
 }

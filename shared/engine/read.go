@@ -16,6 +16,8 @@ func (r *run) read(ctx context.Context) error {
 	if len(r.steps) == 0 {
 		return nil
 	}
+	r.describe(r.steps[0].Step)
+	defer r.describe(nil)
 	if r.steps[0].Paged {
 		return r.retryRead(ctx, func() error { return r.readPage(ctx) })
 	}

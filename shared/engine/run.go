@@ -7,6 +7,7 @@ import (
 	"time"
 
 	"github.com/rowgate/rowgate/shared/internal/hook"
+	"github.com/rowgate/rowgate/shared/internal/idempotency"
 	"github.com/rowgate/rowgate/shared/internal/scope"
 	"github.com/rowgate/rowgate/shared/internal/work"
 )
@@ -30,16 +31,22 @@ var stages struct {
 // The list is filled in here because a script's steps lead back to it.
 func init() {
 	stages.before = []stage{
+		{"cost", (*run).limitCost},
+		{"idempotency key", (*run).takeKey},
 		{"authorize", (*run).authorize},
 		{"prepare events", (*run).prepareEvents},
+		{"replay", (*run).replayBeforeHandlers},
 		{"hooks", (*run).askHooks},
 		{"actions", (*run).callActions},
 	}
 	stages.inside = []stage{
+		{"claim key", (*run).claimKey},
 		{"steps", (*run).runSteps},
+		{"expected rows", (*run).checkExpectedRows},
 		{"deferred checks", (*run).runDeferredChecks},
 		{"respond", (*run).respond},
 		{"fit", (*run).fit},
+		{"save answer", (*run).saveAnswer},
 		{"commit", (*run).commit},
 	}
 	stages.after = []stage{
@@ -56,6 +63,10 @@ type run struct {
 	answer  work.Answer
 	// answered is set by a stage that has the answer already. The stages after it are skipped.
 	answered bool
+	// key is nil unless the unit writes under an idempotency key.
+	key *idempotency.Entry
+	// costBefore is what the request had spent before this unit.
+	costBefore int
 	// raisesEvents is set when the commit may add to the outbox.
 	raisesEvents bool
 	// hooked holds the steps that hooks bind, as the caller wrote them. It is nil if there are none.
@@ -66,7 +77,7 @@ type run struct {
 // their checks hold and the answer can be delivered.
 func (s *Session) Run(ctx context.Context, unit work.Unit) (work.Answer, error) {
 	r := s.newRun(unit)
-	if err := r.run(ctx); err != nil {
+	if err := r.withinTimeLimit(ctx, r.run); err != nil {
 		return work.Answer{}, err
 	}
 	return r.answer, nil
@@ -79,7 +90,7 @@ func (r *run) run(ctx context.Context) error {
 	if r.onlyReads() {
 		return r.through(ctx, readStages)
 	}
-	if err := r.inTransactionWithHooks(ctx, stages.inside); err != nil {
+	if err := r.writeOnce(ctx); err != nil || r.answered {
 		return err
 	}
 	return r.through(ctx, stages.after)
@@ -99,7 +110,7 @@ func (s *Session) newRun(unit work.Unit) *run {
 // runStep runs a unit of one step that has no answer to word.
 func (s *Session) runStep(ctx context.Context, only work.Step) (work.Result, error) {
 	r := s.newRun(work.Unit{Steps: []work.Step{only}})
-	if err := r.run(ctx); err != nil {
+	if err := r.withinTimeLimit(ctx, r.run); err != nil {
 		return work.Result{}, withoutPosition(err)
 	}
 	return r.results[0], nil
@@ -118,7 +129,7 @@ func (r *run) through(ctx context.Context, list []stage) error {
 }
 
 func (r *run) onlyReads() bool {
-	return r.unit.Script == nil && !r.unit.OnWriter && !slices.ContainsFunc(r.steps, func(s step) bool {
+	return r.unit.Script == nil && !r.unit.OnWriter && r.key == nil && !slices.ContainsFunc(r.steps, func(s step) bool {
 		return s.Writes() || s.resultFields != nil
 	})
 }
@@ -138,6 +149,7 @@ func (r *run) authorize(context.Context) error {
 func (r *run) runSteps(ctx context.Context) (err error) {
 	if r.unit.Script != nil {
 		r.hookLog.Rewind()
+		r.scope.Cost = r.costBefore // an earlier attempt's steps are not paid for twice
 		r.answer, err = r.unit.Script(ctx, func(next work.Step) (work.Result, error) { return r.runScriptStep(ctx, next) })
 		return cmp.Or(r.hookLog.Unanswered(), err)
 	}

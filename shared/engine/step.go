@@ -53,6 +53,8 @@ func (s *Session) authorizeStep(step *step) error {
 // execute runs an authorized step in a transaction. It never changes the step, which a retry runs again.
 func (s *Session) execute(ctx context.Context, tx *transaction, step *step) (result work.Result, err error) {
 	defer s.waitedSince(time.Now())
+	s.describe(step.Step)
+	defer s.describe(nil)
 	tx.stepsRun++
 	switch {
 	case step.Action != nil && len(step.Reads) == 0:

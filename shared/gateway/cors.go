@@ -44,7 +44,7 @@ func (c cors) allow(r *Request, header http.Header) {
 		header.Set("Access-Control-Allow-Credentials", "true")
 	}
 	if !isPreflight(r) {
-		header.Add("Access-Control-Expose-Headers", "Location, Allow, Retry-After, WWW-Authenticate")
+		header.Add("Access-Control-Expose-Headers", exposed(header))
 		return
 	}
 	header.Set("Access-Control-Max-Age", "600")
@@ -53,6 +53,17 @@ func (c cors) allow(r *Request, header http.Header) {
 	if asked := r.Header["Access-Control-Request-Headers"]; asked != nil {
 		header["Access-Control-Allow-Headers"] = asked
 	}
+}
+
+// exposed lists the headers that a page may read. Those of a feature that may be off are listed when the answer has them.
+func exposed(header http.Header) string {
+	list := "Location, Allow, Retry-After, WWW-Authenticate, X-Request-Id"
+	for _, name := range [...]string{"ETag", "RateLimit", "RateLimit-Policy", "Idempotent-Replayed"} {
+		if header.Get(name) != "" {
+			list += ", " + name
+		}
+	}
+	return list
 }
 
 // match returns origin if it is listed, "*" if any origin is allowed, and otherwise "".

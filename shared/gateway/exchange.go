@@ -3,10 +3,12 @@ package gateway
 import (
 	"context"
 	"net/http"
+	"net/netip"
 	"time"
 
 	"github.com/rowgate/rowgate/shared/fault"
 	"github.com/rowgate/rowgate/shared/identity"
+	"github.com/rowgate/rowgate/shared/internal/observe"
 	"github.com/rowgate/rowgate/shared/internal/scope"
 )
 
@@ -50,9 +52,10 @@ type Request struct {
 	// IfTooLarge is set by the handler for an answer that cannot be paged. It says how else to get it.
 	IfTooLarge string
 
-	arrival  Arrival
-	delivery delivery
-	scope    scope.Scope
+	arrival    Arrival
+	delivery   delivery
+	scope      scope.Scope
+	statements observe.Statements
 	// partFailure is the gravest fault of the parts of a batch.
 	partFailure *fault.Error
 }
@@ -87,6 +90,8 @@ type Response struct {
 type Arrival struct {
 	// RequestID and GatewayRequestID are Lambda's and API Gateway's names for the request. They may be empty.
 	RequestID, GatewayRequestID string
+	// Address is the caller's IP address, as the transport saw it. It may be the zero value.
+	Address netip.Addr
 	// Err is why the request could not be read. It is answered like any other fault.
 	Err error
 	// BodyIsText is set when the body has already been read as text on its way here.

@@ -17,7 +17,9 @@ import (
 	"github.com/rowgate/rowgate/shared/fault"
 	"github.com/rowgate/rowgate/shared/identity"
 	"github.com/rowgate/rowgate/shared/internal/handler"
+	"github.com/rowgate/rowgate/shared/internal/observe"
 	"github.com/rowgate/rowgate/shared/internal/scope"
+	"github.com/rowgate/rowgate/shared/internal/trace"
 )
 
 const (
@@ -53,6 +55,10 @@ type Options struct {
 	ConnectEarly func(context.Context) context.Context
 	// Log takes one JSON line per request. It may be nil.
 	Log io.Writer
+	// LogSettings says what a line shows. It may be nil.
+	LogSettings *config.Log
+	// Tracer records spans. It may be nil.
+	Tracer *trace.Tracer
 	// Metrics adds CloudWatch's embedded metrics to each line.
 	Metrics bool
 	// Deployment lets `rowgate check` test the gateway. It may be nil.
@@ -78,7 +84,10 @@ type Gateway struct {
 func New(h Handler, o Options) *Gateway {
 	g := &Gateway{handler: h, options: o, cors: newCORS(o.Host.CORS), observers: slices.Clip(o.Observers)}
 	if o.Log != nil {
-		g.observers = append(g.observers, newRequestLog(o.Log, o.Metrics))
+		g.observers = append(g.observers, newRequestLog(o.Log, o.Metrics, o.LogSettings.OrDefault()))
+	}
+	if o.Tracer != nil {
+		g.observers = append(g.observers, observe.Spans{})
 	}
 	g.next = g.chain()
 	return g
@@ -87,7 +96,8 @@ func New(h Handler, o Options) *Gateway {
 // Answer is the entry for transports. It returns the status and body to deliver, and adds their headers to header.
 func (g *Gateway) Answer(ctx context.Context, r *Request, arrival Arrival, header http.Header) (status int, body []byte) {
 	started := time.Now()
-	r.Development, r.arrival, r.scope.Observers = g.options.Host.Development, arrival, g.observers
+	r.Development, r.arrival, r.scope.Address = g.options.Host.Development, arrival, arrival.Address
+	ctx = g.startObserving(ctx, r)
 	r.delivery = delivery{
 		maxBytes: g.options.Host.MaxResponseBytes,
 		textOnly: arrival.TextOnly,
@@ -105,6 +115,7 @@ func (g *Gateway) Answer(ctx context.Context, r *Request, arrival Arrival, heade
 	if err != nil {
 		failure = classify(err)
 		if response.Status == 0 {
+			maps.Copy(header, response.Header) // middleware may have added some
 			response = g.refuse(r, failure)
 		}
 	}
@@ -113,23 +124,14 @@ func (g *Gateway) Answer(ctx context.Context, r *Request, arrival Arrival, heade
 		response.Body = r.delivery.encode(response.Body, header)
 	}
 	response.Status = cmp.Or(response.Status, http.StatusOK)
+	header["X-Request-Id"] = []string{r.arrival.RequestID}
 	addStandardHeaders(header, response, failure)
 	g.challenge(r, header, response.Status, failure)
 	g.cors.allow(r, header)
 	if len(g.observers) > 0 {
-		reportEnd(r, started, response.Status, cmp.Or(failure, r.partFailure))
+		reportEnd(ctx, r, started, response.Status, cmp.Or(failure, r.partFailure))
 	}
 	return response.Status, response.Body
-}
-
-func reportEnd(r *Request, started time.Time, status int, failure *fault.Error) {
-	event := scope.Event{Kind: scope.Request, Start: started, Summary: &scope.Summary{
-		ID: r.arrival.RequestID, GatewayID: r.arrival.GatewayRequestID, Method: knownMethod(r.Method), Operation: r.Operation, Status: status,
-	}}
-	if failure != nil {
-		event.Err = failure
-	}
-	r.Scope().Ended(event)
 }
 
 func requestDeadline(ctx context.Context, now time.Time) time.Time {

@@ -89,7 +89,10 @@ func TestResponseHeaders(t *testing.T) {
 		{Response{Status: 204, Header: http.Header{"Location": {"/a"}}}, "map[Location:[/a] X-Content-Type-Options:[nosniff]]"},
 	} {
 		g := New(frontEnd(func(context.Context, *Request) (Response, error) { return c.response, nil }), Options{})
-		if got := send(g, "GET", "/", ""); got.Code != c.response.Status || fmt.Sprint(got.Header()) != c.want {
+		got := send(g, "GET", "/", "")
+		named := got.Header().Get("X-Request-Id") != ""
+		got.Header().Del("X-Request-Id")
+		if !named || got.Code != c.response.Status || fmt.Sprint(got.Header()) != c.want {
 			t.Errorf("got %d %v, want %s", got.Code, got.Header(), c.want)
 		}
 	}

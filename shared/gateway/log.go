@@ -2,7 +2,6 @@ package gateway
 
 import (
 	"cmp"
-	"crypto/rand"
 	"errors"
 	"fmt"
 	"io"
@@ -11,8 +10,13 @@ import (
 	"strconv"
 	"sync"
 	"time"
+	"unicode"
+	"unicode/utf8"
 
+	"github.com/rowgate/rowgate/shared/config"
 	"github.com/rowgate/rowgate/shared/fault"
+	"github.com/rowgate/rowgate/shared/identity"
+	"github.com/rowgate/rowgate/shared/internal/observe"
 	"github.com/rowgate/rowgate/shared/internal/scope"
 	"github.com/rowgate/rowgate/shared/jsonvalue"
 )
@@ -22,22 +26,20 @@ const metricsDirective = `,"CloudWatchMetrics":[{"Namespace":"Rowgate","Dimensio
 	`{"Name":"durationMs","Unit":"Milliseconds"},{"Name":"databaseMs","Unit":"Milliseconds"},` +
 	`{"Name":"clientFaults","Unit":"Count"},{"Name":"serverFaults","Unit":"Count"}]}]}`
 
-// requestLog writes one JSON line per request. A line holds nothing that a caller wrote or a table stores:
-// no path, query, body, token or error message.
+// requestLog writes one JSON line per request. A line holds no path, query, body, token, error message or stored value.
+// Of a caller's own text it has only an operation's name, and the claims that the config lists.
 type requestLog struct {
 	// function is the metrics' one dimension, or empty when they are off.
 	function string
-	// idPrefix and a count name the requests that Lambda has not.
-	idPrefix string
+	settings config.Log
 
 	mutex sync.Mutex
 	out   io.Writer
 	line  []byte
-	count int64
 }
 
-func newRequestLog(out io.Writer, metrics bool) *requestLog {
-	log := &requestLog{out: out}
+func newRequestLog(out io.Writer, metrics bool, settings config.Log) *requestLog {
+	log := &requestLog{out: out, settings: settings}
 	if metrics {
 		log.function = cmp.Or(os.Getenv("AWS_LAMBDA_FUNCTION_NAME"), "rowgate")
 	}
@@ -54,11 +56,7 @@ func (l *requestLog) Observe(s *scope.Scope, event scope.Event) {
 	if event.Err != nil {
 		failure = fault.Of(event.Err)
 	}
-	// GraphQL answers many faults with 200, so the fault decides how grave a request was.
-	gravity := status
-	if failure != nil {
-		gravity = Status(failure.Kind)
-	}
+	gravity := summary.Gravity
 	serverFault := gravity >= http.StatusInternalServerError
 
 	l.mutex.Lock()
@@ -69,17 +67,25 @@ func (l *requestLog) Observe(s *scope.Scope, event scope.Event) {
 	} else {
 		line = append(line, `","level":"INFO"`...)
 	}
-	line = l.appendRequestID(line, summary.ID)
+	line = appendText(line, `,"requestId":`, summary.ID)
 	line = appendText(line, `,"gatewayRequestId":`, summary.GatewayID)
+	line = appendText(line, `,"traceId":`, summary.TraceID)
 	line = appendText(line, `,"method":`, summary.Method)
 	line = appendText(line, `,"role":`, s.Caller.Role)
 	line = appendText(line, `,"key":`, s.Caller.Key)
 	line = appendText(line, `,"operation":`, summary.Operation)
+	if s.OperationName != "" {
+		line = appendCallerText(append(line, `,"operationName":`...), s.OperationName)
+	}
+	line = l.appendClaims(line, &s.Caller)
 	line = strconv.AppendInt(append(line, `,"status":`...), int64(status), 10)
 	line = appendMilliseconds(append(line, `,"durationMs":`...), event.Duration)
 	line = appendMilliseconds(append(line, `,"databaseMs":`...), *s.DatabaseTime)
 	if failure != nil {
 		line = appendFault(line, failure)
+	}
+	if l.settings.SlowRequest > 0 && event.Duration >= l.settings.SlowRequest {
+		line = appendStatements(line, summary.Slowest)
 	}
 	if l.function != "" {
 		line = appendText(line, `,"function":`, l.function)
@@ -93,16 +99,50 @@ func (l *requestLog) Observe(s *scope.Scope, event scope.Event) {
 	_, _ = l.out.Write(line) // a broken log must not fail a request that has already been carried out
 }
 
-func (l *requestLog) appendRequestID(line []byte, id string) []byte {
-	if id != "" {
-		return appendText(line, `,"requestId":`, id)
+func (l *requestLog) appendClaims(line []byte, caller *identity.Caller) []byte {
+	opened := false
+	for _, name := range l.settings.Claims {
+		claim := caller.Claim(name)
+		if !claim.Given() {
+			continue
+		}
+		if !opened {
+			line, opened = append(line, `,"claims":{`...), true
+		}
+		text := claim.Text
+		if !claim.Scalar() {
+			text = claim.JSON()
+		}
+		line = appendCallerText(jsonvalue.AppendKey(line, name), text)
 	}
-	l.count++
-	if l.count == 1 {
-		l.idPrefix = rand.Text()[:8] + "-"
+	if opened {
+		line = append(line, '}')
 	}
-	line = append(append(line, `,"requestId":"`...), l.idPrefix...)
-	return append(strconv.AppendInt(line, l.count, 10), '"')
+	return line
+}
+
+// appendCallerText cuts the text short, and escapes what JSON leaves alone but some readers take for the end of a line.
+func appendCallerText(line []byte, text string) []byte {
+	for _, c := range string(jsonvalue.AppendString(nil, observe.Cut(text, observe.MaxCallerText))) {
+		if unicode.IsControl(c) || c == '\u2028' || c == '\u2029' {
+			line = fmt.Appendf(line, `\u%04x`, c)
+		} else {
+			line = utf8.AppendRune(line, c)
+		}
+	}
+	return line
+}
+
+func appendStatements(line []byte, statements []scope.Statement) []byte {
+	if len(statements) == 0 {
+		return line
+	}
+	line = append(line, `,"statements":[`...)
+	for _, statement := range statements {
+		line = appendMilliseconds(append(jsonvalue.AppendComma(line), `{"ms":`...), statement.Duration)
+		line = append(appendText(line, `,"sql":`, statement.SQL), '}')
+	}
+	return append(line, ']')
 }
 
 func appendFault(line []byte, failure *fault.Error) []byte {

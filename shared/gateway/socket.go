@@ -4,6 +4,7 @@ import (
 	"errors"
 	"io"
 	"net/http"
+	"net/netip"
 	"strconv"
 
 	"github.com/rowgate/rowgate/shared/fault"
@@ -14,7 +15,8 @@ const unbufferedBytes = 2048
 
 // ServeHTTP answers a request from a socket, within the same limits as a deployed function.
 func (g *Gateway) ServeHTTP(w http.ResponseWriter, in *http.Request) {
-	g.ServeArrived(w, in, Arrival{})
+	peer, _ := netip.ParseAddrPort(in.RemoteAddr) // not every listener has addresses
+	g.ServeArrived(w, in, Arrival{Address: peer.Addr()})
 }
 
 // ServeArrived is ServeHTTP for a request that was made from an event, of which more is known.

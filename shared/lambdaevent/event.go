@@ -33,8 +33,12 @@ type event struct {
 		DomainName string `json:"domainName"`
 		Path       string `json:"path"`
 		HTTP       struct {
-			Method string `json:"method"`
+			Method   string `json:"method"`
+			SourceIP string `json:"sourceIp"`
 		} `json:"http"`
+		Identity struct {
+			SourceIP string `json:"sourceIp"`
+		} `json:"identity"`
 		ELB *struct{} `json:"elb"`
 	} `json:"requestContext"`
 	PathParameters struct {

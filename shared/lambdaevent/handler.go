@@ -36,6 +36,7 @@ func (h *Handler) Invoke(ctx context.Context, payload []byte) ([]byte, error) {
 	request, unreadable := e.request(h.samLocal)
 	arrival := gateway.Arrival{
 		GatewayRequestID: e.Context.RequestID,
+		Address:          e.address(request.Header),
 		Err:              unreadable,
 		BodyIsText:       !e.IsBase64Encoded,
 		// A REST API passes base64 on undecoded unless its binary media types match the request.

@@ -9,6 +9,7 @@ import (
 	"slices"
 
 	"github.com/rowgate/rowgate/shared/internal/keyfilter"
+	"github.com/rowgate/rowgate/shared/internal/work"
 	"github.com/rowgate/rowgate/shared/model"
 	"github.com/rowgate/rowgate/shared/query"
 )
@@ -21,28 +22,20 @@ type Estimator struct {
 	PageSize int
 }
 
-// Read returns the cost of a read.
-func (e Estimator) Read(read *query.Read) int {
-	return e.read(read, e.PageSize)
+// Step returns the cost of a step.
+func (e Estimator) Step(step *work.Step) int {
+	reads := sumOf(step.Reads, func(read *query.Read) int { return e.read(read, e.PageSize) })
+	switch {
+	case step.Update != nil: // if the step has an insert too, only one of them writes
+		return e.change(step.Update.Entity, step.Update.Key != nil, step.Update.Where, step.Update.Returning)
+	case step.Insert != nil:
+		return Sum(e.newRows(step.Insert.Rows, step.Insert.Match), e.returning(step.Insert.Returning, len(step.Insert.Rows)))
+	case step.Delete != nil:
+		return e.change(step.Delete.Entity, step.Delete.Key != nil, step.Delete.Where, step.Delete.Returning)
+	default: // a call counts 1, since no plan shows its work
+		return max(reads, 1)
+	}
 }
-
-// Insert returns the cost of an insert: its rows, nested ones included, and what it returns.
-func (e Estimator) Insert(insert *query.Insert) int {
-	return Sum(e.newRows(insert.Rows, insert.Match), e.returning(insert.Returning, len(insert.Rows)))
-}
-
-// Update returns the cost of an update.
-func (e Estimator) Update(update *query.Update) int {
-	return e.change(update.Entity, update.Key != nil, update.Where, update.Returning)
-}
-
-// Delete returns the cost of a delete.
-func (e Estimator) Delete(del *query.Delete) int {
-	return e.change(del.Entity, del.Key != nil, del.Where, del.Returning)
-}
-
-// Call is the cost of running a routine, whose work no plan shows.
-const Call = 1
 
 // Sum adds two costs. It stops at the largest int, so that no request can wrap around to a small cost.
 func Sum(a, b int) int {

@@ -9,6 +9,7 @@ import (
 	"encoding/hex"
 	"net/http"
 	"slices"
+	"strconv"
 	"strings"
 
 	"github.com/rowgate/rowgate/shared/fault"
@@ -47,19 +48,35 @@ func ParseKey(header http.Header) (string, error) {
 type Request struct {
 	// Key is the caller's own text.
 	Key string
+	// Replayed is set once a stored answer has been given, and Reused once the key has turned out to be another request's.
+	Replayed, Reused bool
+
+	caller identity.Caller
 	// owner names the caller, and fingerprint what they asked for.
 	owner, fingerprint string
+	// transactions counts those of each part of a batch, and reserved is set once the batch has taken the key.
+	transactions map[string]int
+	reserved     bool
 }
 
 // NewRequest ties a key to its caller, and to the parts of a request that a repeat must have too.
 func NewRequest(key string, caller identity.Caller, parts ...[]byte) *Request {
 	parts = append(parts, []byte(strings.ToLower(caller.Role)), []byte(caller.HasuraSession()))
-	return &Request{Key: key, owner: ownerOf(caller), fingerprint: digest(parts...)}
+	return &Request{Key: key, caller: caller, owner: ownerOf(caller), fingerprint: digest(parts...), transactions: map[string]int{}}
 }
 
 // id is the stored name of the key, for one transaction of the request.
-func (r *Request) id(part string) string {
-	return digest([]byte(r.owner), []byte(r.Key), []byte(part))
+func (r *Request) id(part string, transaction int) string {
+	return digest([]byte(r.owner), []byte(r.Key), []byte(part), []byte(strconv.Itoa(transaction)))
+}
+
+func (r *Request) nextID(part string) string {
+	r.transactions[part]++
+	return r.id(part, r.transactions[part]-1)
+}
+
+func (r *Request) claimDigest(name string) string {
+	return digest([]byte(r.owner), []byte(r.Key), []byte(r.caller.Claim(name).JSON()))
 }
 
 // renewedClaims differ between two tokens of the same caller.
@@ -98,9 +115,15 @@ func WithRequest(ctx context.Context, request *Request) context.Context {
 	return context.WithValue(ctx, requestKey{}, request)
 }
 
+// RequestFrom returns the request that ctx belongs to, or nil if it came with no key.
+func RequestFrom(ctx context.Context) *Request {
+	request, _ := ctx.Value(requestKey{}).(*Request)
+	return request
+}
+
 // KeyFrom returns the key that the request came with, or "".
 func KeyFrom(ctx context.Context) string {
-	request, _ := ctx.Value(requestKey{}).(*Request)
+	request := RequestFrom(ctx)
 	if request == nil {
 		return ""
 	}

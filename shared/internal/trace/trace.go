@@ -12,6 +12,7 @@ import (
 	"context"
 	"math/rand/v2"
 	"net/http"
+	"slices"
 	"sync"
 	"time"
 
@@ -143,6 +144,34 @@ func (r *request) start(name string, kind Kind, parent spanContext) *Span {
 	span := &Span{name: name, kind: kind, context: parent, parent: parent.span, start: time.Now(), request: r}
 	span.context.span = newSpanID()
 	return span
+}
+
+// Child returns a span under this one, for work that started earlier.
+func (s *Span) Child(name string, kind Kind, start time.Time) *Span {
+	if s == nil {
+		return nil
+	}
+	child := s.request.start(name, kind, s.context)
+	child.start = start
+	return child
+}
+
+// AdoptSiblings makes the span the parent of those that share its parent and lie within it.
+// It is for a span that is made only once its work has ended.
+func (s *Span) AdoptSiblings() {
+	if s == nil {
+		return
+	}
+	s.request.mutex.Lock()
+	defer s.request.mutex.Unlock()
+	for _, other := range slices.Backward(s.request.ended) {
+		if other.end.Before(s.start) {
+			return
+		}
+		if other.parent == s.parent && !other.start.Before(s.start) {
+			other.parent = s.context.span
+		}
+	}
 }
 
 // Rename gives the span a name that was not known at its start.

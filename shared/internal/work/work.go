@@ -22,6 +22,11 @@ type Unit struct {
 	OnWriter bool
 	// Fits, if set, takes the place of the scope's test of the answer's size. A part of a batch has less room than a whole response.
 	Fits func(body []byte) error
+	// Expected holds the numbers of rows that Steps must write.
+	Expected []ExpectedRows
+	// State, if set, points to what Respond or Script leaves behind for the front end. Under an idempotency key it is stored
+	// as JSON beside the answer, and put back for a repeat, which runs neither.
+	State any
 }
 
 // Runner runs one step of a Script.
