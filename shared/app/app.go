@@ -105,6 +105,7 @@ func New(b *bundle.Bundle, options Options) (*App, error) {
 			Deployment: &gateway.Deployment{Function: options.function, Fingerprint: sync.OnceValue(b.Fingerprint)},
 		},
 	}
+	app.Engine.RaiseEvents(producerFor(settings, db, options))
 	if err := app.setLimitsAndTracing(options); err != nil {
 		app.Close()
 		return nil, err
