@@ -110,6 +110,7 @@ func New(b *bundle.Bundle, options Options) (*App, error) {
 		app.Close()
 		return nil, err
 	}
+	app.Engine.TakeErrorsFromDatabase(settings.Runtime.ErrorsFromDatabase)
 	if err := app.connectHandlers(b, options); err != nil {
 		app.Close()
 		return nil, err

@@ -2,6 +2,7 @@ package engine
 
 import (
 	"context"
+	"fmt"
 	"slices"
 
 	"github.com/rowgate/rowgate/shared/catalog"
@@ -104,7 +105,9 @@ func (s *Session) explainMiss(ctx context.Context, tx driver.Tx, step *step) err
 	if entity.Logic != nil && entity.Logic.RowSecurity && entity.Grant(s.Role(), action).Policy == "" {
 		return missed(fault.CheckFailed, work.OutsidePolicy, "the row is outside a row-level security policy of the database")
 	}
-	return missed(fault.CheckFailed, work.OutsidePolicy, "the row is outside the role's %s policy for %s", action, entity.Name)
+	const usual = "the row is outside the role's %s policy for %s"
+	message := cmp.Or(entity.Grant(s.Role(), action).Message, fmt.Sprintf(usual, action, entity.Name))
+	return missed(fault.CheckFailed, work.OutsidePolicy, "%s", message)
 }
 
 func missed(kind fault.Kind, reason work.MissReason, format string, args ...any) error {

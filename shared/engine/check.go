@@ -21,6 +21,8 @@ type demand struct {
 	condition query.Expr
 	// references is set for the check of foreign keys, and lists their fields.
 	references []*model.Field
+	// ofUpdate is set for the demand of an update, and not of a create.
+	ofUpdate bool
 }
 
 // demandsOf puts the references first, since the database too stops at an absent row before any check is judged.
@@ -36,18 +38,22 @@ func demandsOf(rules writecheck.Rules, conditions writecheck.Conditions) (demand
 
 func (d demand) ofReferences() bool { return d.references != nil }
 
-func (d demand) failure() error {
-	if d.ofReferences() {
-		return referenceFailure(d.references)
-	}
-	return fault.New(fault.CheckFailed, "check constraint of an insert/update permission has failed")
-}
-
 // check is a demand that written rows have yet to pass.
 type check struct {
 	entity *model.Entity
 	demand
 	rows *query.Given
+}
+
+func (c check) failure() error {
+	if c.ofReferences() {
+		return referenceFailure(c.references)
+	}
+	failed := &failedCheck{c.entity, model.Create, fault.New(fault.CheckFailed, "check constraint of an insert/update permission has failed")}
+	if c.ofUpdate {
+		failed.action = model.Update
+	}
+	return failed
 }
 
 // referencesFirst orders checks so that the first to fail is the one to report.
@@ -107,6 +113,7 @@ func newFollowUp(entity *model.Entity, returning []*query.Read, ofInserted, ofUp
 		f.checks = append(f.checks, check{entity, d, f.Inserted})
 	}
 	for _, d := range ofUpdated {
+		d.ofUpdate = true
 		f.checks = append(f.checks, check{entity, d, f.Updated})
 	}
 	f.checks = referencesFirst(f.checks)

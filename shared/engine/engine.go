@@ -29,8 +29,9 @@ type Engine struct {
 	authorizer authz.Authorizer
 	limits     work.Limits
 	// producer is nil unless the config has a worker.
-	producer *outbox.Producer
-	handlers handler.Caller
+	producer           *outbox.Producer
+	errorsFromDatabase bool
+	handlers           handler.Caller
 }
 
 // OnDriver returns an engine over one of Rowgate's own drivers. Programs get theirs from app.New.

@@ -1,12 +1,12 @@
 package engine
 
 import (
+	"cmp"
 	"errors"
-	"slices"
-	"strings"
 
 	"github.com/rowgate/rowgate/shared/database"
 	"github.com/rowgate/rowgate/shared/fault"
+	"github.com/rowgate/rowgate/shared/internal/refusal"
 	"github.com/rowgate/rowgate/shared/internal/work"
 	"github.com/rowgate/rowgate/shared/model"
 )
@@ -19,47 +19,81 @@ func withoutPosition(err error) error {
 	return err
 }
 
-// knows reports whether the role may know that a field exists.
-func (s *Session) knows(field *model.Field) bool {
-	permission := field.Entity().Permission(s.Role())
-	return permission[model.Read].Allows(field) || permission[model.Create].Allows(field) || permission[model.Update].Allows(field)
+// TakeErrorsFromDatabase lets routines and triggers choose the status and hint of their errors.
+func (e *Engine) TakeErrorsFromDatabase(allowed bool) { e.errorsFromDatabase = allowed }
+
+func (s *Session) refusalOf(entity *model.Entity) refusal.Write {
+	return refusal.Write{Entity: entity, Role: s.Role(), FromDatabase: s.engine.errorsFromDatabase}
 }
 
-// nameViolation adds to a constraint's error the names of the fields at fault, if the role may know of them.
-func (s *Session) nameViolation(entity *model.Entity, err error) error {
-	violation, ok := errors.AsType[*database.Violation](err)
-	if !ok || violation.Object != "" && !strings.EqualFold(violation.Object, entity.Object) {
+// failedCheck is the error of a row that is outside the check of a role's action.
+type failedCheck struct {
+	entity *model.Entity
+	action model.Action
+	err    error
+}
+
+func (f *failedCheck) Error() string { return f.err.Error() }
+func (f *failedCheck) Unwrap() error { return f.err }
+
+// explain gives a step's error its reason, and the config's message for it, unless it has them already.
+func (s *Session) explain(step *step, err error) error {
+	if err == nil || fault.Of(err).Details().Reason != "" {
 		return err
 	}
-	unknown := func(field *model.Field) bool { return !s.knows(field) }
-	fields := entity.FieldsWhere(func(field *model.Field) bool { return strings.EqualFold(field.Column.Name, violation.Column) })
-	for _, unique := range entity.Uniques {
-		if strings.EqualFold(unique.Name, violation.Constraint) {
-			fields = entity.FieldsNamed(unique.FieldNames)
-		}
+	if failed, ok := errors.AsType[*failedCheck](err); ok {
+		return s.outsidePolicy(failed.entity, failed.action, failed.err)
 	}
+	var entity *model.Entity
 	switch {
-	case len(fields) > 0 && !slices.ContainsFunc(fields, unknown):
-		return fault.Prefix(err, "%s (%s)", entity.Name, model.Names(fields))
-	case violation.Constraint != "" && !slices.ContainsFunc(entity.Fields, unknown):
-		return fault.Prefix(err, "%s (constraint %s)", entity.Name, violation.Constraint)
+	case step.Update != nil:
+		entity = step.Update.Entity
+	case step.Insert != nil:
+		entity = step.Insert.Entity
+	case step.Delete != nil:
+		entity = step.Delete.Entity
+	case step.Call != nil:
+		entity = step.Call.Entity
 	default:
 		return err
 	}
+	write := s.refusalOf(entity)
+	write.Indirect = true
+	return write.Explain(err)
+}
+
+// explainUnit is explain for an error of no one step: that of a read, or of a check or constraint that waited for the commit.
+func (r *run) explainUnit(err error) error {
+	if _, ofStep := errors.AsType[*work.StepError](err); err == nil || ofStep {
+		return err
+	}
+	last := &step{Step: &work.Step{}}
+	for i := range r.steps {
+		if r.steps[i].Writes() || r.steps[i].Call != nil {
+			last = &r.steps[i]
+		}
+	}
+	return r.explain(last, err)
+}
+
+func (s *Session) outsidePolicy(entity *model.Entity, action model.Action, err error) error {
+	failure := *fault.Of(err)
+	failure.Message = cmp.Or(entity.Grant(s.Role(), action).Message, failure.Message)
+	return failure.WithReason("policy")
 }
 
 // nameRefusedValue adds the name of the field whose value the database refused, if the role may know of it.
 // The value may be a preset or a claim, so the caller need not have named the field.
 func (s *Session) nameRefusedValue(err error) error {
 	refused, ok := errors.AsType[*database.RefusedValue](err)
-	if !ok {
+	if !ok || fault.Of(err).Details().Reason == fault.InvalidValue {
 		return err
 	}
 	field := s.engine.Model.FieldOfType(refused.Of)
-	if field == nil || !s.knows(field) {
+	if field == nil || !refusal.Knows(s.Role(), field) {
 		return err
 	}
-	named := fault.Prefix(err, "field '%s'", field.Name)
+	named := fault.Prefix(err, "field '%s'", field.Name).WithReason(fault.InvalidValue, field.Name)
 	if failed, ok := errors.AsType[*work.StepError](err); ok {
 		return &work.StepError{Position: failed.Position, Err: named}
 	}

@@ -76,6 +76,14 @@ type table struct {
 	traced bool
 }
 
+// listed returns the rows if they are a list in the request, in which an error can point to one.
+func (t table) listed() []query.Row {
+	if !t.outermost || len(t.rows) < 2 {
+		return nil
+	}
+	return t.rows
+}
+
 // stored is the written rows of a table, in the order of their objects.
 type stored struct {
 	capture []*model.Field
@@ -153,7 +161,7 @@ func (run *insertion) write(ctx context.Context, t table, copied []*model.Field,
 		}
 		result, err := run.tx.Insert(ctx, batch, withWrite)
 		if err != nil {
-			return written, run.session.writeFailed(t.entity, references, err)
+			return written, run.session.writeFailed(t.entity, references, t.listed(), err)
 		}
 		written.results = result.Results
 		all = database.Written{Count: all.Count + result.Count, Rows: append(all.Rows, result.Rows...), Unseen: all.Unseen + result.Unseen}

@@ -28,7 +28,7 @@ func (r *run) read(ctx context.Context) error {
 	if len(reads) == 0 {
 		return nil // only actions were asked for
 	}
-	return r.retryRead(ctx, func() error {
+	err := r.retryRead(ctx, func() error {
 		returned, err := r.engine.db.Read(ctx, r.shown, reads)
 		if err != nil {
 			return err
@@ -38,6 +38,7 @@ func (r *run) read(ctx context.Context) error {
 		}
 		return nil
 	})
+	return r.explainUnit(err)
 }
 
 func (r *run) readPage(ctx context.Context) error {

@@ -8,6 +8,7 @@ import (
 	"github.com/rowgate/rowgate/shared/fault"
 	"github.com/rowgate/rowgate/shared/internal/driver"
 	"github.com/rowgate/rowgate/shared/model"
+	"github.com/rowgate/rowgate/shared/query"
 )
 
 // referenceFailure is the one answer to a foreign key that leads to a hidden row or to none. It names
@@ -41,11 +42,14 @@ func shareReferences(lists ...[]demand) (fields []*model.Field) {
 }
 
 // writeFailed words the error of a statement that wrote an entity, and whose reference checks cover the given fields.
-func (s *Session) writeFailed(entity *model.Entity, references []*model.Field, err error) error {
+// Rows is the request's own list, if the statement inserted one.
+func (s *Session) writeFailed(entity *model.Entity, references []*model.Field, rows []query.Row, err error) error {
 	if references != nil && fault.Of(err).Message == database.ForeignKey.Message {
 		return referenceFailure(references)
 	}
-	return s.nameViolation(entity, err)
+	write := s.refusalOf(entity)
+	write.Rows = rows
+	return write.Explain(err)
 }
 
 // lateReferenceChecks is the way of a nested insert that judges all its checks at the end, in one round trip.

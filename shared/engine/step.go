@@ -55,6 +55,7 @@ func (s *Session) execute(ctx context.Context, tx *transaction, step *step) (res
 	defer s.waitedSince(time.Now())
 	s.describe(step.Step)
 	defer s.describe(nil)
+	defer func() { err = s.explain(step, s.nameRefusedValue(err)) }()
 	tx.stepsRun++
 	switch {
 	case step.Action != nil && len(step.Reads) == 0:

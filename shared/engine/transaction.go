@@ -32,7 +32,7 @@ func (r *run) inTransaction(ctx context.Context, list []stage) error {
 		err := r.attempt(ctx, list, earlier)
 		retry, asked := driver.RetryOf(err)
 		if !asked {
-			return r.nameRefusedValue(err)
+			return r.explainUnit(r.nameRefusedValue(err))
 		}
 		if !mayRetry(earlier, retry) {
 			return afterLastAttempt(retry, err)

@@ -49,7 +49,7 @@ func (s *Session) update(ctx context.Context, tx *transaction, step *step) (resu
 		outcome, err = tx.Update(ctx, update, identifying(update.Entity), &then.FollowUp)
 	}
 	if err != nil {
-		return result, s.writeFailed(update.Entity, references, err)
+		return result, s.writeFailed(update.Entity, references, nil, err)
 	}
 	return then.finish(ctx, tx, outcome, update.Entity.Effects(model.Update))
 }
@@ -130,7 +130,7 @@ func (s *Session) runTogether(ctx context.Context, tx *transaction, put *databas
 	outcome, err := tx.UpdateOrInsert(ctx, put)
 	switch {
 	case err != nil:
-		return work.Result{}, s.writeFailed(entity, referencesOf(afterUpdate, afterInsert), err)
+		return work.Result{}, s.writeFailed(entity, referencesOf(afterUpdate, afterInsert), nil, err)
 	case outcome.Count == 0:
 		return work.Result{}, nil
 	case outcome.Inserted:

@@ -22,6 +22,8 @@ type Write struct {
 	Role   string
 	// Rows holds the rows of an insert of several, so that the one at fault can be found.
 	Rows []query.Row
+	// Indirect is set for a delete, a call or a commit, whose error need not be about the entity's own fields.
+	Indirect bool
 	// FromDatabase is runtime.errors.from-database.
 	FromDatabase bool
 }
@@ -52,7 +54,7 @@ func (w Write) knowsAll(fields []*model.Field) bool {
 func (w Write) violation(failure fault.Error, violation *database.Violation, report *driver.Report) error {
 	details := fault.Details{Reason: reasonOf(&failure)}
 	var fields []*model.Field
-	own := w.Entity.Procedure == nil && (violation.Object == "" || strings.EqualFold(violation.Object, w.Entity.Object))
+	own := !w.Indirect && (violation.Object == "" || strings.EqualFold(violation.Object, w.Entity.Object))
 	if own {
 		var declared bool
 		fields, declared = w.fieldsOf(violation, report)

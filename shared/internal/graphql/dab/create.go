@@ -82,7 +82,7 @@ func (p *planner) insert(task *language.Task, entity *model.Entity, items []json
 	}
 	task.Steps = []work.Step{{Insert: insert}}
 	task.Explain = func(failed *work.StepError) error {
-		if fault.Is(failed.Err, fault.CheckFailed) && p.leavesOutChecked(insert) {
+		if fault.Is(failed.Err, fault.CheckFailed) && p.grant(entity, model.Create).Message == "" && p.leavesOutChecked(insert) {
 			return fault.New(fault.CheckFailed, "the create policy refused a row that leaves out a field which the policy tests").WithCode(checkFailed)
 		}
 		return failed.Err
