@@ -20,7 +20,7 @@ func TestImportWritesAConfigThatValidates(t *testing.T) {
 	put(t, "metadata.json", shopMetadata)
 	alterShop(t, "CREATE TABLE state (name text PRIMARY KEY); INSERT INTO state VALUES ('paid'); ALTER TABLE purchase ADD state text REFERENCES state")
 	stdout, _ := rowgate(t, exitOK, "import", "hasura", "metadata.json", "--connection-string", os.Getenv(demo.DatabaseVariable), "-o", "new.json")
-	expectIn(t, stdout, "Wrote new.json: 2 tables,", "the roles admin, customer", "metadata.json:1: actions: ", "checkout", "Subscriptions", "rowgate serve -c new.json")
+	expectIn(t, stdout, "Wrote new.json: 2 tables,", "the roles admin, customer", "metadata.json:1: actions[0]: ", "checkout", "Subscriptions", "rowgate serve -c new.json")
 	expectNotIn(t, stdout+read(t, "new.json"), "long enough")
 	stdout, _ = rowgate(t, exitOK, "validate", "-c", "new.json", "--permissions")
 	expectIn(t, stdout, "where @item.customer eq @claims.x-hasura-user-id; at most 5 rows; aggregates only to sort by")

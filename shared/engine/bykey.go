@@ -1,6 +1,7 @@
 package engine
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"slices"
@@ -107,7 +108,7 @@ func (s *Session) explainMiss(ctx context.Context, tx driver.Tx, step *step) err
 	}
 	const usual = "the row is outside the role's %s policy for %s"
 	message := cmp.Or(entity.Grant(s.Role(), action).Message, fmt.Sprintf(usual, action, entity.Name))
-	return missed(fault.CheckFailed, work.OutsidePolicy, "%s", message)
+	return work.Miss{Reason: work.OutsidePolicy, Err: fault.New(fault.CheckFailed, "%s", message).WithReason("policy")}
 }
 
 func missed(kind fault.Kind, reason work.MissReason, format string, args ...any) error {

@@ -165,7 +165,8 @@ func refused(code int, name string) want {
 	if name == "" {
 		name = anything
 	}
-	return all(body(code, fmt.Sprintf(`{"error":{"code":%q,"message":%q,"status":%d}}`, name, anything, code)), wroteNothing)
+	return all(status(code), part("error.code", encode(name)), part("error.message", encode(anything)), part("error.status", encode(code)),
+		wroteNothing)
 }
 
 var (
