@@ -111,7 +111,7 @@ type Unique struct {
 	Primary bool
 	// Deferrable is set when the constraint cannot arbitrate PostgreSQL's ON CONFLICT.
 	Deferrable bool
-	// NullsEqual is set when PostgreSQL's NULLS NOT DISTINCT makes one NULL a duplicate of another.
+	// NullsEqual is set when one NULL is a duplicate of another: by PostgreSQL's NULLS NOT DISTINCT, and always in T-SQL.
 	NullsEqual bool
 	// Temporal is set when the last column is a range that must not overlap, rather than one that must differ.
 	Temporal bool

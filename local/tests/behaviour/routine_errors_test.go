@@ -12,8 +12,8 @@ func TestErrorsAfterOwnCommits(t *testing.T) {
 			script: "CREATE TABLE trace (n int); CREATE TABLE gate (n int);" + e.pick(
 				`CREATE PROCEDURE half(way int) LANGUAGE plpgsql AS $$BEGIN INSERT INTO trace VALUES (1); COMMIT;
 					IF way = 1 THEN RAISE 'stop'; END IF; UPDATE gate SET n = 1 / way; END$$`,
-				"\nGO\n"+`CREATE PROCEDURE half @way int AS BEGIN BEGIN TRANSACTION; INSERT INTO trace VALUES (1); COMMIT;
-					IF @way = 9 ROLLBACK; IF @way = 1 THROW 50000, 'stop', 1; UPDATE gate SET n = 1 / @way; END`),
+				"\nGO\n"+`CREATE PROCEDURE half @way int AS BEGIN BEGIN TRANSACTION own; INSERT INTO trace VALUES (1);
+					IF @way = 9 ROLLBACK TRANSACTION own; COMMIT; IF @way = 1 THROW 50000, 'stop', 1; UPDATE gate SET n = 1 / @way; END`),
 			tables: []string{"trace", "gate"}, seed: "INSERT INTO gate VALUES (0)",
 			config: object{"entities.half": routineOf("half"), "runtime.odata.enabled": true},
 		})

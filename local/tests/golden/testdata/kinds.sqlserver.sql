@@ -30,10 +30,12 @@ SELECT 1 AS [rowgate:result1], t21.[id] FROM (SELECT TOP (1) t22.[id], 1 AS [row
 
 -- # INSTEAD OF: a delete
 SET XACT_ABORT ON;
+DECLARE @t5 int;
+SELECT @t5 = COUNT(*) FROM [dbo].[book] t3 WITH (UPDLOCK) WHERE EXISTS (SELECT 1 FROM [dbo].[author] t4 WHERE t4.[id] = t3.[author_id] AND t4.[name] = @p2);
 SELECT COUNT(*) AS [rowgate:result0] FROM [dbo].[book] WITH (HOLDLOCK, UPDLOCK) WHERE EXISTS (SELECT 1 FROM [dbo].[author] t2 WHERE t2.[id] = [dbo].[book].[author_id] AND t2.[name] = @p1);
-SELECT 1 AS [rowgate:result1], t4.[id] FROM (SELECT TOP (100001) t5.[id], 1 AS [rowgate:row] FROM [dbo].[book] t5 WHERE EXISTS (SELECT 1 FROM [dbo].[author] t6 WHERE t6.[id] = t5.[author_id] AND t6.[name] = @p2)) t4;
+SELECT 1 AS [rowgate:result1], t7.[id] FROM (SELECT TOP (100001) t8.[id], 1 AS [rowgate:row] FROM [dbo].[book] t8 WHERE EXISTS (SELECT 1 FROM [dbo].[author] t9 WHERE t9.[id] = t8.[author_id] AND t9.[name] = @p3)) t7;
 DELETE FROM [dbo].[book] WHERE EXISTS (SELECT 1 FROM [dbo].[author] t2 WHERE t2.[id] = [dbo].[book].[author_id] AND t2.[name] = @p1);
--- @p1 nvarchar = "x", @p2 nvarchar = "x"
+-- @p1 nvarchar = "x", @p2 nvarchar = "x", @p3 nvarchar = "x"
 
 -- # memory-optimized: an upsert
 SET XACT_ABORT ON;

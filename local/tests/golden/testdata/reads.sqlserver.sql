@@ -29,7 +29,7 @@ SELECT t9.[rowgate:n] AS [rowgate:result2], t10.[name] FROM @t8 t9 CROSS APPLY (
 -- @p1 varchar = "1"
 
 -- # aggregates
-SELECT 1 AS [rowgate:result0], t4.c0, t4.c1, t4.c2 FROM (SELECT COUNT_BIG(DISTINCT CAST(LEN(RTRIM(t3.[title])) AS nvarchar(max)) + N':' + RTRIM(t3.[title]) COLLATE DATABASE_DEFAULT + CAST(LEN(RTRIM(CAST(t3.[stock] AS nvarchar(max)))) AS nvarchar(max)) + N':' + RTRIM(CAST(t3.[stock] AS nvarchar(max))) COLLATE DATABASE_DEFAULT) AS c0, AVG(CAST(t3.[stock] AS decimal(38, 16))) AS c1, MAX(t3.[published]) AS c2 FROM (SELECT t5.[title], t5.[stock], t5.[published], 1 AS [rowgate:row] FROM [dbo].[book] t5) t3) t4;
+SELECT 1 AS [rowgate:result0], t4.c0, t4.c1, t4.c2 FROM (SELECT COUNT_BIG(DISTINCT CAST(LEN(RTRIM(t3.[title])) AS nvarchar(max)) + N':' + RTRIM(t3.[title]) COLLATE Latin1_General_CI_AS + CAST(LEN(RTRIM(CAST(t3.[stock] AS nvarchar(max)))) AS nvarchar(max)) + N':' + RTRIM(CAST(t3.[stock] AS nvarchar(max))) COLLATE Latin1_General_CI_AS) AS c0, AVG(CAST(t3.[stock] AS decimal(38, 16))) AS c1, MAX(t3.[published]) AS c2 FROM (SELECT t5.[title], t5.[stock], t5.[published], 1 AS [rowgate:row] FROM [dbo].[book] t5) t3) t4;
 SELECT 1 AS [rowgate:result1], t7.[id] FROM (SELECT TOP (100001) t8.[id], 1 AS [rowgate:row] FROM [dbo].[book] t8) t7;
 
 -- # distinct_on

@@ -80,7 +80,9 @@ EXEC @t5 = sp_getapplock @Resource = @t8, @LockMode = 'Exclusive';
 IF @t5 < 0 THROW 50000, 'rowgate:lock refused', 1;
 SET @t7 = (SELECT MIN(v) FROM @t6 WHERE v > @t7);
 END;
-MERGE INTO [dbo].[book] WITH (UPDLOCK) AS t9 USING @t2 AS t10 ON t9.[isbn] = t10.[isbn] WHEN MATCHED AND EXISTS (SELECT 1 FROM [dbo].[author] t11 WHERE t11.[id] = t9.[author_id] AND t11.[name] = @p4) THEN UPDATE SET [title] = t10.[title] WHEN NOT MATCHED THEN INSERT ([isbn], [title]) VALUES (t10.[isbn], t10.[title]) OUTPUT 0, t10.[rowgate:n], CASE $action WHEN 'UPDATE' THEN 'u' ELSE 'i' END INTO @t1 ([rowgate:group], [rowgate:n], [rowgate:outcome]);
+DECLARE @t11 int;
+SELECT @t11 = COUNT(*) FROM [dbo].[book] t9 WITH (UPDLOCK), @t2 t10 WHERE t9.[isbn] = t10.[isbn];
+MERGE INTO [dbo].[book] WITH (UPDLOCK) AS t12 USING @t2 AS t13 ON t12.[isbn] = t13.[isbn] WHEN MATCHED AND EXISTS (SELECT 1 FROM [dbo].[author] t14 WHERE t14.[id] = t12.[author_id] AND t14.[name] = @p4) THEN UPDATE SET [title] = t13.[title] WHEN NOT MATCHED THEN INSERT ([isbn], [title]) VALUES (t13.[isbn], t13.[title]) OUTPUT 0, t13.[rowgate:n], CASE $action WHEN 'UPDATE' THEN 'u' ELSE 'i' END INTO @t1 ([rowgate:group], [rowgate:n], [rowgate:outcome]);
 SELECT [rowgate:group] AS [rowgate:result0], [rowgate:n], [rowgate:outcome], 1 FROM @t1 ORDER BY [rowgate:sequence];
 -- @p1 varchar = "a", @p2 nvarchar = "A", @p3 varchar = "rowgate upsert book", @p4 nvarchar = "x"
 

@@ -22,6 +22,7 @@ type Conn struct {
 // NewBatch starts a batch. A request's first one sets the session's context.
 func (c *Conn) NewBatch() *render.Batch {
 	b := render.NewBatch(c.Pool.Server)
+	b.MaxBytes = c.Pool.maxResultBytes
 	if c.session != nil {
 		setSession(b, c.session, &c.Pool.sessionKeys)
 		c.session = nil
@@ -45,7 +46,7 @@ func (c *Conn) Run(ctx context.Context, b *render.Batch) error {
 	if c.Lease.LongIdle {
 		first = livenessProbe(c.Pool.config.PacketSize)
 	}
-	b.BytesLeft = c.Pool.maxResultBytes
+	b.BytesLeft = b.MaxBytes
 	started := time.Now()
 	err := c.Lease.exchange(ctx, first+b.Before+text+b.After, b.Arguments(), &b.Reply)
 	if err == nil || b.ChangesTranCount && onlyCountMismatch(err) && !c.Lease.MustClose {

@@ -37,6 +37,14 @@ var (
 		Message: "the procedure cannot run inside a transaction, so call it in a request of its own; nothing was written"}
 )
 
+var (
+	readOnly        = database.Reason{Kind: fault.Unavailable, Message: "the database is read-only, as it may be during a failover; try again shortly"}
+	alwaysEncrypted = database.Reason{Kind: fault.Unsupported, Message: "the request uses an Always Encrypted column, for which Rowgate has no key"}
+)
+
+// ErrReadOnly is the cause of a refusal by a server that takes no writes. After a failover, a new connection may lead to one that does.
+var ErrReadOnly = errors.New("the database is read-only")
+
 // ErrInsideTransaction is the cause of the refusals that come only inside a transaction.
 var ErrInsideTransaction = errors.New("not inside a transaction")
 
@@ -84,6 +92,9 @@ func classify(ctx context.Context, err error) *fault.Error {
 	if reason.Kind == fault.Raised {
 		err = reportOf(refusal, err)
 	}
+	if reason == readOnly {
+		err = fmt.Errorf("%w: %w", ErrReadOnly, err)
+	}
 	if reason == needsNoTransaction || reason == needsSnapshot {
 		err = fmt.Errorf("%w: %w", ErrInsideTransaction, err)
 	}
@@ -104,8 +115,12 @@ func reasonFor(refusal mssql.Error) database.Reason {
 		return database.NotNull
 	case 548, 550, 513, 4457:
 		return database.Check
-	case 271, 273, 544, 545, 4403, 4405, 4406, 4421, 8102, 404, 414, 415, 489, 4186, 4426, 4436, 5316, 3906, 13536, 13537, 13559, 13560, 13561:
+	case 271, 273, 544, 545, 4403, 4405, 4406, 4421, 8102, 404, 414, 415, 489, 4186, 4426, 4436, 5316, 13536, 13537, 13559, 13560, 13561:
 		return database.NotWritable
+	case 3906:
+		return readOnly
+	case 33299, 33277:
+		return alwaysEncrypted
 	case 8152, 2628, 1946:
 		return database.TooLong
 	case 8115, 220, 232, 242, 244, 248, 517:
@@ -127,6 +142,8 @@ func reasonFor(refusal mssql.Error) database.Reason {
 	case 41368, 41359:
 		return needsSnapshot
 	case 226, 574, 3021, 6401, 15002, 3930, 3931, 3998: // the last three follow an error that it caught, which doomed the transaction
+		return needsNoTransaction
+	case 7391, 8501, 3910, 3951: // a linked server would need a distributed transaction, or snapshot isolation a new one
 		return needsNoTransaction
 	case 1222:
 		return database.TimedOut
@@ -171,6 +188,10 @@ func unmappedReason(message string) database.Reason {
 	switch {
 	case says("terminating connection"):
 		return database.Lost
+	case says("could not serialize"):
+		return database.Contention
+	case says("read-only transaction"):
+		return readOnly
 	case says("out of range", "overflow"):
 		return database.OutOfRange
 	case says("json", "path element"):

@@ -5,6 +5,7 @@ import (
 	"database/sql"
 	"database/sql/driver"
 	"strconv"
+	"strings"
 	"time"
 
 	mssql "github.com/microsoft/go-mssqldb"
@@ -53,12 +54,9 @@ func (l *lease) exchange(ctx context.Context, text string, arguments []any, r *r
 }
 
 func (l *lease) query(ctx context.Context, text string, arguments []any) (render.ResultSets, error) {
-	named := make([]driver.NamedValue, len(arguments))
-	for i, argument := range arguments {
-		named[i] = driver.NamedValue{Ordinal: i + 1, Value: argument}
-		if argument, isNamed := argument.(sql.NamedArg); isNamed {
-			named[i].Name, named[i].Value = argument.Name, argument.Value
-		}
+	named := namedValues(arguments)
+	if len(named) > 0 && l.declaresParameters {
+		text, named = "sp_executesql", executeSQLArguments(text, named)
 	}
 	statement, err := l.PrepareContext(ctx, text) // this sends nothing
 	if err != nil {
@@ -69,4 +67,44 @@ func (l *lease) query(ctx context.Context, text string, arguments []any) (render
 		return nil, err
 	}
 	return rows.(render.ResultSets), nil
+}
+
+func namedValues(arguments []any) []driver.NamedValue {
+	named := make([]driver.NamedValue, len(arguments))
+	for i, argument := range arguments {
+		named[i] = driver.NamedValue{Name: "p" + strconv.Itoa(i+1), Ordinal: i + 1, Value: argument}
+		if argument, isNamed := argument.(sql.NamedArg); isNamed {
+			named[i].Name, named[i].Value = argument.Name, argument.Value
+		}
+	}
+	return named
+}
+
+// executeSQLArguments declares a batch's parameters in two sizes only. The driver would declare each at its value's
+// length, and SQL Server compiles and caches a plan for each declaration.
+func executeSQLArguments(text string, parameters []driver.NamedValue) []driver.NamedValue {
+	declarations := make([]string, len(parameters))
+	for i, parameter := range parameters {
+		declarations[i] = "@" + parameter.Name + " " + declaredType(parameter.Value)
+		parameters[i].Ordinal += 2
+	}
+	return append([]driver.NamedValue{{Ordinal: 1, Value: text}, {Ordinal: 2, Value: strings.Join(declarations, ",")}}, parameters...)
+}
+
+func declaredType(argument any) string {
+	sized := func(name string, length, most int) string {
+		if length > most {
+			return name + "(max)"
+		}
+		return name + "(" + strconv.Itoa(most) + ")"
+	}
+	switch argument := argument.(type) {
+	case []byte:
+		return sized("varbinary", len(argument), 8000)
+	case mssql.VarChar:
+		return sized("varchar", len(argument), 8000)
+	default:
+		text, _ := argument.(string)              // a batch has no other kind
+		return sized("nvarchar", len(text), 4000) // it has no more UTF-16 units than bytes
+	}
 }

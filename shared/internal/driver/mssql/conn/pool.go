@@ -45,8 +45,12 @@ func NewPool(connectionString string, options database.Options) (*Pool, error) {
 	p.DB = sql.OpenDB(connector{p})
 	p.SetMaxOpenConns(p.size)
 	p.SetMaxIdleConns(p.size)
+	p.SetConnMaxLifetime(longestLife)
 	return p, nil
 }
+
+// longestLife bounds how long reads stay with a server that a failover has made a secondary.
+const longestLife = 30 * time.Minute
 
 // driverConn is one logged-in connection.
 type driverConn struct {
@@ -79,6 +83,8 @@ type lease struct {
 	LongIdle bool
 	// MustClose is set when the connection must serve no other request.
 	MustClose bool
+	// declaresParameters is set when sp_executesql can be called by its name, which on Babelfish it cannot.
+	declaresParameters bool
 }
 
 // Acquire checks a connection out. In a dry run the connection has no lease.
@@ -90,7 +96,7 @@ func (p *Pool) Acquire(ctx context.Context, session database.Session) (c *Conn, 
 	if err := database.AwaitHeadStart(ctx, p); err != nil {
 		return nil, err
 	}
-	held := &lease{}
+	held := &lease{declaresParameters: p.Server.Product == render.SqlServer}
 	err = database.LoggingIn(p.login, func() *fault.Error {
 		if held.pooled, err = p.Conn(ctx); err != nil {
 			return classifyConnect(err)

@@ -51,6 +51,8 @@ func setSession(b *render.Batch, session database.Session, known *sessionKeys) {
 	if keys == nil {
 		b.Err = fault.New(fault.MissingClaim, "tokens have used more than %d claim names, too many for set-session-context", maxSessionKeys)
 	}
+	// RDS Proxy does not know the context, and could give the next batch another session. This option pins one, and is off already.
+	b.Add("SET XACT_ABORT OFF")
 	// The others are cleared first, since the server may take two spellings for one key.
 	for _, key := range keys {
 		if _, claimed := session[key]; !claimed {

@@ -255,7 +255,10 @@ func (d *described) relation(object record) catalog.Relation {
 			relation.Uniques = append(relation.Uniques, catalog.Unique{Name: d.indexName(r.Name, object.Name), Primary: r.Primary})
 		}
 		unique := &relation.Uniques[len(relation.Uniques)-1]
-		unique.Columns = append(unique.Columns, d.columnName(object, r.Position))
+		name := d.columnName(object, r.Position)
+		unique.Columns = append(unique.Columns, name)
+		unique.NullsEqual = unique.NullsEqual ||
+			slices.ContainsFunc(relation.Columns, func(column catalog.Column) bool { return column.Name == name && column.Nullable })
 	}
 	for i, r := range d.indexes[object.ID] {
 		if i == 0 || r.Target != d.indexes[object.ID][i-1].Target {

@@ -12,9 +12,16 @@ SELECT t.object_id AS id, t.is_memory_optimized AS [memory], CAST(CASE WHEN t.te
     CAST(CASE WHEN EXISTS (SELECT 1 FROM sys.security_predicates p WHERE p.target_object_id = t.object_id) THEN 1 ELSE 0 END AS bit) AS secured
 FROM sys.tables t;
 
+-- A computed column is served masked if it reads a masked one, as it may if the login cannot see its definition.
 -- UNMASK on a column exists from SQL Server 2022. An earlier one answers NULL.
-SELECT c.object_id AS id, c.column_id AS position, c.name, c.is_masked AS [masked], c.is_hidden AS [hidden], COALESCE(c.graph_type, 0) AS [graph],
+SELECT c.object_id AS id, c.column_id AS position, c.name, CAST(CASE WHEN m.column_id IS NULL THEN 0 ELSE 1 END AS bit) AS [masked],
+    c.is_hidden AS [hidden], COALESCE(c.graph_type, 0) AS [graph],
     CAST(CASE WHEN HAS_PERMS_BY_NAME(QUOTENAME(DB_NAME()), 'DATABASE', 'UNMASK') = 1
-        OR HAS_PERMS_BY_NAME(QUOTENAME(OBJECT_SCHEMA_NAME(c.object_id)) + N'.' + QUOTENAME(OBJECT_NAME(c.object_id)), 'OBJECT', 'UNMASK', c.name, 'COLUMN') = 1
+        OR HAS_PERMS_BY_NAME(QUOTENAME(OBJECT_SCHEMA_NAME(c.object_id)) + N'.' + QUOTENAME(OBJECT_NAME(c.object_id)), 'OBJECT', 'UNMASK', m.name, 'COLUMN') = 1
         THEN 1 ELSE 0 END AS bit) AS unmasked
-FROM sys.columns c WHERE c.is_masked = 1 OR c.graph_type IS NOT NULL;
+FROM sys.columns c
+LEFT JOIN sys.computed_columns k ON k.object_id = c.object_id AND k.column_id = c.column_id
+LEFT JOIN sys.columns m ON m.object_id = c.object_id AND m.is_masked = 1 AND (m.column_id = c.column_id OR k.column_id IS NOT NULL
+    AND (k.definition IS NULL OR CHARINDEX(QUOTENAME(m.name) COLLATE DATABASE_DEFAULT, k.definition COLLATE DATABASE_DEFAULT) > 0))
+WHERE m.column_id IS NOT NULL OR c.graph_type IS NOT NULL
+ORDER BY unmasked;

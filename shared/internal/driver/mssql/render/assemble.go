@@ -11,7 +11,11 @@ import (
 )
 
 // Json returns the JSON of a level that has no parent.
-func (l *Level) Json() ([]byte, error) { return l.append(make([]byte, 0, l.size()), 1) }
+func (l *Level) Json() ([]byte, error) {
+	return l.append(make([]byte, 0, min(l.size(), l.maxBytes)), 1)
+}
+
+func (l *Level) isPastBound(bytes int) bool { return l.maxBytes > 0 && bytes > l.maxBytes }
 
 // size estimates the level's JSON, so that the buffer seldom grows.
 func (l *Level) size() (size int) {
@@ -95,6 +99,9 @@ func (l *Level) appendMembers(out []byte, members []query.Member, place *rowPlac
 		if err != nil {
 			return nil, err
 		}
+		if l.isPastBound(len(out)) { // aliases repeat a value that arrived once
+			return nil, database.TooManyBytes.Fault("", nil)
+		}
 	}
 	return append(out, '}'), nil
 }
@@ -130,7 +137,7 @@ func (l *Level) Page() (page query.Page, err error) {
 			page.Last = nil // seeking past the last row's keys would skip the next
 		}
 	}
-	page.Rows, err = l.appendList(make([]byte, 0, l.size()), 0, count)
+	page.Rows, err = l.appendList(make([]byte, 0, min(l.size(), l.maxBytes)), 0, count)
 	return page, err
 }
 
@@ -143,9 +150,14 @@ func Number(json []byte) int {
 // JsonOf returns the JSON of each of a batch's reads.
 func JsonOf(levels []*Level) (results [][]byte, err error) {
 	results = make([][]byte, len(levels))
+	total := 0
 	for i, l := range levels {
 		if results[i], err = l.Json(); err != nil {
 			return nil, err
+		}
+		total += len(results[i])
+		if l.isPastBound(total) {
+			return nil, database.TooManyBytes.Fault("", nil)
 		}
 	}
 	return results, nil

@@ -1,6 +1,7 @@
 package render
 
 import (
+	"github.com/rowgate/rowgate/shared/fault"
 	"github.com/rowgate/rowgate/shared/model"
 	"github.com/rowgate/rowgate/shared/query"
 	"github.com/rowgate/rowgate/shared/sqltext"
@@ -31,6 +32,7 @@ func (b *Batch) Assignments(set []query.Assignment, row *sqltext.Scope) []Change
 	for i, assignment := range set {
 		next := b.newValue(assignment, row)
 		if assignment.OnlyIf != nil {
+			b.RefuseMasked(assignment.Field)
 			next = "CASE WHEN " + b.Condition(assignment.OnlyIf, row) + " THEN " + next + " ELSE " + b.Column(row, assignment.Field) + " END"
 		}
 		changes[i] = Change{assignment.Field, next}
@@ -46,9 +48,28 @@ func (b *Batch) newValue(a query.Assignment, row *sqltext.Scope) string {
 	case query.SetJSON:
 		return b.JSONText(a.JSON, row)
 	case query.Increment:
+		b.RefuseMasked(a.Field)
 		return b.Column(row, a.Field) + " + " + b.Constant(a.Value)
 	default:
-		return b.bind(a.Value.Of, inputSQL(a.Value.Of), a.Value.Value)
+		return b.Replacement(row, a.Field, b.bind(a.Value.Of, inputSQL(a.Value.Of), a.Value.Value))
+	}
+}
+
+// Replacement returns what to assign to a field of the row in scope, given the SQL of a caller's value.
+func (b *Batch) Replacement(row *sqltext.Scope, field *model.Field, next string) string {
+	if !isVariant(field.Type()) || isMasked(field) {
+		return next
+	}
+	return b.inBaseTypeOf(b.Column(row, field), next)
+}
+
+func isMasked(field *model.Field) bool { return field.Column.Masked && !field.Column.Unmasked }
+
+// RefuseMasked fails a write that computes a value from a column which the database masks. It would store the mask.
+func (b *Batch) RefuseMasked(field *model.Field) {
+	if isMasked(field) {
+		b.Err = fault.New(fault.Unsupported,
+			"the database masks '%s' for this login, so no new value can be computed from it; send the whole value", field.Name)
 	}
 }
 

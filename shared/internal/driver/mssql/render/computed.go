@@ -4,6 +4,7 @@ import (
 	"strings"
 
 	"github.com/rowgate/rowgate/shared/catalog"
+	"github.com/rowgate/rowgate/shared/internal/collation"
 	"github.com/rowgate/rowgate/shared/query"
 )
 
@@ -36,8 +37,12 @@ func (b *Batch) Compute(computed query.Computed, arguments []string) string {
 		return "SUBSTRING(" + first + ", " + CastAs(arguments[1], "int") + " + 1, " + length + ")"
 	case query.Trim:
 		return "LTRIM(RTRIM(" + first + "))"
-	case query.Concat: // two collations would conflict
-		return "(" + CastAs(first, LongText) + " COLLATE DATABASE_DEFAULT + " + CastAs(arguments[1], LongText) + " COLLATE DATABASE_DEFAULT)"
+	case query.Concat: // two collations would conflict, so the first column's decides
+		collate := " COLLATE DATABASE_DEFAULT"
+		if source := collation.Source(computed.Arguments...); source != nil {
+			collate = " COLLATE " + source.Collation
+		}
+		return "(" + CastAs(first, LongText) + collate + " + " + CastAs(arguments[1], LongText) + collate + ")"
 	case query.Fraction:
 		return "(DATEPART(nanosecond, " + first + ") * CAST(0.000000001 AS " + decimal(10, 9) + "))"
 	case query.OffsetMinutes:

@@ -97,18 +97,3 @@ func (e encoder) layout() string {
 		return value.TimestampLayout
 	}
 }
-
-// variantText is for a routine's result, where no cast can be added. The driver gives a variant's decimals as their digits.
-func variantText(cell any) string {
-	switch cell := cell.(type) {
-	case []byte:
-		if jsonvalue.IsNumber(string(cell)) {
-			return string(cell)
-		}
-		return base64.StdEncoding.EncodeToString(cell)
-	case time.Time:
-		return cell.Format(value.TimestampLayout)
-	default:
-		return fmt.Sprint(cell)
-	}
-}

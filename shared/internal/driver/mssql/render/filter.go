@@ -1,6 +1,7 @@
 package render
 
 import (
+	"cmp"
 	"strings"
 
 	mssql "github.com/microsoft/go-mssqldb"
@@ -14,6 +15,9 @@ import (
 
 // Constant implements sqltext.Dialect. The value takes the column's type, so that an index can be used.
 func (b *Batch) Constant(c query.Constant) string {
+	if isVariant(c.Of) {
+		return b.bind(c.Of, inputSQL(c.Of), c.Value)
+	}
 	t, values := b.unrounded(comparedAs(c.Of, c.Value), []value.Value{c.Value})
 	return b.bind(t, inputSQL(t), values[0])
 }
@@ -47,6 +51,8 @@ func comparedAs(t *catalog.Type, values ...value.Value) *catalog.Type {
 // Comparable implements sqltext.Dialect.
 func (*Batch) Comparable(sql string, t *catalog.Type) string {
 	switch {
+	case isVariant(t):
+		return sql
 	case t.Unordered && t.Kind == catalog.Binary:
 		return "CAST(" + sql + " AS varbinary(max))"
 	case t.Unordered:
@@ -57,7 +63,7 @@ func (*Batch) Comparable(sql string, t *catalog.Type) string {
 }
 
 // AsText implements sqltext.Dialect.
-func (*Batch) AsText(sql string, t *catalog.Type) string {
+func (b *Batch) AsText(sql string, t *catalog.Type) string {
 	switch {
 	case isText(t):
 		return sql
@@ -65,6 +71,10 @@ func (*Batch) AsText(sql string, t *catalog.Type) string {
 		return "CONVERT(" + LongText + ", " + sql + ", 126)"
 	case t.Kind == catalog.Float:
 		return "LTRIM(CONVERT(" + LongText + ", CAST(" + sql + " AS float), 3))"
+	case isVariant(t):
+		return b.variantAsText(sql)
+	case t.Name == "timestamp": // a rowversion converts to no Unicode text
+		return "CONVERT(" + LongText + ", " + CastAs(sql, "binary(8)") + ", 1)"
 	case t.Kind == catalog.Binary:
 		return "CONVERT(" + LongText + ", " + sql + ", 1)"
 	case t.Name == "money" || t.Name == "smallmoney": // a plain cast keeps two decimals
@@ -105,6 +115,9 @@ func likePattern(pattern string) string {
 
 // In implements sqltext.Dialect.
 func (b *Batch) In(left string, t *catalog.Type, values []value.Value) string {
+	if isVariant(t) {
+		left = b.variantAsText(left)
+	}
 	t, values = b.unrounded(comparedAs(t, values...), values)
 	if len(values) <= ListedValues {
 		return left + " IN (" + Commas(sqltext.Each(values, func(v value.Value) string { return b.bind(t, inputSQL(t), v) })) + ")"
@@ -175,16 +188,40 @@ func (b *Batch) counted(aggregate query.Aggregate, columns []string) string {
 		return "DISTINCT " + columns[0]
 	}
 	// COUNT takes one value, so the columns become one text, with their lengths to keep them apart. A NULL makes it NULL.
-	parts := make([]string, len(columns))
+	parts, types := make([]string, len(columns)), sqltext.TypesOf(aggregate.Fields)
+	collation, shared := sharedCollation(types)
 	for i, column := range columns {
-		text := "RTRIM(" + b.AsText(column, aggregate.Fields[i].Type()) + ")"
-		parts[i] = "CAST(LEN(" + text + ") AS " + LongText + ") + N':' + " + text + " COLLATE DATABASE_DEFAULT"
+		text := "RTRIM(" + b.AsText(column, types[i]) + ")"
+		if !shared && strings.Contains(strings.ToUpper(types[i].Collation), "_CI_") {
+			text = "UPPER(" + text + ")"
+		}
+		parts[i] = "CAST(LEN(" + text + ") AS " + LongText + ") + N':' + " + text + collation
 	}
 	return "DISTINCT " + strings.Join(parts, " + ")
 }
 
+// sharedCollation returns the COLLATE clause of the texts among types. If theirs differ, it is the one that tells all texts apart.
+func sharedCollation(types []*catalog.Type) (clause string, shared bool) {
+	name := ""
+	for _, t := range types {
+		if name != "" && t.Collation != "" && t.Collation != name {
+			return exactly, false
+		}
+		name = cmp.Or(name, t.Collation)
+	}
+	return " COLLATE " + cmp.Or(name, "DATABASE_DEFAULT"), true
+}
+
 // Comparison implements sqltext.Comparer. In T-SQL every type has the same operators.
-func (*Batch) Comparison(left sqltext.Typed, operator query.Operator, right sqltext.Typed) string {
+func (b *Batch) Comparison(left sqltext.Typed, operator query.Operator, right sqltext.Typed) string {
+	switch {
+	case isVariant(left.Type) && isVariant(right.Type):
+		right.SQL = b.inBaseTypeOf(left.SQL, right.SQL)
+	case isVariant(left.Type):
+		left.SQL = b.variantAsText(left.SQL)
+	case isVariant(right.Type):
+		right.SQL = b.variantAsText(right.SQL)
+	}
 	return left.SQL + " " + string(operator) + " " + right.SQL
 }
 

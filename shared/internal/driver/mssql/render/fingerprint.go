@@ -14,7 +14,9 @@ func (b *Batch) fingerprint(computed query.Computed, arguments []string) string 
 		// CONCAT takes NULL for empty text, so a value that can be empty gets a colon before it.
 		switch sql = b.Comparable(sql, t); {
 		case t.Kind == catalog.Binary && b.Babelfish: // its CONVERT ignores the style
-			sql = "N':' + " + CastAs("pg_catalog.encode("+CastAs(CastAs(sql, "varbinary(max)"), "pg_catalog.bytea")+", 'hex')", LongText)
+			sql = "N':' + " + CastAs(babelfishEncode(CastAs(sql, "varbinary(max)"), "hex"), LongText)
+		case isVariant(t):
+			sql = "N':' + REPLACE(" + b.variantAsText(sql) + exactly + ", N'|', N'|!')"
 		case isText(t) || t.Kind == catalog.Other:
 			sql = "N':' + REPLACE(" + CastAs(sql, LongText) + exactly + ", N'|', N'|!')"
 		default:

@@ -15,6 +15,7 @@ import (
 func (b *Batch) JSONText(expression query.JSONExpr, row *sqltext.Scope) string {
 	switch e := expression.(type) {
 	case query.JSONColumn:
+		b.RefuseMasked(e.Field)
 		column, t := b.Compared(row, e.Field), e.Field.Type()
 		if e.Yields() == jsonvalue.Bool {
 			return "CASE " + column + " WHEN 1 THEN N'true' WHEN 0 THEN N'false' END"

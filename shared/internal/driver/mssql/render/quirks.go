@@ -39,6 +39,11 @@ func (q Quirks) fromHex(sql string) string {
 	return "CONVERT(varbinary(max), " + sql + ", 2)"
 }
 
+// babelfishEncode converts binary to text in one of PostgreSQL's encodings.
+func babelfishEncode(binary, encoding string) string {
+	return "pg_catalog.encode(" + CastAs(binary, "pg_catalog.bytea") + ", '" + encoding + "')"
+}
+
 // cellType is the type of a column in OPENJSON's WITH. Babelfish cuts nvarchar(max) at 4,000 characters there.
 func (q Quirks) cellType() string {
 	if q.Babelfish {
@@ -88,6 +93,10 @@ func (q Quirks) Hashable(sql string, t *catalog.Type) string {
 func (q Quirks) served(sql string, t *catalog.Type) string {
 	if q.Babelfish && t.Name == "datetime" {
 		return "CAST(" + sql + " AS datetime2)"
+	}
+	// A char that is computed, as by MAX or CASE, has no length, and Babelfish cannot send it. The cast keeps its padding.
+	if q.Babelfish && (t.Name == "char" || t.Name == "nchar") {
+		return CastAs(sql, LongText)
 	}
 	return sql
 }

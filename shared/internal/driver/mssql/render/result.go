@@ -112,8 +112,8 @@ type Reply struct {
 	// Routine, when set, keeps any other result set in others. Otherwise such a one is a trigger's, and is dropped.
 	Routine   *model.Entity
 	OtherSets []*Result
-	// BytesLeft is how many more bytes the results may have.
-	BytesLeft int
+	// MaxBytes is the most that the results may have. BytesLeft is what remains of it as they arrive.
+	MaxBytes, BytesLeft int
 	// Refusal is the server's last error, which lists the earlier ones.
 	Refusal error
 }

@@ -17,6 +17,8 @@ import (
 type Level struct {
 	*Result
 	read *query.Read
+	// maxBytes is the most that the JSON may have, or 0 if there is no bound.
+	maxBytes int
 	// fields are the columns after the parent. A page's sort keys follow them.
 	fields []*model.Field
 	// children has the level of each Nested and Nodes member, in order.
@@ -40,7 +42,7 @@ const parentColumn = "[rowgate:parent]"
 
 // Level adds the statements of a read and of those nested in it.
 func (b *Batch) Level(read *query.Read, from Origin) *Level {
-	l := &Level{read: read}
+	l := &Level{read: read, maxBytes: b.MaxBytes}
 	parent, row := b.Enter(nil), b.Enter(nil)
 	parentPosition, source, order := "1", "", []string(nil)
 	if from.relationship != nil {

@@ -132,7 +132,7 @@ func StageSQL(t *catalog.Type) string {
 
 // ForTransfer converts a value to a type that the driver reads faithfully.
 func ForTransfer(sql string, t *catalog.Type) string {
-	if t.Kind == catalog.Other || t.Name == "json" {
+	if t.Kind == catalog.Other && !isVariant(t) || t.Name == "json" {
 		return "CAST(" + sql + " AS " + LongText + ")"
 	}
 	return sql

@@ -54,6 +54,9 @@ func addInsert(b *render.Batch, rows *database.Batch, holdsLocks bool) *insertio
 		in.lockValues(objects)
 	}
 	for at := range rows.Groups {
+		if objects[at] != "" {
+			in.addMatchLocks(&rows.Groups[at], objects[at])
+		}
 		switch {
 		case objects[at] == "":
 			in.plain(at)

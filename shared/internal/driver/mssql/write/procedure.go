@@ -6,6 +6,7 @@ import (
 
 	"github.com/rowgate/rowgate/shared/catalog"
 	"github.com/rowgate/rowgate/shared/fault"
+	"github.com/rowgate/rowgate/shared/internal/driver"
 	"github.com/rowgate/rowgate/shared/internal/driver/mssql/conn"
 	"github.com/rowgate/rowgate/shared/internal/driver/mssql/render"
 	"github.com/rowgate/rowgate/shared/query"
@@ -62,27 +63,18 @@ func (t *transaction) checkDepth(call *query.Call, depth int) error {
 
 // callOutside runs a procedure as it runs for any other client: in no transaction but its own.
 func (t *transaction) callOutside(ctx context.Context, call *query.Call) (query.CallResult, error) {
-	const kept = "the procedure manages its own transaction, and what it had committed by then remains"
 	t.open = true
 	b := t.NewBatch()
 	t.queuedSent = 0 // a first try may have rolled them back
 	t.takeQueued(b)
 	result, depth, err := t.invoke(ctx, b, call)
-	switch failure := *fault.Of(err); {
-	case err == nil && depth > 0:
-		return result, fault.New(fault.Unsupported, "%s began a transaction and did not end it, so that was rolled back; %s", call.Entity.Name, kept)
-	case err == nil:
-		t.open, t.committedOutside = false, true
-		return result, nil
-	case failure.Kind == fault.Raised: // these are the procedure's own words
-		return result, err
-	case failure.Kind == fault.Contention, failure.Kind == fault.Interrupted: // neither may be tried again
-		failure.Kind, failure.Message = fault.Interrupted, "the call was cut short; "+kept
-		return result, &failure
-	default:
-		failure.Message += "; " + kept
-		return result, &failure
+	if err == nil && depth > 0 {
+		err = fault.New(fault.Unsupported, "%s began a transaction and did not end it, so that was rolled back", call.Entity.Name)
 	}
+	if err == nil {
+		t.open, t.committedOutside = false, true
+	}
+	return result, driver.AfterOwnCommits(err)
 }
 
 // depthUnknown is the depth of a procedure that did not run to its end.

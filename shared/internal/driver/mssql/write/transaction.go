@@ -3,6 +3,7 @@ package write
 
 import (
 	"context"
+	"errors"
 	"strconv"
 	"strings"
 	"time"
@@ -28,6 +29,8 @@ type transaction struct {
 	depth int
 	// open is set while the server may hold a transaction.
 	open bool
+	// wantsSnapshot is set when the transaction needs snapshot isolation, and hasSnapshot once the session has been given it.
+	wantsSnapshot, hasSnapshot bool
 	// leftState is set once code has run that may leave something in the session.
 	leftState bool
 	// committedOutside is set once a procedure has run to its end outside the transaction.
@@ -39,11 +42,14 @@ type transaction struct {
 
 // NewTransaction returns a transaction on a checked-out connection. Its first write begins it.
 func NewTransaction(c *conn.Conn, attempt driver.Attempt) driver.Tx {
-	return &transaction{Conn: c, attempt: attempt}
+	return &transaction{Conn: c, attempt: attempt, wantsSnapshot: attempt.Refused(readCommitted, nil)}
 }
 
 // run sends a batch of the transaction.
 func (t *transaction) run(ctx context.Context, b *render.Batch) error {
+	if err := t.setIsolation(ctx); err != nil {
+		return t.markStale(err)
+	}
 	if t.depth > 0 {
 		t.takeQueued(b)
 	}
@@ -63,8 +69,12 @@ func (t *transaction) takeQueued(b *render.Batch) {
 	}
 }
 
-// markStale lets the engine start again when an idle connection never answered.
+// markStale lets the engine start again when an idle connection never answered, or when a failover has left it with a replica.
 func (t *transaction) markStale(err error) error {
+	if errors.Is(err, conn.ErrReadOnly) {
+		t.Lease.MustClose = true
+		return driver.Stale(err)
+	}
 	if fault.Is(err, fault.Interrupted) && t.Lease.LongIdle {
 		return driver.Stale(err)
 	}
@@ -153,6 +163,9 @@ func (t *transaction) Rollback(ctx context.Context) {
 	}
 	// Closing the connection rolls back too.
 	if t.open && !t.Lease.MustClose && (ctx.Err() != nil || t.undo(ctx) != nil) {
+		t.Lease.MustClose = true
+	}
+	if !t.Lease.MustClose && !t.restoreIsolation(ctx) {
 		t.Lease.MustClose = true
 	}
 	// A reset would come only with the next request, and on Babelfish it leaves the session's context.

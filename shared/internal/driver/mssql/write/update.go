@@ -18,6 +18,7 @@ const abortOnError = "SET XACT_ABORT ON"
 func addUpdate(b *render.Batch, update *query.Update, capture []*model.Field) (log *writeLog, count *render.Result) {
 	entity, output := update.Entity, ""
 	b.Add(abortOnError)
+	addRowLocks(b, entity, update.Where)
 	if len(capture) > 0 || outputUnreliable(entity, model.Update) {
 		log = newLog(b, entity, capture, outputUnreliable(entity, model.Update))
 		log.begin()
@@ -95,6 +96,7 @@ func addDelete(b *render.Batch, del *query.Delete) (count *render.Result, return
 	}
 	where := sqltext.Where(b.Filter(del.Where, row))
 	b.Add(abortOnError)
+	addRowLocks(b, entity, del.Where)
 	if len(del.Returning) > 0 || instead {
 		count = b.SelectResult("COUNT(*)", nil, nil, " FROM "+table+locking(entity, true)+where)
 	}

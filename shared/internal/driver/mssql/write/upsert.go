@@ -33,6 +33,9 @@ func (in *insertion) matchKeys() []string {
 
 // matchable is the condition that a staged object can match a row.
 func (in *insertion) matchable() string {
+	if in.rows.Match.NullsEqual() {
+		return sqltext.True
+	}
 	return strings.Join(in.matchKeys(), " IS NOT NULL AND ") + " IS NOT NULL"
 }
 
@@ -86,11 +89,23 @@ func (in *insertion) matchIndex(group *database.Group) []string {
 // the caller's where or the update policy, or a row that fails them would be inserted again.
 func (in *insertion) matches(row, object *sqltext.Scope) string {
 	match := in.rows.Match
-	same := in.Same(row, match.On, in.Columns(object, match.On))
+	same := in.sameMatchValues(row, object)
 	if match.Among == nil {
 		return same
 	}
 	return same + " AND " + in.Condition(match.Among, row)
+}
+
+// sameMatchValues compares the match fields. On a unique key, this engine takes NULLs as equal.
+func (in *insertion) sameMatchValues(row, object *sqltext.Scope) string {
+	match := in.rows.Match
+	return strings.Join(sqltext.Each(match.On, func(field *model.Field) string {
+		same := in.Same(row, []*model.Field{field}, []string{in.Column(object, field)})
+		if field.Column.Nullable && match.NullsEqual() {
+			return "(" + same + " OR " + in.Column(row, field) + " IS NULL AND " + in.Column(object, field) + " IS NULL)"
+		}
+		return same
+	}), " AND ")
 }
 
 // changes returns what a matched row is given. Read renders a field of its object.
@@ -101,8 +116,9 @@ func (in *insertion) changes(group *database.Group, row *sqltext.Scope, read fun
 			changes = append(changes, render.Change{Field: field, SQL: render.ByDefault})
 			continue
 		}
-		next := read(field)
+		next := in.Replacement(row, field, read(field))
 		if shown := in.rows.Match.Shown[field]; shown != nil {
+			in.RefuseMasked(field)
 			next = "CASE WHEN " + next + " IS NOT NULL OR " + in.Condition(shown, row) + " THEN " + next + " ELSE " + in.Column(row, field) + " END"
 		}
 		changes = append(changes, render.Change{Field: field, SQL: next})
@@ -157,7 +173,7 @@ func (in *insertion) updateMatches(at int, objects string) {
 	in.Add("UPDATE ", row.Alias, in.setFrom(group, row, object), " OUTPUT ", render.Commas(in.Copies(inserted, kept)), " INTO ", changed, " FROM ",
 		in.From(in.entity, row), ", ", objects, " ", object.Alias, sqltext.Where(in.matches(row, object), in.Filter(in.rows.Match.Where, row)), hint)
 	in.Add("INSERT INTO ", in.columns(in.logged), " SELECT ", entry(at, "COALESCE("+object.Alias+"."+render.Position+", 0)", quoted(database.Updated), in.Columns(row, in.logged)),
-		" FROM ", changed, " ", row.Alias, " LEFT JOIN ", objects, " ", object.Alias, " ON ", in.Same(row, on, in.Columns(object, on)), hint)
+		" FROM ", changed, " ", row.Alias, " LEFT JOIN ", objects, " ", object.Alias, " ON ", in.sameMatchValues(row, object), hint)
 }
 
 // updateMatchesUnreported reaches the objects by subqueries, since a view with an INSTEAD OF trigger can be in no join.

@@ -67,6 +67,9 @@ func (t *transaction) Insert(ctx context.Context, rows *database.Batch, then *da
 			return driver.Outcome{}, err
 		}
 	}
+	if err := t.isolateUpsert(rows); err != nil {
+		return driver.Outcome{}, err
+	}
 	in := addInsert(t.NewBatch(), rows, t.attempt.Contended())
 	inBatch := then
 	if in.unordered { // only Go can put these rows in the order of their objects
@@ -96,6 +99,9 @@ func (in *insertion) retryDuplicate(err error) error {
 // Update implements driver.Tx.
 func (t *transaction) Update(ctx context.Context, update *query.Update, capture []*model.Field, then *database.FollowUp,
 ) (driver.Outcome, error) {
+	if err := t.isolate(update.Entity, update.Where, update.Set); err != nil {
+		return driver.Outcome{}, err
+	}
 	b := t.NewBatch()
 	log, count := addUpdate(b, update, capture)
 	if log == nil {
@@ -114,6 +120,9 @@ func (t *transaction) UpdateOrInsert(ctx context.Context, put *database.Put) (dr
 	// The insert's faults matter only if the row is absent, but one into a view may keep the whole batch from compiling.
 	if put.Batch.CheckRequired() != nil || put.Update.Entity.View {
 		return driver.UpdateThenInsert(ctx, t, put)
+	}
+	if err := t.isolate(put.Update.Entity, put.Update.Where, put.Update.Set); err != nil {
+		return driver.Outcome{}, err
 	}
 	b := t.NewBatch()
 	log, _ := addUpdate(b, put.Update, put.Batch.Capture)
@@ -135,6 +144,9 @@ func (t *transaction) UpdateOrInsert(ctx context.Context, put *database.Put) (dr
 
 // Delete implements driver.Tx.
 func (t *transaction) Delete(ctx context.Context, del *query.Delete) (outcome driver.Outcome, err error) {
+	if err := t.isolate(del.Entity, del.Where, nil); err != nil {
+		return outcome, err
+	}
 	b := t.NewBatch()
 	deleted, levels := addDelete(b, del)
 	if err := t.write(ctx, b); err != nil {
