@@ -37,6 +37,16 @@ MANAGER={manager}
 curl {origin}/procedures/restock -H "Authorization: Bearer $MANAGER" -H 'X-MS-API-ROLE: manager' \
   -H 'Content-Type: application/json' -d '{"product_id": 7, "quantity": 5}'
 
+# An action: your own code answers, and a relationship leads on to the database
+curl {origin}/graphql -H 'Content-Type: application/json' \
+  -d '{"query": "{ quote_delivery(product_id: 1, country: \"BE\") { days product { name } } }"}'
+
+# A hook puts a new tag in lower case. Sent again, the tag gets an error that a form can show
+for attempt in 1 2; do
+  curl {origin}/api/tag -H "Authorization: Bearer $MANAGER" -H 'X-MS-API-ROLE: manager' \
+    -H 'Content-Type: application/json' -d '{"name": " Hardy "}'
+done
+
 Ctrl-C stops the demo and removes its database.`
 
 // Tour returns shell commands that show the sample served at origin, given a token for each role.

@@ -4,6 +4,8 @@ import (
 	"context"
 	"crypto/rand"
 	"errors"
+	"net"
+	"net/http"
 	"os"
 	"time"
 
@@ -55,7 +57,12 @@ func serveDemo(cmd *cobra.Command, at *site, dialect string) (err error) {
 	if err := loadSample(cmd.Context(), cluster.URL); err != nil {
 		return err
 	}
-	_, b, err := buildBundle(cmd, defaultConfig, []byte(demo.WithOData(demo.WithMCP(configText))), bundler.Options{})
+	stopHandlers, err := serveDemoHandlers()
+	if err != nil {
+		return err
+	}
+	defer stopHandlers()
+	_, b, err := buildBundle(cmd, defaultConfig, []byte(demo.WithLogic(demo.WithOData(demo.WithMCP(configText)))), bundler.Options{})
 	if err != nil {
 		return err
 	}
@@ -69,6 +76,17 @@ func serveDemo(cmd *cobra.Command, at *site, dialect string) (err error) {
 		return err
 	}
 	return at.listen(cmd, &handler, func(origin string) { say(cmd, "%s", tour(origin, tokens)) })
+}
+
+// serveDemoHandlers serves the sample's hook and action on a port of their own, and points the config's variable at it.
+func serveDemoHandlers() (stop func(), err error) {
+	listener, err := net.Listen("tcp", "127.0.0.1:0")
+	if err != nil {
+		return nil, err
+	}
+	handlers := &http.Server{Handler: demo.Handlers()}
+	go func() { _ = handlers.Serve(listener) }() // it ends with an error once it is stopped
+	return func() { _ = handlers.Close() }, os.Setenv(demo.HandlerVariable, "http://"+listener.Addr().String())
 }
 
 // loadSample fills a database and points the sample config's variables at it, whatever they held before.

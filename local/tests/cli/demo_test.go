@@ -72,8 +72,10 @@ func TestDemo(t *testing.T) {
 			`"data"`, `"Herbs"`, `"Houseplants"`, // GraphQL
 			`"name":"Peppermint"`,                                          // the function
 			`"customer":"customer-1"`, `"id":5`, `"customer":"customer-1"`, // the policy and the preset
-			`"new_stock":5`) // the procedure
-		if strings.Contains(answers, `"error`) || strings.Contains(answers, "customer-2") {
+			`"new_stock":5`,       // the procedure
+			`"days":2`, `"Basil"`, // the action
+			`"name":"hardy"`, `"reason":"tag_name_key"`) // the hook and the message
+		if strings.Count(answers, `"error`) != 1 || strings.Contains(answers, "customer-2") {
 			t.Errorf("the answers are:\n%s", answers)
 		}
 	})
