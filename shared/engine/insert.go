@@ -36,9 +36,8 @@ func countRows(rows []query.Row) int {
 // insert runs an insert or upsert, the inserts nested in it, their checks and the Returning reads.
 func (s *Session) insert(ctx context.Context, tx *transaction, insert *query.Insert) (work.Result, error) {
 	run := &insertion{session: s, tx: tx, checksReferencesAtOnce: tx.earlier.Refused(lateReferenceChecks, insert.Entity)}
-	outermost := table{entity: insert.Entity, rows: insert.Rows, match: insert.Match, returning: insert.Returning, outermost: true}
-	written, err := run.table(ctx, outermost)
-	if err != nil {
+	outermost := table{entity: insert.Entity, rows: insert.Rows, match: insert.Match, returning: insert.Returning, outermost: true, last: true}
+	if _, err := run.table(ctx, outermost); err != nil {
 		return work.Result{}, afterUncheckedReferences(insert.Entity, run.checks, err)
 	}
 	run.checks = referencesFirst(run.checks)
@@ -46,16 +45,24 @@ func (s *Session) insert(ctx context.Context, tx *transaction, insert *query.Ins
 		tx.deferred = append(tx.deferred, run.checks...)
 	}
 	// The checks come last so that one which follows a relationship sees the nested rows.
-	returned, err := readAndCheck(ctx, tx, written.returning, run.checks, written.results)
+	returned, err := readAndCheck(ctx, tx, run.returning, run.checks, run.later)
+	if run.returned != nil {
+		returned = run.returned
+	}
 	return work.Result{Affected: run.affected, Returned: returned}, err
 }
 
 // insertion is one run of an insert. It never changes the plan, which a retry runs again.
 type insertion struct {
 	session  *Session
-	tx       driver.Tx
+	tx       *transaction
 	affected int
-	checks   []check
+	// returning and checks have yet to be judged. Later has their results if they ran with the last write.
+	returning []*query.Read
+	checks    []check
+	later     [][]byte
+	// returned has the results of the Returning reads if they ran with the write of their own rows.
+	returned [][]byte
 	// defers is set when one of the tables has a trigger that waits for the commit.
 	defers bool
 	// checksReferencesAtOnce is set when the references of each table must be judged before the next is written.
@@ -70,8 +77,8 @@ type table struct {
 	// returning holds reads over the written rows, and wanted lists fields that other rows will copy from each.
 	returning []*query.Read
 	wanted    []*model.Field
-	// outermost is set for the insert's own rows.
-	outermost bool
+	// outermost is set for the insert's own rows, and last if nothing is written after these and what is nested in them.
+	outermost, last bool
 	// traced is set when each written row must be matched to its object for the sake of a check.
 	traced bool
 }
@@ -90,9 +97,6 @@ type stored struct {
 	rows    []database.WrittenRow
 	// unseen is set when the database accepted rows that are not among them.
 	unseen bool
-	// returning holds the table's reads over these rows. Results is nil unless they and the checks ran with the write.
-	returning []*query.Read
-	results   [][]byte
 }
 
 // table writes the rows that t's rows refer to, then t's rows, then the rows that depend on them.
@@ -102,29 +106,31 @@ func (run *insertion) table(ctx context.Context, t table) (stored, error) {
 		t.rows = slices.Clone(t.rows)
 	}
 	copied := t.wanted
+	var dependants []*nestedRows
 	for _, n := range nested {
 		if !n.relationship.Refers {
+			dependants = append(dependants, n)
 			copied = slices.Concat(copied, n.relationship.SourceFields())
 		} else if err := run.referenced(ctx, t.rows, n); err != nil {
 			return stored{}, err
 		}
 	}
-	written, err := run.write(ctx, t, copied, t.outermost && len(nested) == 0)
+	own := t
+	own.last = t.last && len(dependants) == 0
+	written, err := run.write(ctx, own, copied, t.outermost && len(nested) == 0)
 	if err != nil {
 		return stored{}, err
 	}
-	for _, n := range nested {
-		if !n.relationship.Refers {
-			if err := run.dependants(ctx, written, n); err != nil {
-				return stored{}, err
-			}
+	for i, n := range dependants {
+		if err := run.dependants(ctx, written, n, t.last && i == len(dependants)-1); err != nil {
+			return stored{}, err
 		}
 	}
 	return written, nil
 }
 
-// write stores t's own rows and captures the copied fields of each. If the insert writes no other table,
-// its reads and checks go with the write.
+// write stores t's own rows and captures the copied fields of each. Its reads and checks go with the write
+// if the insert writes no other table, or if it may commit with this one.
 func (run *insertion) write(ctx context.Context, t table, copied []*model.Field, onlyTable bool) (written stored, err error) {
 	classes, classOf, err := run.session.classifyRows(t.entity, t.rows)
 	if err != nil {
@@ -150,40 +156,68 @@ func (run *insertion) write(ctx context.Context, t table, copied []*model.Field,
 	if err != nil {
 		return written, err
 	}
+	minRows, effects := 0, t.entity.Effects(model.Create)
+	if t.match == nil && !effects.Quiet && !database.IsDryRun(ctx) {
+		minRows = len(t.rows)
+	}
+	if t.match != nil {
+		effects = effects.With(t.entity.Effects(model.Update))
+	}
+	run.defers = run.defers || effects.Deferred
+	inOneBatch := !t.traced && len(groups) <= maxGroups
+	var early *driver.EarlyCommit
+	if t.last && inOneBatch {
+		early = run.earlyCommit(then.checked, minRows)
+	}
+	defer run.tx.allowEarly(early, effects)()
+
 	var all database.Written
+	var results [][]byte
 	for part := range slices.Chunk(groups, maxGroups) {
 		batch := &database.Batch{
 			Entity: t.entity, Groups: part, Match: t.match, Capture: written.capture, Checked: then.checked, Check: strictestCheck(classes),
 		}
 		var withWrite *database.FollowUp
-		if onlyTable && !t.traced && len(part) == len(groups) && len(then.Reads) > 0 {
+		if (onlyTable || early != nil) && inOneBatch && len(then.Reads) > 0 {
 			withWrite = &then.FollowUp
 		}
 		result, err := run.tx.Insert(ctx, batch, withWrite)
 		if err != nil {
 			return written, run.session.writeFailed(t.entity, references, t.listed(), err)
 		}
-		written.results = result.Results
+		results, run.later = result.Results, result.Later
 		all = database.Written{Count: all.Count + result.Count, Rows: append(all.Rows, result.Rows...), Unseen: all.Unseen + result.Unseen}
 	}
 	slices.SortStableFunc(all.Rows, func(a, b database.WrittenRow) int { return cmp.Compare(a.Ordinal, b.Ordinal) })
-	minRows := 0
-	if t.match == nil && !t.entity.Effects(model.Create).Quiet && !database.IsDryRun(ctx) {
-		minRows = len(t.rows)
-	}
-	if err := then.setRows(all, written.results != nil, minRows); err != nil {
+	if err := then.setRows(all, results != nil, minRows); err != nil {
 		return written, err
 	}
 	if t.traced {
 		then.checks = append(then.checks, checksByClass(t.entity, classes, classOf, all.Rows)...)
 	}
-	if run.checksReferencesAtOnce && written.results == nil {
+	returning := then.Reads[:len(t.returning)]
+	if results != nil {
+		returned, err := readAndCheck(ctx, run.tx, returning, then.checks, results)
+		if err != nil {
+			return written, err
+		}
+		if t.outermost {
+			run.returned = returned
+		}
+		if run.defers {
+			run.tx.deferred = append(run.tx.deferred, then.checks...)
+		}
+		returning, then.checks = nil, nil
+	}
+	if t.outermost {
+		run.returning = returning
+	}
+	if run.checksReferencesAtOnce {
 		if then.checks, err = judgeReferences(ctx, run.tx, then.checks); err != nil {
 			return written, err
 		}
 	}
 	run.affected, run.checks = run.affected+all.Count, append(run.checks, then.checks...)
-	run.defers = run.defers || t.entity.Effects(model.Create).Deferred || t.match != nil && t.entity.Effects(model.Update).Deferred
-	written.rows, written.unseen, written.returning = all.Rows, all.Unseen > 0 || all.Count > len(all.Rows), then.Reads[:len(t.returning)]
+	written.rows, written.unseen = all.Rows, all.Unseen > 0 || all.Count > len(all.Rows)
 	return written, nil
 }

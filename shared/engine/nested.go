@@ -64,15 +64,17 @@ func (run *insertion) referenced(ctx context.Context, owners []query.Row, n *nes
 	return nil
 }
 
-// dependants copies each owner's key into the rows nested in it, and writes them.
-func (run *insertion) dependants(ctx context.Context, owners stored, n *nestedRows) error {
+// dependants copies each owner's key into the rows nested in it, and writes them. Last says that the insert ends with them.
+func (run *insertion) dependants(ctx context.Context, owners stored, n *nestedRows, last bool) error {
 	for i := range n.rows {
 		if err := run.copyKey(&n.rows[i], n.relationship, owners, n.owners[i]); err != nil {
 			return err
 		}
 	}
-	for _, round := range splitRepeats(n) {
-		if _, err := run.table(ctx, table{entity: n.relationship.Target(), rows: round.rows, match: n.match}); err != nil {
+	rounds := splitRepeats(n)
+	for i, round := range rounds {
+		next := table{entity: n.relationship.Target(), rows: round.rows, match: n.match, last: last && i == len(rounds)-1}
+		if _, err := run.table(ctx, next); err != nil {
 			return err
 		}
 	}

@@ -23,6 +23,7 @@ var stages struct {
 	// before runs once, however often the transaction does. A script's steps each pass it as they come.
 	before []stage
 	// inside runs in the transaction, and again with each retry. A unit that only reads has none, and skips it.
+	// A stage after "steps" that may refuse the commit, or stores anything, must say so in earlyCommit.
 	inside []stage
 	// after runs once the transaction has committed, so it must not fail the request.
 	after []stage
@@ -155,6 +156,9 @@ func (r *run) runSteps(ctx context.Context) (err error) {
 	}
 	r.results = make([]work.Result, len(r.steps))
 	for i := range r.steps {
+		if i == len(r.steps)-1 {
+			r.tx.early = r.earlyCommit(ctx)
+		}
 		if r.results[i], err = r.execute(ctx, r.tx, &r.steps[i]); err != nil {
 			return &work.StepError{Position: i, Err: err}
 		}

@@ -4,6 +4,7 @@ import (
 	"context"
 	"time"
 
+	"github.com/rowgate/rowgate/shared/catalog"
 	"github.com/rowgate/rowgate/shared/internal/driver"
 	"github.com/rowgate/rowgate/shared/internal/work"
 	"github.com/rowgate/rowgate/shared/internal/writecheck"
@@ -67,10 +68,12 @@ func (s *Session) execute(ctx context.Context, tx *transaction, step *step) (res
 	case step.Insert != nil:
 		return s.insert(ctx, tx, step.Insert)
 	case step.Delete != nil:
+		defer tx.allowEarly(tx.early, step.Delete.Entity.Effects(model.Delete))()
 		var outcome driver.Outcome
 		outcome, err = tx.Delete(ctx, step.Delete)
 		result = work.Result{Affected: outcome.Count, Returned: outcome.Results}
 	case step.Call != nil:
+		defer tx.allowEarly(tx.early, catalog.Effects{})()
 		return s.call(ctx, tx, step)
 	default:
 		result.Returned, err = tx.Read(ctx, step.Reads)

@@ -17,6 +17,8 @@ const maxContendedAttempts = 4
 // transaction is one attempt at a unit's writes.
 type transaction struct {
 	driver.Tx
+	// early is set during a last step that may commit with its own round trip.
+	early *driver.EarlyCommit
 	// stepsRun counts the steps so far.
 	stepsRun int
 	// deferred holds the checks that a trigger could still undo at the commit.

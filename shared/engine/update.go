@@ -40,6 +40,7 @@ func (s *Session) update(ctx context.Context, tx *transaction, step *step) (resu
 	}
 	references := shareReferences(demands)
 	then := newFollowUp(update.Entity, update.Returning, nil, demands)
+	defer tx.allowEarly(tx.early, update.Entity.Effects(model.Update))()
 	var outcome driver.Outcome
 	switch {
 	case len(update.Set) == 0:
@@ -127,6 +128,7 @@ func (s *Session) planTogether(step *step) (put *database.Put, afterUpdate, afte
 func (s *Session) runTogether(ctx context.Context, tx *transaction, put *database.Put, afterUpdate, afterInsert *followUp,
 ) (work.Result, error) {
 	entity := put.Update.Entity
+	defer tx.allowEarly(tx.early, entity.Effects(model.Create).With(entity.Effects(model.Update)))()
 	outcome, err := tx.UpdateOrInsert(ctx, put)
 	switch {
 	case err != nil:

@@ -64,6 +64,7 @@ type Request struct {
 func (r *Request) Scope() *scope.Scope {
 	r.scope.Caller, r.scope.Headers, r.scope.DatabaseTime, r.scope.Fits = r.Caller, r.Header, &r.DatabaseTime, r.Fits
 	r.scope.Socket = r.arrival.Socket
+	r.scope.SureToFit = r.Room() / longestEscape
 	return &r.scope
 }
 

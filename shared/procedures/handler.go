@@ -99,7 +99,8 @@ func (h *Handler) Call(ctx context.Context, request *gateway.Request, entity *mo
 			return gateway.Response{}, err
 		}
 	}
-	answer, err = session.Run(ctx, work.Unit{Steps: []work.Step{step}, Respond: func(results []work.Result) (work.Answer, error) {
+	size := work.SizeBound{Fixed: 64, PerRow: 2 * work.NameBytes(call), Factor: 2} // resultSets may hold the rows once more
+	answer, err = session.Run(ctx, work.Unit{Steps: []work.Step{step}, Size: size, Respond: func(results []work.Result) (work.Answer, error) {
 		switch {
 		case answer.Status == http.StatusNoContent:
 		case step.Reads != nil:

@@ -11,7 +11,7 @@ import (
 const tripsScript = `
 CREATE TABLE team (id serial PRIMARY KEY, captain text); INSERT INTO team VALUES (100, 'ann');
 CREATE TABLE memo (id serial PRIMARY KEY, code text UNIQUE, owner text, body text, team_id int DEFAULT 100 REFERENCES team);
-CREATE TABLE label (code text PRIMARY KEY, owner text);
+CREATE TABLE label (code text PRIMARY KEY, owner text); INSERT INTO label VALUES ('stored', 'ann');
 CREATE TABLE stamped (LIKE memo INCLUDING ALL); CREATE TABLE audited (LIKE memo INCLUDING ALL);
 CREATE VIEW viewed AS TABLE memo;
 INSERT INTO memo SELECT n, n, 'ann' FROM generate_series(101, 150) n; INSERT INTO stamped TABLE memo; INSERT INTO audited TABLE memo;
@@ -46,20 +46,20 @@ func roundTrips(t *testing.T, s *site) {
 	}{
 		{"a read", get("/api/memo/id/101"), 1},
 		{"a deep query", gql(`{team {memos {team {id}}}}`), 1},
-		{"POST", post("/api/memo", `{"owner":"ann"}`), 2},
-		{"POST of several", post("/api/memo", `[{"owner":"ann"},{"owner":"ann"}]`), 2},
-		{"PATCH", patch("/api/memo/id/101", `{"body":"#"}`), 2},
-		{"PUT of a stored row", put("/api/memo/id/102", `{"owner":"ann","team_id":100}`), 2},
-		{"PUT of a new row", put("/api/label/code/#", `{"owner":"ann"}`), 2},
-		{"PATCH of a new row", patch("/api/label/code/#", `{"owner":"ann"}`), 3},
-		{"an upsert that inserts", mutate(upsert + `on_conflict: {constraint: memo_code_key, update_columns: [body]}) {id team {id}}`), 2},
-		{"an upsert that updates", mutate(strings.Replace(upsert, "#", "103", 1) + `on_conflict: {constraint: memo_code_key, update_columns: [body]}) {id}`), 2},
-		{"an upsert without a unique key", mutate(upsert + `if_matched: {match_columns: [body], update_columns: [owner]}) {id}`), 2},
-		{"a delete", mutate(`delete_memo(where: {code: {_eq: "#"}}) {returning {id}}`), 2},
-		{"an insert with a child", mutate(`insert_team_one(object: {captain: "ann", memos: {data: {owner: "ann"}}}) {id memos {id}}`), 4},
-		{"a call", post("/procedures/twice", `{"n":2}`), 2},
-		{"POST under a BEFORE trigger", post("/api/stamped", `{"owner":"ann"}`), 2},
-		{"PATCH under a BEFORE trigger", patch("/api/stamped/id/101", `{"body":"#"}`), 2},
+		{"POST", post("/api/memo", `{"owner":"ann"}`), 1},
+		{"POST of several", post("/api/memo", `[{"owner":"ann"},{"owner":"ann"}]`), 1},
+		{"PATCH", patch("/api/memo/id/101", `{"body":"#"}`), 1},
+		{"PUT of a stored row", put("/api/label/code/stored", `{"owner":"ann"}`), 1},
+		{"PUT of a new row", put("/api/label/code/#", `{"owner":"ann"}`), 1},
+		{"PATCH of a new row", patch("/api/label/code/#", `{"owner":"ann"}`), 2},
+		{"an upsert that inserts", mutate(upsert + `on_conflict: {constraint: memo_code_key, update_columns: [body]}) {id team {id}}`), 1},
+		{"an upsert that updates", mutate(strings.Replace(upsert, "#", "103", 1) + `on_conflict: {constraint: memo_code_key, update_columns: [body]}) {id}`), 1},
+		{"an upsert without a unique key", mutate(upsert + `if_matched: {match_columns: [body], update_columns: [owner]}) {id}`), 1},
+		{"a delete", mutate(`delete_memo(where: {code: {_eq: "#"}}) {returning {id}}`), 1},
+		{"an insert with a child", mutate(`insert_team_one(object: {captain: "ann", memos: {data: {owner: "ann"}}}) {id memos {id}}`), 2},
+		{"a call", post("/procedures/twice", `{"n":2}`), 1},
+		{"POST under a BEFORE trigger", post("/api/stamped", `{"owner":"ann"}`), 1},
+		{"PATCH under a BEFORE trigger", patch("/api/stamped/id/101", `{"body":"#"}`), 1},
 		{"POST under an AFTER trigger", post("/api/audited", `{"owner":"ann"}`), 3},
 		{"PATCH under an AFTER trigger", patch("/api/audited/id/101", `{"body":"#"}`), 2},
 		{"PATCH of a view", patch("/api/viewed/id/101", `{"body":"#"}`), 2},
@@ -83,12 +83,13 @@ func roundTrips(t *testing.T, s *site) {
 					t.Errorf("%s, as %s: %s took %d round trips, want %d", name, role, c.name, trips, c.trips)
 				}
 			}
-			for _, c := range cases[1:3] {
+			// After a pause the connection may be dead, so a write commits apart, and is safe to send again.
+			for i, c := range cases[1:3] {
 				if role == "member" {
 					continue
 				}
 				time.Sleep(1100 * time.Millisecond)
-				if trips := count(c.request); trips != c.trips {
+				if trips := count(c.request); trips != c.trips+int64(i) {
 					t.Errorf("%s: after a pause %s took %d round trips", name, c.name, trips)
 				}
 			}
@@ -141,10 +142,9 @@ func staleConnections(t *testing.T, s *site) {
 		served, p := s.behindProxy(t)
 		lock := s.hold(t, lockStock2)
 		done := served.start(t.Context(), t, patch("/api/stock/id/2", `{"quantity":1}`))
-		eventually(t, "BEGIN to be answered", func() bool { return !p.awaited.Load() })
 		p.cut()
 		must(t, lock.Rollback())
-		s.verify(t, <-done, refused(502, ""))
+		s.verify(t, <-done, refused(502, ""), mentions("all or none"))
 	})
 	s.scenario(t, "a connection that was dropped in silence", func(t *testing.T) {
 		served, p := s.behindProxy(t)

@@ -63,6 +63,9 @@ type Tx interface {
 	// If one fails, so does what it went with. They run as the login, whatever role the session has.
 	// Before a procedure leaves the transaction to commit on its own, those queued so far are committed.
 	Queue(statements ...Statement)
+	// AllowEarlyCommit lets the writes and calls that follow commit with their own round trip, until it is called with nil.
+	// The driver need not do so, and Commit is called either way.
+	AllowEarlyCommit(conditions *EarlyCommit)
 	// CommittedOutside reports whether a procedure has committed on its own, so that a rollback will not undo its writes.
 	CommittedOutside() bool
 	Commit(ctx context.Context) error
@@ -87,6 +90,8 @@ type Outcome struct {
 	Inserted bool
 	// Results has the JSON of each read of the FollowUp, or of a delete's Returning.
 	Results [][]byte
+	// Later has the JSON of an EarlyCommit's reads, or is nil if they did not run.
+	Later [][]byte
 }
 
 // Statement is one plain SQL statement on Rowgate's own tables. On SQL Server it may be several, of which at most one returns rows.

@@ -16,6 +16,8 @@ type Scope struct {
 	Headers map[string][]string
 	// Fits returns nil if an answer with this body can be delivered. A write commits only then. If it is nil, every answer fits.
 	Fits func(body []byte) error
+	// SureToFit is a size up to which any body fits, whatever its bytes are. It is 0 if that is not known.
+	SureToFit int
 	// DatabaseTime, if set, is added to with each Database event.
 	DatabaseTime *time.Duration
 	Observers    []Observer

@@ -18,6 +18,9 @@ type Unit struct {
 	// Script takes the place of Steps and Respond when a step depends on what an earlier one found, as OData's links do.
 	// It runs inside the transaction, again with each retry. Each step that it hands to run passes the same stages as any other.
 	Script func(ctx context.Context, run Runner) (Answer, error)
+	// Size, unless it is zero, promises that Respond cannot fail and bounds its answer.
+	// The database can then judge by itself whether the answer will fit, and commit with the last write.
+	Size SizeBound
 	// OnWriter keeps steps that only read off the replica, which may lag.
 	OnWriter bool
 	// Fits, if set, takes the place of the scope's test of the answer's size. A part of a batch has less room than a whole response.

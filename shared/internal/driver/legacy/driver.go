@@ -154,6 +154,8 @@ func (*adaptedTx) Exec(context.Context, ...driver.Statement) ([]driver.Rows, err
 	return nil, noPlainSQL()
 }
 
+func (*adaptedTx) AllowEarlyCommit(*driver.EarlyCommit) {}
+
 func (t *adaptedTx) CommittedOutside() bool {
 	keeper, ok := t.tx.(database.Keeper)
 	return ok && keeper.Kept()

@@ -2,9 +2,11 @@ package dab
 
 import (
 	"cmp"
+	"slices"
 
 	"github.com/vektah/gqlparser/v2/ast"
 
+	"github.com/rowgate/rowgate/shared/catalog"
 	"github.com/rowgate/rowgate/shared/fault"
 	"github.com/rowgate/rowgate/shared/internal/graphql/dab/names"
 	"github.com/rowgate/rowgate/shared/internal/graphql/language"
@@ -40,12 +42,35 @@ func writeNull(w *writer, _ [][]byte) error { return w.raw(nil) }
 // no error, since an error would invite it to send a write again that has been carried out.
 func (p *planner) returning(task *language.Task, entity *model.Entity) ([]*query.Read, error) {
 	if !p.mayRead(entity) {
-		task.Write = p.writing(task.Selection, writeNull)
+		task.Write, task.Size = p.writing(task.Selection, writeNull), work.Verbatim
 		return nil, nil
 	}
 	read, write, err := p.one(entity, task.Selection)
+	if err != nil {
+		return nil, err
+	}
 	task.Write = p.writing(task.Selection, valueAt(0, write))
+	task.Size, err = p.sizeOfRow(entity, task.Selection)
 	return []*query.Read{read}, err
+}
+
+// sizeOfRow bounds a row's JSON. It gives no bound for a selection with a relationship, or with a value that its scalar may not hold.
+func (p *planner) sizeOfRow(entity *model.Entity, s language.Selection) (work.SizeBound, error) {
+	children, err := p.Collect(s.Children())
+	size := work.Verbatim
+	for _, child := range children {
+		field := entity.FieldByGraphQL(child.Name)
+		if child.Name != "__typename" && (field == nil || !alwaysFits(field.Type())) {
+			return work.SizeBound{}, err
+		}
+		// A value may be selected many times, and is quoted anew if it is a document.
+		size.Fixed, size.Factor = size.Fixed+len(child.Alias)+len(entity.GraphQL)+len(`"":"",`), size.Factor+len(`\u0000`)
+	}
+	return size, err
+}
+
+func alwaysFits(t *catalog.Type) bool {
+	return slices.Contains([]catalog.Kind{catalog.Integer, catalog.Boolean, catalog.Text, catalog.UUID, catalog.JSON}, t.Kind)
 }
 
 func cellOf(field *model.Field, input jsonvalue.Value) (query.Cell, error) {

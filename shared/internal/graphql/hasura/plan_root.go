@@ -68,6 +68,7 @@ func (p *planner) mutation(t *language.Task, r *root) error {
 		t.Steps = append(t.Steps, step)
 	}
 	selection := t.Selection
+	t.Size = work.SizeBound{Fixed: len("[]") + len(each)*keyBytes(response.members), Factor: 1}
 	t.Explain = func(failed *work.StepError) error {
 		switch {
 		case failed.Refused:
@@ -89,6 +90,17 @@ func (p *planner) mutation(t *language.Task, r *root) error {
 		return append(out, ']'), nil
 	}
 	return nil
+}
+
+// keyBytes bounds what an object with these members takes beyond the values that the database gives: keys, counts and type names.
+func keyBytes(members []query.Member) int {
+	const longestCount = 20
+	size := len("{},")
+	for _, member := range members {
+		typeName, _ := member.Value.(query.Text)
+		size += len(member.Key) + len(`"":"",`) + longestCount + len(typeName)
+	}
+	return size
 }
 
 func objectsArgument(form naming.RootForm) string {
@@ -182,6 +194,7 @@ func (p *planner) call(t *language.Task, entity *model.Entity) error {
 	}
 	call.Alone = p.Alone
 	t.Steps = []work.Step{{Call: call}}
+	t.Size = work.SizeBound{Fixed: len("[]"), PerRow: work.NameBytes(call) + keyBytes(members), Factor: max(1, len(members))}
 	t.Write = func(out []byte, results []work.Result) ([]byte, error) {
 		return appendCall(out, entity, members, results[0].Call), nil
 	}

@@ -22,6 +22,8 @@ type Task struct {
 	// The error's Position counts from the task's first step.
 	Explain func(failed *work.StepError) error
 	JSON    []byte
+	// Size bounds what Write appends, as a work.Unit's does. A task without Write needs none.
+	Size work.SizeBound
 	// Streams is set for a subscription whose read is to be sent a batch at a time. Its first sort key is the cursor.
 	Streams bool
 
@@ -90,11 +92,17 @@ func (p *Operation) planRoot(r *Root, s Selection) (Task, error) {
 // execute has the engine run the steps of all tasks as one unit of work, and returns the response's body.
 func (p *Operation) execute(ctx context.Context, tasks []Task) ([]byte, error) {
 	var steps []work.Step
+	size := work.Verbatim
 	for i := range tasks {
-		steps = append(steps, tasks[i].Steps...)
+		t := &tasks[i]
+		steps = append(steps, t.Steps...)
+		size.Fixed += len(t.opens) + len(t.Alias) + len(`"":{"":},`) + len(t.JSON)
+		if t.Write != nil {
+			size = size.With(t.Size)
+		}
 	}
 	answer, err := p.Session.Run(ctx, work.Unit{
-		Steps: steps, OnWriter: p.Writes && slices.ContainsFunc(steps, needsDatabase), Fits: p.fits,
+		Steps: steps, Size: size, OnWriter: p.Writes && slices.ContainsFunc(steps, needsDatabase), Fits: p.fits,
 		Respond: func(results []work.Result) (work.Answer, error) {
 			body, err := p.respond(tasks, results)
 			return work.Answer{Body: body}, err

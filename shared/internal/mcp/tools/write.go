@@ -115,8 +115,14 @@ func deleteRecord(ctx context.Context, c *call) error {
 
 // run has the engine carry out one step. Respond sets the call's result.
 func (c *call) run(ctx context.Context, step work.Step, respond func(work.Result) error) error {
+	// The result is sent as JSON and again as text, and may repeat any part of the request.
+	const copies = 2 * (1 + len(`\u0000`))
+	size := work.SizeBound{Fixed: copies * (2*len(c.Request.Body) + 1024), Factor: copies}
+	if step.Call != nil {
+		size.PerRow = copies * work.NameBytes(step.Call)
+	}
 	answer, err := c.session.Run(ctx, work.Unit{
-		Steps: []work.Step{step},
+		Steps: []work.Step{step}, Size: size,
 		Respond: func(results []work.Result) (work.Answer, error) {
 			err := respond(results[0])
 			return work.Answer{Body: c.result}, err

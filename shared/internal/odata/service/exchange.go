@@ -13,6 +13,7 @@ import (
 	"github.com/rowgate/rowgate/shared/internal/odata/payload"
 	"github.com/rowgate/rowgate/shared/internal/work"
 	"github.com/rowgate/rowgate/shared/jsonvalue"
+	"github.com/rowgate/rowgate/shared/model"
 	"github.com/rowgate/rowgate/shared/query"
 )
 
@@ -164,14 +165,44 @@ func (x *exchange) submit(ctx context.Context, step work.Step, respond func(work
 		}
 		return x.fitting(respond(result))
 	}
-	answer, err := x.session.Run(ctx, work.Unit{
-		Steps: []work.Step{step}, OnWriter: true, Fits: x.fits,
-		Respond: func(results []work.Result) (work.Answer, error) {
-			response, err := respond(results[0])
-			return work.Answer(response), err
-		},
-	})
+	unit := work.Unit{Steps: []work.Step{step}, OnWriter: true, Respond: func(results []work.Result) (work.Answer, error) {
+		response, err := respond(results[0])
+		return work.Answer(response), err
+	}}
+	if x.inBatch {
+		unit.Fits = x.fits
+	} else {
+		unit.Size = x.sizeOfAnswer(step)
+	}
+	answer, err := x.session.Run(ctx, unit)
 	return gateway.Response(answer), err
+}
+
+// sizeOfAnswer bounds the answer that is a function's plain result, or one row without related ones. It gives no bound for any other.
+func (x *exchange) sizeOfAnswer(step work.Step) work.SizeBound {
+	// A name has at most 128 characters, and comes with an annotation or as part of a URL. A value may be escaped for either.
+	const nameBytes, escaped = 2 << 10, 18
+	var entity *model.Entity
+	switch {
+	case step.Call != nil && step.Reads == nil:
+		return work.SizeBound{Fixed: len(x.root) + nameBytes, PerRow: 4 * work.NameBytes(step.Call), Factor: escaped}
+	case step.Delete != nil:
+		return work.Verbatim
+	case x.options["$expand"] != "" || step.Call != nil:
+		return work.SizeBound{}
+	case step.Update != nil:
+		entity = step.Update.Entity
+	case step.Insert == nil || step.Insert.Match != nil: // that answer is an error if the row exists
+		return work.SizeBound{}
+	default:
+		entity = step.Insert.Entity
+	}
+	links := 2 // each repeats the key
+	if x.format.Metadata == payload.Full {
+		links += 1 + 2*len(entity.Relationships)
+	}
+	names := len(x.view.Properties(entity)) + links*(1+len(entity.Key()))
+	return work.SizeBound{Fixed: links*len(x.root) + names*nameBytes, Factor: escaped * (1 + links)}
 }
 
 // fitting fails a request in a change set whose answer the batch has no room for.

@@ -35,6 +35,8 @@ type connectionState struct {
 	compiles bool
 	// mustClose is set when the connection must not be used again.
 	mustClose bool
+	// readCommitted is set when that is the isolation of a transaction that names none.
+	readCommitted bool
 	// overrides undo the login's own settings.
 	overrides []override
 	// timeout is the statement_timeout that Rowgate has set, or "" while the connection has its default.
@@ -90,6 +92,12 @@ func (c Conn) RunAll(ctx context.Context, requests ...Request) error {
 	if len(requests) == 0 {
 		return nil
 	}
+	_, err := c.send(ctx, requests)
+	return err
+}
+
+// send is RunAll. The steps that it returns have the tag of each statement that completed.
+func (c Conn) send(ctx context.Context, requests []Request) ([]step, error) {
 	steps := make([]step, len(requests))
 	for i, r := range requests {
 		steps[i] = newStep(r.Statement, r.SQL)
@@ -106,7 +114,7 @@ func (c Conn) RunAll(ctx context.Context, requests ...Request) error {
 			*r.Count += int(steps[i].tag.RowsAffected())
 		}
 	}
-	return err
+	return steps, err
 }
 
 // failed classifies an error, and drops the connections that it shows to be of no more use.

@@ -25,7 +25,8 @@ type override struct{ name, value string }
 // ALTER DATABASE have set. It has no join, sort or operator, since a new server process would load their catalogs first.
 const askSettings = `SELECT pg_catalog.current_setting('extra_float_digits') AS extra_float_digits,
 pg_catalog.current_setting('array_nulls') AS array_nulls, pg_catalog.current_setting('search_path') AS search_path,
-pg_catalog.current_setting('log_timezone') AS log_timezone, pg_catalog.current_setting('jit') AS jit;
+pg_catalog.current_setting('log_timezone') AS log_timezone, pg_catalog.current_setting('jit') AS jit,
+pg_catalog.current_setting('default_transaction_isolation') AS isolation;
 SELECT oid, datctype FROM pg_catalog.pg_database WHERE pg_catalog.nameeq(datname, pg_catalog.current_database());
 SELECT setdatabase, setrole, pg_catalog.unnest(setconfig) FROM pg_catalog.pg_db_role_setting
 WHERE pg_catalog.oideq(setrole, '0') OR pg_catalog.nameeq(pg_catalog.pg_get_userbyid(setrole), session_user)`
@@ -67,7 +68,7 @@ func (p *Pool) learnOverrides(ctx context.Context, conn *pgx.Conn) error {
 		found.addStored(results[2].Rows, string(own[0])) // the more specific last
 	}
 	state := stateOf(conn.PgConn())
-	state.overrides = found.overrides()
+	state.overrides, state.readCommitted = found.overrides(), found.current["isolation"] == "read committed"
 	state.compiles = p.Pooled && found.current["jit"] == "on" && p.settings["jit"] != "on"
 	return nil
 }

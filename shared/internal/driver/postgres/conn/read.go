@@ -50,7 +50,7 @@ func (c Conn) readTogether(ctx context.Context, reads []*query.Read) ([][]byte, 
 		rows[at]++
 		switch read := reads[at]; {
 		case read.Shape != query.List:
-			results[at] = JsonOrNull(cells[1])
+			results[at] = JSONOrNull(cells[1])
 		case read.Capped() && rows[at] > read.Cap:
 			return database.TooManyRows.Fault("", nil)
 		default:
@@ -100,7 +100,7 @@ func IntoJSON(results [][]byte) func(cells [][]byte) error {
 			if err := render.CheckCaps(cell); err != nil {
 				return err
 			}
-			results[i] = JsonOrNull(cell)
+			results[i] = JSONOrNull(cell)
 		}
 		return nil
 	}
@@ -130,7 +130,7 @@ func (c Conn) Page(ctx context.Context, read, total *query.Read) (query.Page, er
 			return nil
 		case read.Limit - 1:
 			for _, key := range keys[:len(read.Order)] {
-				page.Last = append(page.Last, JsonOrNull(key))
+				page.Last = append(page.Last, JSONOrNull(key))
 			}
 		}
 		return add(shape, cells)
@@ -140,8 +140,8 @@ func (c Conn) Page(ctx context.Context, read, total *query.Read) (query.Page, er
 	return page, err
 }
 
-// JsonOrNull copies a cell out of the driver's buffer.
-func JsonOrNull(cell []byte) []byte {
+// JSONOrNull copies a cell out of the driver's buffer.
+func JSONOrNull(cell []byte) []byte {
 	if cell == nil {
 		return []byte("null")
 	}

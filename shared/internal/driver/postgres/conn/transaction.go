@@ -51,6 +51,8 @@ func (t *Tx) Role() string { return t.session[roleSetting] }
 // txState is how far a transaction has come. Its BEGIN goes with its first statement.
 type txState struct {
 	begun, repeatableRead bool
+	// commitSent is set during a round trip that ends with the commit, and implicit if that has no BEGIN or COMMIT.
+	commitSent, implicit bool
 	// needsReset is set once the database's own code may have run.
 	needsReset bool
 	// leaveNext is set when the next round trip must run outside the transaction, and hasLeft once one has.
@@ -70,6 +72,8 @@ func (p *txState) surroundingSteps(c Conn, runsCode bool) (before, after []step)
 		p.queuedSent = 0 // the rollback undoes them
 		before = append(before, p.takeQueued(c.session[roleSetting])...)
 		return append(before, step{sql: "COMMIT"}), []step{{sql: begin, runsAfterError: true}}
+	case p.implicit:
+		return c.withConnectionTimeout(c.callerSettings(true)), nil
 	case !p.begun:
 		p.begun = true
 		first := step{sql: begin, flush: true}
@@ -83,7 +87,7 @@ func (p *txState) surroundingSteps(c Conn, runsCode bool) (before, after []step)
 
 // markStale marks a failure after which the transaction, if there is one and it has committed nothing, may run again.
 func (p *txState) markStale(err error) error {
-	if p == nil || p.hasLeft {
+	if p == nil || p.hasLeft || p.commitSent && !isRefusal(err) {
 		return err
 	}
 	return driver.Stale(err)
@@ -91,10 +95,10 @@ func (p *txState) markStale(err error) error {
 
 // Commit implements driver.Tx.
 func (t *Tx) Commit(ctx context.Context) error {
+	if !t.begun && (t.held == nil || len(t.queued) == 0) {
+		return nil
+	}
 	return database.Committing(ctx, func() error {
-		if !t.begun && (t.held == nil || len(t.queued) == 0) {
-			return nil
-		}
 		if t.conn.TxStatus() == 'E' { // PostgreSQL would roll back without an error
 			return database.Unexpected.Fault("25P02", nil)
 		}

@@ -3,6 +3,7 @@ package render
 import (
 	"bytes"
 	"slices"
+	"strconv"
 	"sync"
 
 	"github.com/go-json-experiment/json/jsontext"
@@ -173,4 +174,9 @@ func RowReceiver(read *query.Read, page *query.Page, maxBytes int) func(l *layou
 		page.Received++
 		return nil
 	}
+}
+
+// WithinCaps is CheckCaps as a condition on the SQL of a read's JSON.
+func WithinCaps(json string) string {
+	return "strpos(" + json + ", chr(" + strconv.Itoa(overCap) + ")) = 0"
 }

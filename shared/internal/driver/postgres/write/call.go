@@ -21,7 +21,9 @@ import (
 
 // Call implements driver.Tx.
 func (t *transaction) Call(ctx context.Context, call *query.Call) (query.CallResult, error) {
-	t.ResetAtEnd()
+	if !call.Routine.Stateless {
+		t.ResetAtEnd()
+	}
 	result, err := t.call(ctx, call)
 	if refused, ok := errors.AsType[*database.RefusedValue](err); ok {
 		for i := range call.Routine.Parameters {
@@ -49,8 +51,7 @@ func (t *transaction) call(ctx context.Context, call *query.Call) (query.CallRes
 }
 
 func (t *transaction) callFunction(ctx context.Context, call *query.Call) (query.CallResult, error) {
-	s := render.NewStatement()
-	rows, err := t.jsonRows(ctx, s, s.FunctionCall(call))
+	rows, err := t.functionRows(ctx, call)
 	switch routine := call.Routine; {
 	case err != nil || routine.Kind == catalog.VoidFunction:
 		return query.CallResult{}, err
@@ -79,14 +80,18 @@ func namesOf(columns []catalog.Column) []string {
 
 func (t *transaction) jsonRows(ctx context.Context, s *render.Statement, sql string) (rows [][][]byte, err error) {
 	_, err = t.Run(ctx, s, sql, func(cells [][]byte) error {
-		row := make([][]byte, len(cells))
-		for i, cell := range cells {
-			row[i] = conn.JsonOrNull(cell)
-		}
-		rows = append(rows, row)
+		rows = append(rows, copyJSON(cells))
 		return nil
 	})
 	return rows, err
+}
+
+func copyJSON(cells [][]byte) [][]byte {
+	row := make([][]byte, len(cells))
+	for i, cell := range cells {
+		row[i] = conn.JSONOrNull(cell)
+	}
+	return row
 }
 
 // splitRecords turns rows that are each one JSON object into a result set. Two of its columns may have the same name.

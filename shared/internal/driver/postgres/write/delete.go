@@ -23,6 +23,9 @@ func (t *transaction) delete(ctx context.Context, del *query.Delete) (count int,
 	if err != nil {
 		return 0, nil, err
 	}
+	if t.commitsEarly() && w.isLocalTable() && !w.effects.Hides() && !w.effects.Rules {
+		return w.deleteAndCommit(ctx, del, guard)
+	}
 	if len(del.Returning) > 0 {
 		returned = make([][]byte, len(del.Returning))
 	}
@@ -76,18 +79,30 @@ func deleteFrom(s *render.Statement, del *query.Delete, row *sqltext.Scope) stri
 func readDeleted(s *render.Statement, del *query.Delete, count *int, returned [][]byte, source func(from, columns string, row *sqltext.Scope) string) conn.Request {
 	row := s.Enter(nil)
 	from := deleteFrom(s, del, row)
+	columns, selected := goneColumns(s, del, row)
+	sql := "WITH gone AS (" + source(from, columns, row) + ") SELECT " + selected
+	return conn.Request{Statement: s, SQL: sql, Visit: countAndJSON(count, returned)}
+}
+
+// goneColumns returns the columns that a delete's reads need of the row in scope, and the select list of their count and JSON.
+func goneColumns(s *render.Statement, del *query.Delete, row *sqltext.Scope) (columns, selected string) {
 	reads, fields, _ := s.ReadsUsing(del.Entity, del.Returning, func(*query.Read) render.Origin { return render.Origin{Table: "gone"} })
-	columns, selected, keep := "1", "(SELECT count(*) FROM gone)", conn.IntoJSON(returned)
+	columns, selected = "1", "(SELECT count(*) FROM gone)"
 	if len(fields) > 0 {
 		columns = render.Commas(s.Columns(row, fields))
 	}
 	if reads != "" {
 		selected += ", " + reads
 	}
-	return conn.Request{Statement: s, SQL: "WITH gone AS (" + source(from, columns, row) + ") SELECT " + selected, Visit: func(cells [][]byte) error {
+	return columns, selected
+}
+
+func countAndJSON(count *int, returned [][]byte) func(cells [][]byte) error {
+	keep := conn.IntoJSON(returned)
+	return func(cells [][]byte) error {
 		*count = number(cells[0])
 		return keep(cells[1:])
-	}}
+	}
 }
 
 // untouched returns the request that counts the rows which the database's policies kept a delete from.

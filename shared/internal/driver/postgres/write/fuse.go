@@ -33,17 +33,23 @@ type fusedWrite struct {
 	reads  string
 	listed bool
 
-	count   int
-	results [][]byte
+	count          int
+	results, later [][]byte
 }
 
 // fuse renders the follow-up, or returns nil if it could miss something that the write does.
 // Set lists the fields that are changed in stored rows, and rows is the most that are written, or 0 if that is unknown.
 func (w *write) fuse(set []*model.Field, rows int, listed bool) *fusedWrite {
-	if w.then == nil || w.strategy(rows) != singleStatement {
+	// A write without reads is wrapped only so that the database can judge its count.
+	wanted := w.then != nil || len(w.capture) == 0 && w.commitsEarly()
+	if !wanted || w.strategy(rows) != singleStatement {
 		return nil
 	}
-	reads := w.then.Reads
+	var reads []*query.Read
+	if w.then != nil {
+		reads = w.then.Reads
+	}
+	listed = listed && len(reads) > 0
 	if listed {
 		reads = slices.Clone(reads)
 		position := query.Column{Field: systemField(positionColumn, "int8")}
@@ -89,47 +95,67 @@ func (f *fusedWrite) returning(outcome string, row *sqltext.Scope) string {
 
 // request returns the whole statement, given any steps before the write, and a query of what that returns.
 func (f *fusedWrite) request(steps []string, returned string) conn.Request {
+	w := f.write
 	if f.listed {
-		steps, returned = append(steps, "listed AS ("+returned+")"), "SELECT *, row_number() OVER () AS "+render.Quote(positionColumn)+" FROM listed"
+		steps = append(steps, "listed AS ("+returned+")")
+		returned = "SELECT *, row_number() OVER () AS " + render.Quote(positionColumn) + " FROM listed"
+	}
+	w.distrustBundleOnError(f.Statement)
+	selected := "(SELECT count(*) FROM written), " + w.newTriggers(f.Statement, w.events())
+	if f.reads != "" {
+		selected += ", " + f.reads
+	}
+	result := "SELECT " + selected
+	if w.commitsEarly() {
+		result = w.selectIf(f.Statement, selected, 2+len(f.results), f.conditions())
 	}
 	keep := conn.IntoJSON(f.results)
-	f.AlsoMapError(func(refusal *pgconn.PgError) error {
-		newRule := refusal.Code == "0A000" && refusal.Routine == "RewriteQuery"
-		if newRule || refusal.Code == sqlstate.InsufficientPrivilege && strings.Contains(refusal.Message, "pg_trigger") {
-			return f.write.disableOptimization(bundledTriggers, refusal)
-		}
-		return nil
-	})
 	return conn.Request{
 		Statement: f.Statement,
-		SQL:       "WITH " + render.Commas(append(steps, "written AS ("+returned+")")) + " SELECT (SELECT count(*) FROM written), " + f.newTriggers() + ", " + f.reads,
+		SQL:       "WITH " + render.Commas(append(steps, "written AS ("+returned+")")) + " " + result,
 		Visit: func(cells [][]byte) error {
 			f.count = number(cells[0])
 			if string(cells[1]) == "t" {
-				return f.write.disableOptimization(bundledTriggers, nil)
+				return w.disableOptimization(bundledTriggers, nil)
 			}
 			return keep(cells[2:])
 		},
 	}
 }
 
+// conditions returns what must hold of the statement's columns for it to commit early.
+func (f *fusedWrite) conditions() []string {
+	w, ifNone := f.write, always
+	if w.events()&insertBit != 0 && (w.effects.Any() || w.entity.Logic.CodeOnWrite) {
+		ifNone = "" // a trigger or a default has run for the object, though it was not stored
+	}
+	returning, checks := driver.SplitFollowUp(w.then)
+	return slices.Concat([]string{"NOT c1"}, w.countConditions(ifNone), w.readConditions(2, returning, checks))
+}
+
+// distrustBundleOnError has the transaction run again if the statement fails for a rule that is newer than the bundle,
+// or because it may not look for newer triggers.
+func (w *write) distrustBundleOnError(s *render.Statement) {
+	s.AlsoMapError(func(refusal *pgconn.PgError) error {
+		newRule := refusal.Code == "0A000" && refusal.Routine == "RewriteQuery"
+		if newRule || refusal.Code == sqlstate.InsufficientPrivilege && strings.Contains(refusal.Message, "pg_trigger") {
+			return w.disableOptimization(bundledTriggers, refusal)
+		}
+		return nil
+	})
+}
+
 // The bits of pg_trigger.tgtype that say when a trigger runs.
 const (
 	beforeRowBits = 1<<0 | 1<<1
 	insertBit     = 1 << 2
+	deleteBit     = 1 << 3
 	updateBit     = 1 << 4
 )
 
 // newTriggers returns the condition that the table has gained a trigger which the reads would miss. Migrations come before bundles.
-func (f *fusedWrite) newTriggers() string {
-	w, events := f.write, 0
-	if w.updates {
-		events = updateBit
-	}
-	if !w.updates || w.upserts {
-		events |= insertBit
-	}
-	sql := "EXISTS (SELECT FROM pg_catalog.pg_trigger WHERE tgrelid = " + render.Literal(f.Table(w.entity)) +
+func (w *write) newTriggers(s *render.Statement, events int) string {
+	sql := "EXISTS (SELECT FROM pg_catalog.pg_trigger WHERE tgrelid = " + render.Literal(s.Table(w.entity)) +
 		"::regclass AND NOT tgisinternal AND tgenabled <> 'D' AND tgtype & " + strconv.Itoa(events) + " <> 0"
 	if w.effects.Adjusts {
 		sql += " AND tgtype & " + strconv.Itoa(beforeRowBits) + " <> " + strconv.Itoa(beforeRowBits)
@@ -138,5 +164,16 @@ func (f *fusedWrite) newTriggers() string {
 }
 
 func (f *fusedWrite) outcome() driver.Outcome {
-	return driver.Outcome{Written: database.Written{Count: f.count}, Results: f.results}
+	return driver.Outcome{Written: database.Written{Count: f.count}, Results: f.results, Later: f.later}
+}
+
+// events returns the triggers' bits for what an insert, upsert or update may do.
+func (w *write) events() (bits int) {
+	if w.updates {
+		bits = updateBit
+	}
+	if !w.updates || w.upserts {
+		bits |= insertBit
+	}
+	return bits
 }

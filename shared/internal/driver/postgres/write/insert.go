@@ -24,7 +24,8 @@ func (t *transaction) Insert(ctx context.Context, batch *database.Batch, then *d
 		}
 	}
 	if f, fused := in.fused(); f != nil {
-		err := t.RunAll(ctx, slices.Concat(in.locks.before, []conn.Request{fused}, in.locks.after)...)
+		var err error
+		f.later, err = t.runLast(ctx, slices.Concat(in.locks.before, []conn.Request{fused}, in.locks.after)...)
 		return f.outcome(), err
 	}
 	in.narrowCapture()

@@ -45,6 +45,11 @@ func (in *insertion) chooseLocks() upsertLocks {
 	if len(values) == 0 {
 		return upsertLocks{}
 	}
+	// A transaction of one row, in a table with one unique key, has no order to keep and no second key to collide on.
+	// A unique index that the bundle does not list still can, and the retry then takes the locks.
+	if len(values) == 1 && in.usesOnConflict && len(in.entity.Uniques) == 1 && in.isOnlyWrite() && !in.attempt.Contended() {
+		return upsertLocks{mapError: retryOn("23505")}
+	}
 	s := render.NewStatement()
 	hash := fnv.New64a()
 	_, _ = hash.Write([]byte("rowgate upsert\x00" + s.Table(in.entity))) // a hash never fails
@@ -104,3 +109,6 @@ func retryOn(codes ...string) func(*pgconn.PgError) error {
 		return nil
 	}
 }
+
+// isOnlyWrite reports whether the transaction will write nothing else.
+func (w *write) isOnlyWrite() bool { return w.early != nil && w.IsEmpty() && !w.effects.Any() }

@@ -3,6 +3,7 @@ package write
 
 import (
 	"sync"
+	"time"
 
 	"github.com/rowgate/rowgate/shared/internal/driver"
 	"github.com/rowgate/rowgate/shared/internal/driver/postgres/conn"
@@ -14,6 +15,10 @@ var _ driver.Tx = (*transaction)(nil)
 type transaction struct {
 	*conn.Tx
 	attempt driver.Attempt
+	// early is set while a write may take its commit along.
+	early *driver.EarlyCommit
+	// started is just before the server began the transaction.
+	started time.Time
 	// disabled is the process's set of disabledOptimization.
 	disabled *sync.Map
 	// committedOutside is set when a procedure has run to its end outside the transaction.
@@ -29,7 +34,7 @@ func NewTransaction(tx *conn.Tx, attempt driver.Attempt, disabled *sync.Map) dri
 	if attempt.Refused(readCommitted, nil) {
 		tx.UseRepeatableRead()
 	}
-	return &transaction{Tx: tx, attempt: attempt, disabled: disabled}
+	return &transaction{Tx: tx, attempt: attempt, started: time.Now(), disabled: disabled}
 }
 
 // CommittedOutside implements driver.Tx.

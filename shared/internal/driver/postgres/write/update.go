@@ -23,7 +23,7 @@ func (t *transaction) Update(ctx context.Context, update *query.Update, capture 
 		return driver.Outcome{}, err
 	}
 	if f, fused := w.fuseUpdate(update); f != nil {
-		err := t.RunAll(ctx, append(requests, fused)...)
+		f.later, err = t.runLast(ctx, append(requests, fused)...)
 		return f.outcome(), err
 	}
 	w.narrowCapture()
@@ -54,13 +54,23 @@ func (t *transaction) Update(ctx context.Context, update *query.Update, capture 
 }
 
 func (w *write) fuseUpdate(update *query.Update) (*fusedWrite, conn.Request) {
-	f := w.fuse(fieldsOf(update.Set), 0, false)
+	rows := 0
+	if key := w.entity.Key(); len(key) > 0 && len(update.Key) == len(key) && w.isUnique(key) {
+		rows = 1
+	}
+	f := w.fuse(fieldsOf(update.Set), rows, false)
 	if f == nil {
 		return nil, conn.Request{}
 	}
 	row := f.Enter(nil)
 	return f, f.request(nil, f.UpdateClause(update.Entity, update.Set, row)+sqltext.Where(f.Filter(update.Where, row))+
 		" RETURNING "+f.returning(outcomeSQL(database.Updated), row))
+}
+
+// isUnique reports whether the database keeps at most one row for each value of some fields.
+func (w *write) isUnique(fields []*model.Field) bool {
+	unique := w.entity.UniqueOn(fields)
+	return unique != nil && !unique.Deferrable && !unique.Temporal && w.isLocalTable() && !w.entity.Logic.Children
 }
 
 func fieldsOf(set []query.Assignment) []*model.Field {

@@ -185,6 +185,11 @@ func (t *transaction) UpdateOrInsert(ctx context.Context, put *database.Put) (dr
 	if changesKey || !entity.Plain(model.Create) || !w.mayUse(speculativeInsert) {
 		return driver.UpdateThenInsert(ctx, t, put)
 	}
+	// One of the two statements writes no row, and the database can judge only each by itself.
+	// If neither writes one, that does no harm in a transaction that holds nothing else.
+	if !t.IsEmpty() || entity.Logic.CodeOnWrite {
+		t.early = nil
+	}
 	in := t.newInsertion(put.Batch, put.AfterInsert)
 	in.ifAbsent = true
 	updated, update := w.fuseUpdate(put.Update)
@@ -197,7 +202,7 @@ func (t *transaction) UpdateOrInsert(ctx context.Context, put *database.Put) (dr
 	if err != nil {
 		return driver.Outcome{}, err
 	}
-	if err := t.RunAll(ctx, slices.Concat(in.locks.before, guard, []conn.Request{update, insert}, in.locks.after)...); err != nil {
+	if _, err := t.runLast(ctx, slices.Concat(in.locks.before, guard, []conn.Request{update, insert}, in.locks.after)...); err != nil {
 		return driver.Outcome{}, err
 	}
 	if inserted.count == 0 {
