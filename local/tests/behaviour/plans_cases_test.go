@@ -67,6 +67,7 @@ func pagingPlans() []planCase {
 }
 
 func filterPlans() []planCase {
+	const caselessPattern = "it runs LIKE as ILIKE, which no B-tree serves"
 	const ofLabel = "SELECT sale_id FROM sale_label JOIN label l ON l.id = label_id WHERE l.name = 'label77' ORDER BY 1"
 	return []planCase{
 		{name: "a range", request: get("/odata/sale?$select=id&$filter=due ge 2020-01-01 and due lt 2020-01-03"),
@@ -75,16 +76,19 @@ func filterPlans() []planCase {
 			expert: "SELECT id FROM sale WHERE id IN (5, 90000, 180000) ORDER BY id"},
 		{name: "either of two columns", request: get("/odata/sale?$select=id&$filter=customer_id eq 5 or agent_id eq 5"),
 			expert: "SELECT id FROM sale WHERE customer_id = 5 OR agent_id = 5 ORDER BY id"},
-		{name: "a prefix", request: get("/api/customer?$select=id&$filter=startswith(name,'c11234')"),
-			expert: "SELECT id FROM customer WHERE name LIKE 'c11234%' ORDER BY id"},
+		{name: "a prefix", babelfishGap: caselessPattern,
+			request: get("/api/customer?$select=id&$filter=startswith(name,'c11234')"),
+			expert:  "SELECT id FROM customer WHERE name LIKE 'c11234%' ORDER BY id"},
 		{name: "a year", request: get("/odata/sale?$select=id&$filter=year(placed) eq 2020&$orderby=placed&$top=10"),
 			expert: "SELECT id FROM sale WHERE placed >= '2020-01-01' AND placed < '2021-01-01' ORDER BY placed, id LIMIT 10"},
 		{name: "a related column", request: get("/odata/sale?$select=id&$filter=customer/name eq 'c112345'"),
 			expert: salesOfCustomers + "WHERE c.name = 'c112345' ORDER BY 1"},
-		{name: "a related column's prefix", request: get("/odata/sale?$select=id&$filter=startswith(customer/name,'c112345')"),
-			expert: salesOfCustomers + "WHERE c.name LIKE 'c112345%' ORDER BY 1"},
-		{name: "a related column in lower case", request: get("/odata/sale?$select=id&$filter=tolower(customer/name) eq 'c112345'"),
-			expert: salesOfCustomers + "WHERE lower(c.name) = 'c112345' ORDER BY s.id + 0"},
+		{name: "a related column's prefix", babelfishGap: caselessPattern,
+			request: get("/odata/sale?$select=id&$filter=startswith(customer/name,'c112345')"),
+			expert:  salesOfCustomers + "WHERE c.name LIKE 'c112345%' ORDER BY 1"},
+		{name: "a related column in lower case", babelfishGap: "the expert scans the customers too",
+			request: get("/odata/sale?$select=id&$filter=tolower(customer/name) eq 'c112345'"),
+			expert:  salesOfCustomers + "WHERE lower(c.name) = 'c112345' ORDER BY s.id + 0"},
 		{name: "a criterion on a related column", request: get("/api/sale?$select=id&$criterion=customer.name = c112345"),
 			expert: salesOfCustomers + "WHERE c.name = 'c112345' ORDER BY 1"},
 		{name: "a related column in DAB's dialect", isDAB: true,

@@ -21,7 +21,8 @@ func TestPlans(t *testing.T) {
 		t.Skip("-short leaves the large tables out")
 	}
 	t.Run("postgresql", func(t *testing.T) {
-		s := newDatabase(t, openPostgreSQL(t), largeShopScript(t))
+		script := strings.ReplaceAll(withDigits(readFile(t, "plans.sql")), "$DAY(", "date '2000-01-01' + (")
+		s := newDatabase(t, openPostgreSQL(t), script)
 		if version, _ := strconv.Atoi(s.query(t, "SHOW server_version_num")); version < 150000 {
 			t.Skip("before version 15, PostgreSQL's counts of rows arrive late or not at all")
 		}
@@ -29,22 +30,38 @@ func TestPlans(t *testing.T) {
 		s.exec(t, "SET default_statistics_target = 1000") // the sample is then the whole table, so the plans do not vary
 		s.exec(t, "VACUUM ANALYZE")
 		s.exec(t, "ALTER DATABASE "+s.query(t, "SELECT current_database()")+" SET max_parallel_workers_per_gather = 0")
-		s.baseConfig = largeShopConfig()
-		bundles := map[bool][]byte{}
-		for isDAB, changes := range map[bool]object{false: nil, true: {"runtime.graphql.dialect": "dab"}} {
-			built, err := s.build(t, s.config(t, changes))
-			must(t, err)
-			bundles[isDAB] = built.Bundle
-		}
+		bundles := largeShopBundles(t, s)
 		for _, c := range planCases() {
 			t.Run(c.name, func(t *testing.T) { c.compare(t, s, bundles[c.isDAB]) })
 		}
 	})
+	t.Run("mssql", func(t *testing.T) { plansOnBabelfish(t, openMSSQL(t)) })
 }
 
-func largeShopScript(t *testing.T) string {
-	script := strings.ReplaceAll(readFile(t, "plans.sql"), "$DIGITS", "(VALUES (0), (1), (2), (3), (4), (5), (6), (7), (8), (9))")
-	return strings.ReplaceAll(script, "$DAY(", "date '2000-01-01' + (")
+func withDigits(script string) string {
+	return strings.ReplaceAll(script, "$DIGITS", "(VALUES (0), (1), (2), (3), (4), (5), (6), (7), (8), (9))")
+}
+
+// largeShopBundles returns a bundle for each dialect of GraphQL, by whether it is DAB's.
+func largeShopBundles(t *testing.T, s *site) map[bool][]byte {
+	s.baseConfig = largeShopConfig()
+	bundles := map[bool][]byte{}
+	for isDAB, changes := range map[bool]object{false: nil, true: {"runtime.graphql.dialect": "dab"}} {
+		built, err := s.build(t, s.config(t, changes))
+		must(t, err)
+		bundles[isDAB] = built.Bundle
+	}
+	return bundles
+}
+
+// briefly serves a bundle for some requests, and then closes its connections.
+func (s *site) briefly(t *testing.T, bundled []byte, send func(*site)) {
+	loaded, err := bundle.Parse(bundled)
+	must(t, err)
+	product, err := server.New(loaded, app.Options{})
+	must(t, err)
+	defer product.Close()
+	send(&site{engine: s.engine, fixture: s.fixture, handler: product})
 }
 
 func largeShopConfig() object {
@@ -99,21 +116,15 @@ type planCase struct {
 	isDAB   bool
 	// skips, if set, is the size of a first page, which is not counted. The request is for the ten rows after it.
 	skips int
+	// babelfishGap says why Babelfish reads more.
+	babelfishGap string
 }
 
 func (c planCase) compare(t *testing.T, s *site, bundled []byte) {
 	// From its seventh run a prepared statement may have a generic plan, which has to be as good.
 	const runs = 8
-	serve := func(send func(*site)) {
-		loaded, err := bundle.Parse(bundled)
-		must(t, err)
-		product, err := server.New(loaded, app.Options{})
-		must(t, err)
-		defer product.Close()
-		send(&site{engine: s.engine, fixture: s.fixture, handler: product})
-	}
 	if c.skips > 0 {
-		serve(func(s *site) { c.request = c.latePage(t, s) })
+		s.briefly(t, bundled, func(s *site) { c.request = c.latePage(t, s) })
 	}
 	var expected []string
 	byHand := s.rowsRead(t, func() {
@@ -131,7 +142,7 @@ func (c planCase) compare(t *testing.T, s *site, bundled []byte) {
 	}
 	var last answer
 	read := s.rowsRead(t, func() {
-		serve(func(s *site) {
+		s.briefly(t, bundled, func(s *site) {
 			for range runs {
 				last = s.expect(t, c.request, status(200), lacks(`"errors"`))
 			}

@@ -26,17 +26,18 @@ func upserts(t *testing.T, s *site) {
 	for _, path := range []struct {
 		name, babelfishGap string
 		catalog            func(*catalog.Snapshot)
-		// mark is in the SQL of this path and of no other.
+		// mark is in the SQL of this path, and not in that of those after it.
 		mark string
 	}{
 		{"MERGE", "it has no MERGE", func(*catalog.Snapshot) {}, "MERGE INTO"},
-		{"update then insert", "", func(snapshot *catalog.Snapshot) { snapshot.Server.Merge = false }, "UPDATE t"},
+		{"update then insert", "", func(snapshot *catalog.Snapshot) { snapshot.Server.Merge = false }, " OUTPUT inserted."},
 		{"without OUTPUT", "", withoutOutput, "UPDATE [dbo].[stock] SET"},
 	} {
 		t.Run(path.name, func(t *testing.T) {
 			s.skipOnBabelfish(t, path.babelfishGap)
 			s := s.servingAsIf(t, path.catalog, s.config(t, nil))
-			s.run(t, try("this path is taken", mutate(`insert_stock(objects: {id: 1, sku: "A"}, `+upsertClauses["if_matched"]+`update_columns: [name]}) {affected_rows}`),
+			s.run(t, try("this path is taken",
+				mutate(`insert_stock(objects: {id: 1, sku: "A"}, `+upsertClauses["if_matched"]+`update_columns: [name]}) {affected_rows}`),
 				affected(1), that(path.mark, func(a answer) bool { return strings.Contains(a.statements[0].SQL, path.mark) })))
 			upsertCases(t, s)
 		})
@@ -80,22 +81,29 @@ func upsertCases(t *testing.T, s *site) {
 		try("where across a relationship", mutate(`insert_book(objects: [{id: 1, title: "x"}, {id: 3, title: "x"}],
 			on_conflict: {constraint: book_pkey, update_columns: [title], where: {author: {name: {_eq: "Ada"}}}}) {returning {id}}`),
 			result(`{"returning":[{"id":1}]}`)),
-		try("a long list", matched(series(300, `{id: %[1]d, sku: "K%[1]d", quantity: %[1]d}`, ","), `match_columns: [id], update_columns: [quantity]`),
+		try("a long list", matched(series(300, `{id: %[1]d, sku: "K%[1]d", quantity: %[1]d}`, ","),
+			`match_columns: [id], update_columns: [quantity]`),
 			affected(300), stored("SELECT COUNT(*), SUM(quantity), MIN(sku) FROM stock", "300|45150|A")),
-		try("each row keeps its own children", mutate(`insert_ticket(objects: [{subject: "new", lines: {data: [{item: "a"}]}}, {subject: "old", lines: {data: [{item: "b"}]}},
+		try("each row keeps its own children",
+			mutate(`insert_ticket(objects: [{subject: "new", lines: {data: [{item: "a"}]}}, {subject: "old", lines: {data: [{item: "b"}]}},
 			{subject: "newer", lines: {data: [{item: "c"}]}}], if_matched: {match_columns: [subject], update_columns: [priority]}) {returning {subject lines {item}}}`),
-			result(`{"returning":[{"subject":"new","lines":[{"item":"a"}]},{"subject":"old","lines":[{"item":"b"}]},{"subject":"newer","lines":[{"item":"c"}]}]}`)).
+			result(
+				`{"returning":[{"subject":"new","lines":[{"item":"a"}]},{"subject":"old","lines":[{"item":"b"}]},{"subject":"newer","lines":[{"item":"c"}]}]}`)).
 			given("INSERT INTO ticket (subject) VALUES ('old')"),
-		try("a check constraint refuses an update", matched(`{id: 1, sku: "A", quantity: -1}`, `match_columns: [id], update_columns: [quantity]`),
+		try("a check constraint refuses an update",
+			matched(`{id: 1, sku: "A", quantity: -1}`, `match_columns: [id], update_columns: [quantity]`),
 			fails("constraint-violation")),
-		try("a missing required field refuses even a match", mutate(`insert_stock(objects: [{id: 1}], if_matched: {match_columns: [id], update_columns: [name]}) {affected_rows}`),
+		try("a missing required field refuses even a match",
+			mutate(`insert_stock(objects: [{id: 1}], if_matched: {match_columns: [id], update_columns: [name]}) {affected_rows}`),
 			fails("constraint-violation", "validation-failed")),
 		try("what a trigger wrote", mutate(`insert_ledger(objects: [{id: 2, amount: 2}, {id: 1, amount: 5}],
 			if_matched: {match_columns: [id], update_columns: [amount]}) {affected_rows returning {tripled}}`),
-			result(`{"affected_rows":2,"returning":[{"tripled":6},{"tripled":15}]}`)).given("INSERT INTO ledger (id, amount) VALUES (1, 1)"),
+			result(`{"affected_rows":2,"returning":[{"tripled":6},{"tripled":15}]}`)).
+			given("INSERT INTO ledger (id, amount) VALUES (1, 1)"),
 		try("a row outside the policy is neither changed nor inserted again", mutate(`insert_note(objects: [{id: 3, title: "x"}],
 			on_conflict: {constraint: note_pkey, update_columns: [title]}) {affected_rows}`).as("member"), affected(0), unchanged),
-		try("a check refuses an inserted row, and the update with it", mutate(`insert_note(objects: [{id: 1, title: "x", stars: 1}, {id: 9, title: "y", stars: 6}],
+		try("a check refuses an inserted row, and the update with it",
+			mutate(`insert_note(objects: [{id: 1, title: "x", stars: 1}, {id: 9, title: "y", stars: 6}],
 			on_conflict: {constraint: note_pkey, update_columns: [stars]}) {affected_rows}`).as("member"), fails("permission-error")),
 		try("a check refuses an updated row", mutate(`insert_note(objects: [{id: 1, title: "x", stars: 10}],
 			on_conflict: {constraint: note_pkey, update_columns: [stars]}) {affected_rows}`).as("member"), fails("permission-error")),
@@ -157,7 +165,8 @@ func concurrentUpserts(t *testing.T, s *site) {
 	}
 	graphQL := func(clause, format string) func(int) request {
 		return func(client int) request {
-			return mutate("insert_stock(objects: [" + objects(client, format) + "], " + clause + "update_columns: [quantity]}) {affected_rows}")
+			return mutate("insert_stock(objects: [" + objects(client, format) + "], " + clause +
+				"update_columns: [quantity]}) {affected_rows}")
 		}
 	}
 	const keyed = `{id: %[1]d, sku: "K%[1]d", name: "N%[1]d"}`

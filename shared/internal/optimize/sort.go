@@ -111,8 +111,9 @@ func splitOnJoin(read *query.Read, join *Join, nullsLast bool) []Branch {
 		return branches
 	}
 	firstHasValues := len(branches) > 0 && !branches[0].SkipsFirstKey
+	// An anti-join seldom finds a row. If the other keys gave its order, a planner would walk their index to the end in the hope of some.
 	return append(branches, Branch{
-		Where: query.All(where, unrelated), Order: read.Order, SkipsFirstKey: true, OnlyIfShort: !isCheap && nullsLast && firstHasValues,
+		Where: query.All(where, unrelated), Order: read.Order, SkipsFirstKey: isCheap, OnlyIfShort: !isCheap && nullsLast && firstHasValues,
 	})
 }
 

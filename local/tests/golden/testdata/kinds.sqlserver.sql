@@ -57,10 +57,10 @@ END;
 INSERT INTO @t1 ([rowgate:group], [rowgate:n], [rowgate:outcome]) SELECT 0, [rowgate:n], 'n' FROM @t2 t10 WHERE NOT EXISTS (SELECT 1 FROM [dbo].[book] t9 WITH (SNAPSHOT) WHERE t9.[isbn] = t10.[isbn]) ORDER BY [rowgate:n];
 DECLARE @t13 TABLE ([id] int NULL, [isbn] varchar(8000) COLLATE Latin1_General_CI_AS NULL);
 UPDATE t11 SET [title] = t12.[title] OUTPUT inserted.[id], inserted.[isbn] INTO @t13 FROM [dbo].[book] t11 WITH (SNAPSHOT), @t2 t12 WHERE t11.[isbn] = t12.[isbn];
-INSERT INTO @t1 ([rowgate:group], [rowgate:n], [rowgate:outcome], [id]) SELECT 0, COALESCE(t12.[rowgate:n], 0), 'u', t11.[id] FROM @t13 t11 LEFT JOIN @t2 t12 ON t11.[isbn] = t12.[isbn];
-INSERT INTO [dbo].[book] ([isbn], [title]) OUTPUT 0, 0, 'i', inserted.[id] INTO @t1 ([rowgate:group], [rowgate:n], [rowgate:outcome], [id]) SELECT t14.[isbn], t14.[title] FROM @t2 t14 WHERE [rowgate:n] IN (SELECT [rowgate:n] FROM @t1 WHERE [rowgate:group] = 0 AND [rowgate:outcome] = 'n') ORDER BY [rowgate:n];
+INSERT INTO @t1 ([rowgate:group], [rowgate:n], [rowgate:outcome], [id]) SELECT 0, COALESCE(t12.[rowgate:n], 0), 'u', t14.[id] FROM @t13 t14 LEFT JOIN @t2 t12 ON t14.[isbn] = t12.[isbn];
+INSERT INTO [dbo].[book] ([isbn], [title]) OUTPUT 0, 0, 'i', inserted.[id] INTO @t1 ([rowgate:group], [rowgate:n], [rowgate:outcome], [id]) SELECT t15.[isbn], t15.[title] FROM @t2 t15 WHERE [rowgate:n] IN (SELECT [rowgate:n] FROM @t1 WHERE [rowgate:group] = 0 AND [rowgate:outcome] = 'n') ORDER BY [rowgate:n];
 SELECT [rowgate:group] AS [rowgate:result0], [rowgate:n], [rowgate:outcome], 1, [id] FROM @t1 ORDER BY [rowgate:sequence];
-SELECT 1 AS [rowgate:result1], t16.[id] FROM (SELECT TOP (1) t17.[id], 1 AS [rowgate:row], t18.[rowgate:n] AS [rowgate:sort0] FROM (SELECT ROW_NUMBER() OVER (ORDER BY [rowgate:n], [rowgate:sequence]) AS [rowgate:n], [id] FROM @t1 WHERE [rowgate:outcome] IN ('i', 'u')) t18 JOIN [dbo].[book] t17 WITH (SNAPSHOT) ON t17.[id] = t18.[id] ORDER BY [rowgate:sort0]) t16 ORDER BY t16.[rowgate:sort0];
+SELECT 1 AS [rowgate:result1], t17.[id] FROM (SELECT TOP (1) t18.[id], 1 AS [rowgate:row], t19.[rowgate:n] AS [rowgate:sort0] FROM (SELECT ROW_NUMBER() OVER (ORDER BY [rowgate:n], [rowgate:sequence]) AS [rowgate:n], [id] FROM @t1 WHERE [rowgate:outcome] IN ('i', 'u')) t19 JOIN [dbo].[book] t18 WITH (SNAPSHOT) ON t18.[id] = t19.[id] ORDER BY [rowgate:sort0]) t17 ORDER BY t17.[rowgate:sort0];
 -- @p1 varchar = "a", @p2 nvarchar = "A", @p3 varchar = "rowgate upsert book"
 
 -- # memory-optimized: a delete
@@ -91,12 +91,12 @@ END;
 INSERT INTO @t1 ([rowgate:group], [rowgate:n], [rowgate:outcome]) SELECT 0, [rowgate:n], 'n' FROM @t2 t10 WHERE NOT EXISTS (SELECT 1 FROM [dbo].[book] t9 WITH (UPDLOCK) WHERE t9.[isbn] = t10.[isbn]) ORDER BY [rowgate:n];
 DECLARE @t13 TABLE ([id] int NULL, [isbn] varchar(8000) COLLATE Latin1_General_CI_AS NULL);
 UPDATE t11 SET [title] = t12.[title] OUTPUT inserted.[id], inserted.[isbn] INTO @t13 FROM [dbo].[book] t11, @t2 t12 WHERE t11.[isbn] = t12.[isbn];
-INSERT INTO @t1 ([rowgate:group], [rowgate:n], [rowgate:outcome], [id]) SELECT 0, COALESCE(t12.[rowgate:n], 0), 'u', t11.[id] FROM @t13 t11 LEFT JOIN @t2 t12 ON t11.[isbn] = t12.[isbn];
-INSERT INTO [dbo].[book] ([isbn], [title]) OUTPUT 0, 0, 'i', inserted.[id] INTO @t1 ([rowgate:group], [rowgate:n], [rowgate:outcome], [id]) SELECT t14.[isbn], t14.[title] FROM @t2 t14 WHERE [rowgate:n] IN (SELECT [rowgate:n] FROM @t1 WHERE [rowgate:group] = 0 AND [rowgate:outcome] = 'n') ORDER BY [rowgate:n];
-DECLARE @t15 TABLE ([rowgate:sequence] int, [rowgate:group] int, [rowgate:n] int, [rowgate:outcome] char(1), [rowgate:seen] int, [id] int NULL);
-INSERT INTO @t15 SELECT t16.[rowgate:sequence], [rowgate:group], [rowgate:n], [rowgate:outcome], COALESCE([rowgate:seen], 0), t18.[id] FROM (SELECT ROW_NUMBER() OVER (ORDER BY [rowgate:sequence]) AS [rowgate:sequence], [rowgate:group], [rowgate:n], [rowgate:outcome], [id] FROM @t1) t16 OUTER APPLY (SELECT TOP (1) 1 AS [rowgate:seen], t17.[id] FROM [dbo].[book] t17 WHERE t17.[id] = t16.[id]) t18;
-SELECT [rowgate:group] AS [rowgate:result0], [rowgate:n], [rowgate:outcome], [rowgate:seen], [id] FROM @t15 ORDER BY [rowgate:sequence];
-SELECT 1 AS [rowgate:result1], t20.[id] FROM (SELECT TOP (1) t21.[id], 1 AS [rowgate:row], t22.[rowgate:n] AS [rowgate:sort0] FROM (SELECT ROW_NUMBER() OVER (ORDER BY [rowgate:n], [rowgate:sequence]) AS [rowgate:n], [id] FROM @t15 WHERE [rowgate:outcome] IN ('i', 'u') AND [rowgate:seen] = 1) t22 JOIN [dbo].[book] t21 ON t21.[id] = t22.[id] ORDER BY [rowgate:sort0]) t20 ORDER BY t20.[rowgate:sort0];
+INSERT INTO @t1 ([rowgate:group], [rowgate:n], [rowgate:outcome], [id]) SELECT 0, COALESCE(t12.[rowgate:n], 0), 'u', t14.[id] FROM @t13 t14 LEFT JOIN @t2 t12 ON t14.[isbn] = t12.[isbn];
+INSERT INTO [dbo].[book] ([isbn], [title]) OUTPUT 0, 0, 'i', inserted.[id] INTO @t1 ([rowgate:group], [rowgate:n], [rowgate:outcome], [id]) SELECT t15.[isbn], t15.[title] FROM @t2 t15 WHERE [rowgate:n] IN (SELECT [rowgate:n] FROM @t1 WHERE [rowgate:group] = 0 AND [rowgate:outcome] = 'n') ORDER BY [rowgate:n];
+DECLARE @t16 TABLE ([rowgate:sequence] int, [rowgate:group] int, [rowgate:n] int, [rowgate:outcome] char(1), [rowgate:seen] int, [id] int NULL);
+INSERT INTO @t16 SELECT t17.[rowgate:sequence], [rowgate:group], [rowgate:n], [rowgate:outcome], COALESCE([rowgate:seen], 0), t19.[id] FROM (SELECT ROW_NUMBER() OVER (ORDER BY [rowgate:sequence]) AS [rowgate:sequence], [rowgate:group], [rowgate:n], [rowgate:outcome], [id] FROM @t1) t17 OUTER APPLY (SELECT TOP (1) 1 AS [rowgate:seen], t18.[id] FROM [dbo].[book] t18 WHERE t18.[id] = t17.[id]) t19;
+SELECT [rowgate:group] AS [rowgate:result0], [rowgate:n], [rowgate:outcome], [rowgate:seen], [id] FROM @t16 ORDER BY [rowgate:sequence];
+SELECT 1 AS [rowgate:result1], t21.[id] FROM (SELECT TOP (1) t22.[id], 1 AS [rowgate:row], t23.[rowgate:n] AS [rowgate:sort0] FROM (SELECT ROW_NUMBER() OVER (ORDER BY [rowgate:n], [rowgate:sequence]) AS [rowgate:n], [id] FROM @t16 WHERE [rowgate:outcome] IN ('i', 'u') AND [rowgate:seen] = 1) t23 JOIN [dbo].[book] t22 ON t22.[id] = t23.[id] ORDER BY [rowgate:sort0]) t21 ORDER BY t21.[rowgate:sort0];
 -- @p1 varchar = "a", @p2 nvarchar = "A", @p3 varchar = "rowgate upsert book"
 
 -- # a temporal table
@@ -119,10 +119,10 @@ END;
 INSERT INTO @t1 ([rowgate:group], [rowgate:n], [rowgate:outcome]) SELECT 0, [rowgate:n], 'n' FROM @t2 t10 WHERE NOT EXISTS (SELECT 1 FROM [dbo].[book] t9 WITH (UPDLOCK) WHERE t9.[isbn] = t10.[isbn]) ORDER BY [rowgate:n];
 DECLARE @t13 TABLE ([id] int NULL, [isbn] varchar(8000) COLLATE Latin1_General_CI_AS NULL);
 UPDATE t11 SET [title] = t12.[title] OUTPUT inserted.[id], inserted.[isbn] INTO @t13 FROM [dbo].[book] t11, @t2 t12 WHERE t11.[isbn] = t12.[isbn];
-INSERT INTO @t1 ([rowgate:group], [rowgate:n], [rowgate:outcome], [id]) SELECT 0, COALESCE(t12.[rowgate:n], 0), 'u', t11.[id] FROM @t13 t11 LEFT JOIN @t2 t12 ON t11.[isbn] = t12.[isbn];
-INSERT INTO [dbo].[book] ([isbn], [title]) OUTPUT 0, 0, 'i', inserted.[id] INTO @t1 ([rowgate:group], [rowgate:n], [rowgate:outcome], [id]) SELECT t14.[isbn], t14.[title] FROM @t2 t14 WHERE [rowgate:n] IN (SELECT [rowgate:n] FROM @t1 WHERE [rowgate:group] = 0 AND [rowgate:outcome] = 'n') ORDER BY [rowgate:n];
+INSERT INTO @t1 ([rowgate:group], [rowgate:n], [rowgate:outcome], [id]) SELECT 0, COALESCE(t12.[rowgate:n], 0), 'u', t14.[id] FROM @t13 t14 LEFT JOIN @t2 t12 ON t14.[isbn] = t12.[isbn];
+INSERT INTO [dbo].[book] ([isbn], [title]) OUTPUT 0, 0, 'i', inserted.[id] INTO @t1 ([rowgate:group], [rowgate:n], [rowgate:outcome], [id]) SELECT t15.[isbn], t15.[title] FROM @t2 t15 WHERE [rowgate:n] IN (SELECT [rowgate:n] FROM @t1 WHERE [rowgate:group] = 0 AND [rowgate:outcome] = 'n') ORDER BY [rowgate:n];
 SELECT [rowgate:group] AS [rowgate:result0], [rowgate:n], [rowgate:outcome], 1, [id] FROM @t1 ORDER BY [rowgate:sequence];
-SELECT 1 AS [rowgate:result1], t16.[id] FROM (SELECT TOP (1) t17.[id], 1 AS [rowgate:row], t18.[rowgate:n] AS [rowgate:sort0] FROM (SELECT ROW_NUMBER() OVER (ORDER BY [rowgate:n], [rowgate:sequence]) AS [rowgate:n], [id] FROM @t1 WHERE [rowgate:outcome] IN ('i', 'u')) t18 JOIN [dbo].[book] t17 ON t17.[id] = t18.[id] ORDER BY [rowgate:sort0]) t16 ORDER BY t16.[rowgate:sort0];
+SELECT 1 AS [rowgate:result1], t17.[id] FROM (SELECT TOP (1) t18.[id], 1 AS [rowgate:row], t19.[rowgate:n] AS [rowgate:sort0] FROM (SELECT ROW_NUMBER() OVER (ORDER BY [rowgate:n], [rowgate:sequence]) AS [rowgate:n], [id] FROM @t1 WHERE [rowgate:outcome] IN ('i', 'u')) t19 JOIN [dbo].[book] t18 ON t18.[id] = t19.[id] ORDER BY [rowgate:sort0]) t17 ORDER BY t17.[rowgate:sort0];
 -- @p1 varchar = "a", @p2 nvarchar = "A", @p3 varchar = "rowgate upsert book"
 
 -- # json: beside a relationship

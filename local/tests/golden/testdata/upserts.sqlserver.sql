@@ -172,9 +172,9 @@ END;
 INSERT INTO @t1 ([rowgate:group], [rowgate:n], [rowgate:outcome]) SELECT 0, [rowgate:n], 'n' FROM @t2 t13 WHERE NOT EXISTS (SELECT 1 FROM [dbo].[book] t12 WITH (UPDLOCK) WHERE t12.[isbn] = t13.[isbn]) ORDER BY [rowgate:n];
 DECLARE @t16 TABLE ([isbn] varchar(8000) COLLATE Latin1_General_CI_AS NULL);
 UPDATE t14 SET [stock] = DEFAULT OUTPUT inserted.[isbn] INTO @t16 FROM [dbo].[book] t14, @t2 t15 WHERE t14.[isbn] = t15.[isbn];
-INSERT INTO @t1 ([rowgate:group], [rowgate:n], [rowgate:outcome]) SELECT 0, COALESCE(t15.[rowgate:n], 0), 'u' FROM @t16 t14 LEFT JOIN @t2 t15 ON t14.[isbn] = t15.[isbn];
-INSERT INTO [dbo].[book] ([isbn], [title]) OUTPUT 0, 0, 'i' INTO @t1 ([rowgate:group], [rowgate:n], [rowgate:outcome]) SELECT t17.[isbn], t17.[title] FROM @t2 t17 WHERE [rowgate:n] IN (SELECT [rowgate:n] FROM @t1 WHERE [rowgate:group] = 0 AND [rowgate:outcome] = 'n') ORDER BY [rowgate:n];
-MERGE INTO [dbo].[book] WITH (UPDLOCK) AS t18 USING @t4 AS t19 ON t18.[isbn] = t19.[isbn] WHEN MATCHED THEN UPDATE SET [stock] = t19.[stock] WHEN NOT MATCHED THEN INSERT ([isbn], [title], [stock]) VALUES (t19.[isbn], t19.[title], t19.[stock]) OUTPUT 1, t19.[rowgate:n], CASE $action WHEN 'UPDATE' THEN 'u' ELSE 'i' END INTO @t1 ([rowgate:group], [rowgate:n], [rowgate:outcome]);
+INSERT INTO @t1 ([rowgate:group], [rowgate:n], [rowgate:outcome]) SELECT 0, COALESCE(t15.[rowgate:n], 0), 'u' FROM @t16 t17 LEFT JOIN @t2 t15 ON t17.[isbn] = t15.[isbn];
+INSERT INTO [dbo].[book] ([isbn], [title]) OUTPUT 0, 0, 'i' INTO @t1 ([rowgate:group], [rowgate:n], [rowgate:outcome]) SELECT t18.[isbn], t18.[title] FROM @t2 t18 WHERE [rowgate:n] IN (SELECT [rowgate:n] FROM @t1 WHERE [rowgate:group] = 0 AND [rowgate:outcome] = 'n') ORDER BY [rowgate:n];
+MERGE INTO [dbo].[book] WITH (UPDLOCK) AS t19 USING @t4 AS t20 ON t19.[isbn] = t20.[isbn] WHEN MATCHED THEN UPDATE SET [stock] = t20.[stock] WHEN NOT MATCHED THEN INSERT ([isbn], [title], [stock]) VALUES (t20.[isbn], t20.[title], t20.[stock]) OUTPUT 1, t20.[rowgate:n], CASE $action WHEN 'UPDATE' THEN 'u' ELSE 'i' END INTO @t1 ([rowgate:group], [rowgate:n], [rowgate:outcome]);
 SELECT [rowgate:group] AS [rowgate:result0], [rowgate:n], [rowgate:outcome], 1 FROM @t1 ORDER BY [rowgate:sequence];
 -- @p1 varchar = "a", @p2 nvarchar = "A", @p3 varchar = "b", @p4 varchar = "1", @p5 varchar = "rowgate upsert book"
 

@@ -11,6 +11,7 @@ import (
 	"github.com/rowgate/rowgate/shared/fault"
 	"github.com/rowgate/rowgate/shared/jsonpath"
 	"github.com/rowgate/rowgate/shared/model"
+	"github.com/rowgate/rowgate/shared/sqltext"
 )
 
 // The values of catalog.Server.Product.
@@ -177,7 +178,8 @@ func (b *Batch) jsonValue(document string, path jsonpath.Path) string {
 	}
 	path.Steps = slices.Clone(path.Steps)
 	for i := range path.Steps {
-		if path.Steps[i].Key = b.escapeText(path.Steps[i].Key); path.Steps[i].Key == "null" {
+		path.Steps[i].Key = b.escapeText(path.Steps[i].Key)
+		if path.Steps[i].Key == "null" {
 			path.Steps[i].Key = "null~z"
 		}
 	}
@@ -188,7 +190,8 @@ func (b *Batch) jsonValue(document string, path jsonpath.Path) string {
 // checkModifiable refuses keys that Babelfish's JSON_MODIFY would split, and so write to another place.
 func (q Quirks) checkModifiable(steps jsonpath.Steps) error {
 	for _, step := range steps {
-		if q.Babelfish && strings.ContainsFunc(step.Key, func(r rune) bool { return unicode.IsSpace(r) || strings.ContainsRune(`.[]"\`, r) }) {
+		if q.Babelfish && strings.ContainsFunc(step.Key,
+			func(r rune) bool { return unicode.IsSpace(r) || strings.ContainsRune(`.[]"\`, r) }) {
 			return fault.New(fault.Unsupported, "on Babelfish a JSON path that is written to cannot have the key %s, "+
 				"because of a space, dot, bracket, quote or backslash in it", fault.Quote(step.Key))
 		}
@@ -207,4 +210,14 @@ func (*Batch) Hint(entity *model.Entity) string {
 		return " WITH (SNAPSHOT)"
 	}
 	return ""
+}
+
+// UpdateWithOutput returns the row that an UPDATE with an OUTPUT clause changes, and the FROM items that it needs for that.
+// Given an alias, Babelfish would join the whole table to each changed row, so there the table goes by its name.
+func (b *Batch) UpdateWithOutput(entity *model.Entity) (row *sqltext.Scope, from []string) {
+	if b.Babelfish {
+		return b.TargetRow(entity), nil
+	}
+	row = b.Enter(nil)
+	return row, []string{b.From(entity, row)}
 }

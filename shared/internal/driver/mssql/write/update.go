@@ -26,11 +26,17 @@ func addUpdate(b *render.Batch, update *query.Update, capture []*model.Field) (l
 	}
 	if outputUnreliable(entity, model.Update) {
 		row := b.TargetRow(entity)
-		log.updateUnreported(updateWithoutOutput{place: "0", changes: b.Assignments(update.Set, row), where: []string{b.Filter(update.Where, row)}})
+		log.updateUnreported(updateWithoutOutput{
+			place: "0", changes: b.Assignments(update.Set, row), where: []string{b.Filter(update.Where, row)},
+		})
 		return log, nil
 	}
-	row := b.Enter(nil)
-	b.Add("UPDATE ", row.Alias, b.SetClause(b.Assignments(update.Set, row)), output, " FROM ", b.From(entity, row), sqltext.Where(b.Filter(update.Where, row)))
+	row, tables := b.UpdateWithOutput(entity)
+	from := ""
+	if len(tables) > 0 {
+		from = " FROM " + render.Commas(tables)
+	}
+	b.Add("UPDATE ", row.Alias, b.SetClause(b.Assignments(update.Set, row)), output, from, sqltext.Where(b.Filter(update.Where, row)))
 	if log == nil {
 		count = b.SelectResult("@@ROWCOUNT", nil, nil, "")
 	}
@@ -62,8 +68,10 @@ func (l *writeLog) updateUnreported(u updateWithoutOutput) {
 		}
 		where, expected = sqltext.Where(append(u.where, "("+among+")")...), l.expectedAfter(u.changes, row, matched)
 	}
-	l.Add("INSERT INTO ", l.columns(l.locator), " SELECT ", entry(u.group, u.place, quoted(database.Updated), expected), " FROM ", table, where, u.hint)
-	l.Add("IF EXISTS (SELECT 1 FROM ", l.name, " WHERE ", logGroup, " = ", strconv.Itoa(u.group), " AND ", logOutcome, " = ", quoted(database.Updated), ") ",
+	l.Add("INSERT INTO ", l.columns(l.locator), " SELECT ", entry(u.group, u.place, quoted(database.Updated), expected), " FROM ", table,
+		where, u.hint)
+	l.Add("IF EXISTS (SELECT 1 FROM ", l.name, " WHERE ", logGroup, " = ", strconv.Itoa(u.group), " AND ", logOutcome, " = ",
+		quoted(database.Updated), ") ",
 		"UPDATE ", row.Alias, l.SetClause(u.changes), where, u.hint)
 }
 
@@ -79,7 +87,8 @@ func (l *writeLog) expectedAfter(changes []render.Change, row *sqltext.Scope, ma
 		}
 	}
 	if moves && l.entity.Effects(model.Update).Instead { // another row that has the new key, or is given it, is not this one
-		values[0] = "CASE WHEN " + l.Same(row, l.locator, values) + " OR (SELECT COUNT(*) FROM " + matched + ") = 1 AND " + l.untaken(values) +
+		values[0] = "CASE WHEN " + l.Same(row, l.locator, values) + " OR (SELECT COUNT(*) FROM " + matched + ") = 1 AND " +
+			l.untaken(values) +
 			" THEN " + values[0] + " END"
 	}
 	return values

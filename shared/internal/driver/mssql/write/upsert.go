@@ -49,7 +49,8 @@ func (in *insertion) objects(group *database.Group) string {
 		}
 	}
 	if len(group.Rows) > 1 && !in.rows.Updates() {
-		in.Add("DELETE FROM ", objects, " WHERE ", in.matchable(), " AND ", render.Position, " NOT IN (SELECT MIN(", render.Position, ") FROM ", objects,
+		in.Add("DELETE FROM ", objects, " WHERE ", in.matchable(), " AND ", render.Position, " NOT IN (SELECT MIN(", render.Position,
+			") FROM ", objects,
 			" WHERE ", in.matchable(), " GROUP BY ", render.Commas(in.matchKeys()), ")", render.RecompileHint(len(group.Rows)))
 	}
 	return objects
@@ -79,7 +80,8 @@ func (in *insertion) matchIndex(group *database.Group) []string {
 			return nil
 		}
 	}
-	if len(group.Rows) <= render.ListedValues || width > mostCharacters || !in.rows.Updates() || !outputUnreliable(in.entity, model.Update) {
+	if len(group.Rows) <= render.ListedValues || width > mostCharacters || !in.rows.Updates() ||
+		!outputUnreliable(in.entity, model.Update) {
 		return nil
 	}
 	return []string{"UNIQUE (" + render.Commas(append(sqltext.Each(sqltext.Distinct(in.rows.Match.On), in.Name), render.Position)) + ")"}
@@ -119,7 +121,8 @@ func (in *insertion) changes(group *database.Group, row *sqltext.Scope, read fun
 		next := in.Replacement(row, field, read(field))
 		if shown := in.rows.Match.Shown[field]; shown != nil {
 			in.RefuseMasked(field)
-			next = "CASE WHEN " + next + " IS NOT NULL OR " + in.Condition(shown, row) + " THEN " + next + " ELSE " + in.Column(row, field) + " END"
+			next = "CASE WHEN " + next + " IS NOT NULL OR " + in.Condition(shown, row) + " THEN " + next + " ELSE " +
+				in.Column(row, field) + " END"
 		}
 		changes = append(changes, render.Change{Field: field, SQL: next})
 	}
@@ -143,13 +146,15 @@ func (in *insertion) merge(at int, objects string) {
 	}
 	outcome := "CASE $action WHEN 'UPDATE' THEN " + quoted(database.Updated) + " ELSE " + quoted(database.Inserted) + " END"
 	in.Add(sql, " WHEN NOT MATCHED THEN INSERT (", render.Commas(sqltext.Each(group.Fields, in.Name)), ") VALUES (",
-		render.Commas(in.Storable(object, group.Fields)), ")", in.output(at, object.Alias+"."+render.Position, outcome), render.RecompileHint(len(group.Rows)))
+		render.Commas(in.Storable(object, group.Fields)), ")", in.output(at, object.Alias+"."+render.Position, outcome),
+		render.RecompileHint(len(group.Rows)))
 }
 
 // updateThenInsert gives MERGE's result where there can be none.
 func (in *insertion) updateThenInsert(at int, objects string) {
 	group, row, object := &in.rows.Groups[at], in.Enter(nil), in.Enter(nil)
-	in.Add("INSERT INTO ", in.columns(nil), " SELECT ", entry(at, render.Position, quoted(database.Unmatched), nil), " FROM ", objects, " ", object.Alias,
+	in.Add("INSERT INTO ", in.columns(nil), " SELECT ", entry(at, render.Position, quoted(database.Unmatched), nil), " FROM ", objects, " ",
+		object.Alias,
 		" WHERE NOT EXISTS (SELECT 1 FROM ", in.From(in.entity, row), in.locking(), " WHERE ", in.matches(row, object), ") ORDER BY ",
 		render.Position, render.RecompileHint(len(group.Rows)))
 	switch {
@@ -159,20 +164,26 @@ func (in *insertion) updateThenInsert(at int, objects string) {
 	default:
 		in.updateMatches(at, objects)
 	}
-	in.unordered = in.unordered || len(group.Rows) > 1 && in.rows.Updates() && !in.noOutput && !in.oneByOne(group) // inserted rows get no position
+	// inserted rows get no position
+	in.unordered = in.unordered || len(group.Rows) > 1 && in.rows.Updates() && !in.noOutput && !in.oneByOne(group)
 	in.insertStaged(at, objects, render.Position+" IN (SELECT "+render.Position+" FROM "+in.name+" WHERE "+logGroup+" = "+strconv.Itoa(at)+
 		" AND "+logOutcome+" = "+quoted(database.Unmatched)+")")
 }
 
 func (in *insertion) updateMatches(at int, objects string) {
-	group, row, object := &in.rows.Groups[at], in.Enter(nil), in.Enter(nil)
+	target, tables := in.UpdateWithOutput(in.entity)
+	group, object := &in.rows.Groups[at], in.Enter(nil)
 	// Babelfish's OUTPUT cannot name the object, so the changed rows are matched to theirs again.
 	on, hint := in.rows.Match.On, render.RecompileHint(len(group.Rows))
 	kept := sqltext.Distinct(slices.Concat(in.logged, on))
 	changed := in.OutputTable(in.entity, in.Declare(kept))
-	in.Add("UPDATE ", row.Alias, in.setFrom(group, row, object), " OUTPUT ", render.Commas(in.Copies(inserted, kept)), " INTO ", changed, " FROM ",
-		in.From(in.entity, row), ", ", objects, " ", object.Alias, sqltext.Where(in.matches(row, object), in.Filter(in.rows.Match.Where, row)), hint)
-	in.Add("INSERT INTO ", in.columns(in.logged), " SELECT ", entry(at, "COALESCE("+object.Alias+"."+render.Position+", 0)", quoted(database.Updated), in.Columns(row, in.logged)),
+	in.Add("UPDATE ", target.Alias, in.setFrom(group, target, object), " OUTPUT ", render.Commas(in.Copies(inserted, kept)),
+		" INTO ", changed,
+		" FROM ", render.Commas(append(tables, objects+" "+object.Alias)),
+		sqltext.Where(in.matches(target, object), in.Filter(in.rows.Match.Where, target)), hint)
+	row := in.Enter(nil)
+	in.Add("INSERT INTO ", in.columns(in.logged), " SELECT ",
+		entry(at, "COALESCE("+object.Alias+"."+render.Position+", 0)", quoted(database.Updated), in.Columns(row, in.logged)),
 		" FROM ", changed, " ", row.Alias, " LEFT JOIN ", objects, " ", object.Alias, " ON ", in.sameMatchValues(row, object), hint)
 }
 
