@@ -35,6 +35,8 @@ type Driver interface {
 	Exec(ctx context.Context, statements ...Statement) ([]Rows, error)
 	// Begin sends nothing: the transaction begins with its first statement.
 	Begin(ctx context.Context, session database.Session, attempt Attempt) (Tx, error)
+	// OpenSandbox begins a Sandbox on the writer, and runs a user's SQL script in it. One can be open at a time.
+	OpenSandbox(ctx context.Context, script string) (Sandbox, error)
 	Ping(ctx context.Context) error
 	Close()
 }

@@ -40,6 +40,8 @@ func (adapter) Exec(context.Context, ...driver.Statement) ([]driver.Rows, error)
 	return nil, noPlainSQL()
 }
 
+func (adapter) OpenSandbox(context.Context, string) (driver.Sandbox, error) { return nil, noPlainSQL() }
+
 func noPlainSQL() error {
 	return fault.New(fault.Internal, "Rowgate's own tables need an engine from app.New, and not one from engine.New")
 }

@@ -95,6 +95,15 @@ func (d *Driver) Introspect(ctx context.Context) (*catalog.Snapshot, error) {
 	return snapshot, err
 }
 
+// OpenSandbox implements driver.Driver.
+func (d *Driver) OpenSandbox(ctx context.Context, script string) (driver.Sandbox, error) {
+	sandbox, err := d.writer.OpenSandbox(ctx, script, write.FullDepth)
+	if err != nil {
+		return nil, err
+	}
+	return sandbox, nil
+}
+
 // Ping implements driver.Driver.
 func (d *Driver) Ping(ctx context.Context) error {
 	return d.writer.With(ctx, nil, func(c *conn.Conn) error {

@@ -91,6 +91,15 @@ func (d *Driver) Begin(ctx context.Context, session database.Session, attempt dr
 	return write.NewTransaction(tx, attempt, &d.disabled), nil
 }
 
+// OpenSandbox implements driver.Driver.
+func (d *Driver) OpenSandbox(ctx context.Context, script string) (driver.Sandbox, error) {
+	sandbox, err := d.writer.OpenSandbox(ctx, script)
+	if err != nil {
+		return nil, err
+	}
+	return sandbox, nil
+}
+
 // Ping implements driver.Driver.
 func (d *Driver) Ping(ctx context.Context) error {
 	_, err := d.Exec(ctx, driver.Statement{SQL: "SELECT 1"})

@@ -5,6 +5,7 @@ import (
 	"context"
 	"database/sql"
 	"database/sql/driver"
+	"sync/atomic"
 	"time"
 
 	mssql "github.com/microsoft/go-mssqldb"
@@ -30,6 +31,8 @@ type Pool struct {
 	sessionKeys    sessionKeys
 	// LongIdleAfter is the pause in which a frozen function's connection may have been dropped without a word.
 	LongIdleAfter time.Duration
+	// sandbox, while it is open, has the one connection that the pool gives out.
+	sandbox atomic.Pointer[Sandbox]
 }
 
 // NewPool checks a connection string. It does not connect.
@@ -83,6 +86,8 @@ type lease struct {
 	LongIdle bool
 	// MustClose is set when the connection must serve no other request.
 	MustClose bool
+	// sandbox is set when the connection is lent by one.
+	sandbox *Sandbox
 	// declaresParameters is set when sp_executesql can be called by its name, which on Babelfish it cannot.
 	declaresParameters bool
 }
@@ -92,6 +97,10 @@ func (p *Pool) Acquire(ctx context.Context, session database.Session) (c *Conn, 
 	c = &Conn{Pool: p, session: session}
 	if database.IsDryRun(ctx) {
 		return c, nil
+	}
+	if sandbox := p.sandbox.Load(); sandbox != nil {
+		c.Lease, err = sandbox.lend(ctx)
+		return c, err
 	}
 	if err := database.AwaitHeadStart(ctx, p); err != nil {
 		return nil, err
@@ -125,6 +134,10 @@ func (p *Pool) Acquire(ctx context.Context, session database.Session) (c *Conn, 
 // Release returns the connection to the pool, or closes it if its state is in doubt.
 func (l *lease) Release() {
 	if l == nil {
+		return
+	}
+	if l.sandbox != nil {
+		<-l.sandbox.busy
 		return
 	}
 	if !l.LongIdle { // to be checked out is not to have been used

@@ -68,6 +68,9 @@ func (t *transaction) isolateUpsert(rows *database.Batch) error {
 }
 
 func (t *transaction) useSnapshot() error {
+	if t.Sandbox() != nil { // its transaction has begun, and stores nothing that a rival could spoil
+		return nil
+	}
 	if t.open && !t.wantsSnapshot {
 		return driver.FallBack(readCommitted, nil, nil)
 	}

@@ -25,7 +25,7 @@ func (t *transaction) Call(ctx context.Context, call *query.Call) (query.CallRes
 			return query.CallResult{}, t.markStale(err)
 		}
 	}
-	if call.Alone && call.Routine.OwnsTransaction {
+	if call.Routine.OwnsTransaction && (call.Alone || t.Sandbox() != nil) {
 		return t.callOutside(ctx, call)
 	}
 	b := t.NewBatch()
@@ -48,6 +48,8 @@ func (t *transaction) Call(ctx context.Context, call *query.Call) (query.CallRes
 func (t *transaction) checkDepth(call *query.Call, depth int) error {
 	t.depth = depth
 	switch {
+	case depth < FullDepth && t.Sandbox() != nil:
+		return t.Sandbox().Refuse(call.Entity.Name)
 	case depth > FullDepth:
 		return fault.New(fault.Unsupported, "%s began a transaction and did not end it; the request was rolled back", call.Entity.Name)
 	case depth == 1:
@@ -63,6 +65,9 @@ func (t *transaction) checkDepth(call *query.Call, depth int) error {
 
 // callOutside runs a procedure as it runs for any other client: in no transaction but its own.
 func (t *transaction) callOutside(ctx context.Context, call *query.Call) (query.CallResult, error) {
+	if sandbox := t.Sandbox(); sandbox != nil {
+		return query.CallResult{}, sandbox.Refuse(call.Entity.Name)
+	}
 	t.open = true
 	b := t.NewBatch()
 	t.queuedSent = 0 // a first try may have rolled them back

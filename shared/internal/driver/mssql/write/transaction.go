@@ -42,6 +42,9 @@ type transaction struct {
 
 // NewTransaction returns a transaction on a checked-out connection. Its first write begins it.
 func NewTransaction(c *conn.Conn, attempt driver.Attempt) driver.Tx {
+	if c.Sandbox() != nil { // the sandbox has begun it
+		return &transaction{Conn: c, attempt: attempt, depth: FullDepth}
+	}
 	return &transaction{Conn: c, attempt: attempt, wantsSnapshot: attempt.Refused(readCommitted, nil)}
 }
 
@@ -142,6 +145,9 @@ func (t *transaction) Commit(ctx context.Context) error {
 func (t *transaction) sendCommit(ctx context.Context) error {
 	checkDepth := "IF @@TRANCOUNT <> " + strconv.Itoa(t.depth) + " " + render.Raise(render.TransactionDisturbed) + ";"
 	commit := strings.Repeat("\nCOMMIT;", t.depth)
+	if sandbox := t.Sandbox(); sandbox != nil {
+		commit = sandbox.Keep()
+	}
 	if t.queuedSent == len(t.queued) {
 		started := time.Now()
 		err := t.Control(ctx, checkDepth+commit)
@@ -175,6 +181,9 @@ func (t *transaction) Rollback(ctx context.Context) {
 }
 
 func (t *transaction) undo(ctx context.Context) error {
+	if sandbox := t.Sandbox(); sandbox != nil {
+		return sandbox.Undo(ctx)
+	}
 	err := t.Control(ctx, "IF @@TRANCOUNT > 0 ROLLBACK;")
 	t.depth, t.open = 0, err != nil
 	return err

@@ -45,6 +45,10 @@ func (c *canceller) HandleUnwatchAfterCancel() {
 
 // release returns a connection to its pool, which drops it if it is closed or in a transaction.
 func (c Conn) release(held *pgxpool.Conn) {
+	if c.sandbox != nil {
+		<-c.sandbox.busy
+		return
+	}
 	if c.state.mustClose {
 		ctx, stop := context.WithTimeout(context.Background(), database.CancelGrace)
 		defer stop()

@@ -22,6 +22,8 @@ type Conn struct {
 	session database.Session
 	// tx is nil for a read outside a transaction.
 	tx *txState
+	// sandbox is set when the connection is lent by one.
+	sandbox *Sandbox
 }
 
 // connectionState is what is known of a connection between requests.

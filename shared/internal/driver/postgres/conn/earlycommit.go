@@ -17,7 +17,7 @@ import (
 // CanCommitEarly reports whether a write may take its COMMIT along. On a connection that has long been idle it may not:
 // if that turns out to be dead, only a write that has not asked to commit is safe to send again.
 func (t *Tx) CanCommitEarly() bool {
-	return !t.hasLeft && !t.leaveNext && (t.state == nil || !t.state.longIdle)
+	return t.sandbox == nil && !t.hasLeft && !t.leaveNext && (t.state == nil || !t.state.longIdle)
 }
 
 // IsEmpty reports whether the transaction holds nothing yet.

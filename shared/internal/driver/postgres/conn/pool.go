@@ -9,6 +9,7 @@ import (
 	"slices"
 	"strconv"
 	"strings"
+	"sync/atomic"
 	"time"
 
 	"github.com/jackc/pgx/v5/pgconn"
@@ -33,7 +34,9 @@ type Pool struct {
 	maxResultBytes int
 	// resetSQL is the statement that resets a session.
 	resetSQL string
-	server   driver.Server
+	// sandbox, while it is open, has the one connection that the pool gives out.
+	sandbox atomic.Pointer[Sandbox]
+	server  driver.Server
 }
 
 // NewPool checks a connection string. It does not connect.
@@ -114,6 +117,9 @@ func (p *Pool) configure(given settings) (*pgxpool.Config, error) {
 func (p *Pool) acquire(ctx context.Context) (held *pgxpool.Conn, _ Conn, err error) {
 	if database.IsDryRun(ctx) {
 		return nil, Conn{pool: p}, nil
+	}
+	if sandbox := p.sandbox.Load(); sandbox != nil {
+		return sandbox.lend(ctx)
 	}
 	if err := database.AwaitHeadStart(ctx, p); err != nil {
 		return nil, Conn{}, err

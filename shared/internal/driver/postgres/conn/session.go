@@ -27,7 +27,7 @@ func (c Conn) surroundingSteps(steps []step, runsCode bool) (before, after []ste
 		for _, sql := range c.pool.endStatements("COMMIT", runsCode) {
 			after = append(after, step{sql: sql})
 		}
-		before = c.withConnectionTimeout(slices.Concat([]step{{sql: begin, flush: true}}, jit, c.callerSettings(true)))
+		before = c.withConnectionTimeout(slices.Concat([]step{{sql: c.beginSQL(), flush: true}}, jit, c.callerSettings(true)))
 		c.state.timeout = "" // the session is reset, or else belongs to a pooler
 		return before, after
 	}
@@ -53,6 +53,8 @@ func nestsSubqueries(s step) bool { return strings.Count(s.sql, "(SELECT ") > 1 
 // transaction of its own, so that if it fails the pooler is left with a session that it must drop.
 func (p *Pool) endStatements(verb string, dirty bool) []string {
 	switch {
+	case p.sandbox.Load() != nil:
+		return sandboxEnd(verb)
 	case !dirty:
 		return []string{verb}
 	case verb == "COMMIT" && p.Pooled:

@@ -76,8 +76,8 @@ func (p *txState) surroundingSteps(c Conn, runsCode bool) (before, after []step)
 		return c.withConnectionTimeout(c.callerSettings(true)), nil
 	case !p.begun:
 		p.begun = true
-		first := step{sql: begin, flush: true}
-		if p.repeatableRead {
+		first := step{sql: c.beginSQL(), flush: true}
+		if p.repeatableRead && c.sandbox == nil {
 			first.sql = "BEGIN ISOLATION LEVEL REPEATABLE READ"
 		}
 		before = c.withConnectionTimeout(slices.Concat([]step{first}, c.withoutJIT(true), c.callerSettings(true)))

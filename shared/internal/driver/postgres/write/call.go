@@ -43,6 +43,9 @@ func (t *transaction) call(ctx context.Context, call *query.Call) (query.CallRes
 	if err == nil || fault.Of(err).Detail != sqlstate.EndedTransaction || !call.Alone {
 		return result, err
 	}
+	if err := t.RefuseToLeave(call.Entity.Name); err != nil {
+		return result, err
+	}
 	// The procedure has its own COMMIT, which is allowed only outside a transaction. Nothing of the first try remains.
 	t.LeaveTransaction()
 	result, err = t.callProcedure(ctx, call)
