@@ -82,7 +82,7 @@ func (s *Session) explainMiss(ctx context.Context, tx driver.Tx, step *step) err
 			return err
 		}
 		// With nothing else that could have kept the write from the row, a rival has changed the row and then changed it back.
-		onlyCause := len(demands.Unchanged) == 0 && entity.Grant(s.Role(), action).Policy == ""
+		onlyCause := len(demands.Unchanged) == 0 && !entity.Grant(s.Role(), action).LimitsRows()
 		if !holds || onlyCause {
 			return missed(fault.PreconditionFailed, work.PreconditionFailed, "the row of %s has changed since it was read", entity.Name)
 		}
@@ -103,7 +103,7 @@ func (s *Session) explainMiss(ctx context.Context, tx driver.Tx, step *step) err
 	if !visible && step.Insert == nil {
 		return missed(fault.NotFound, work.Absent, "%s has no row with this key", entity.Name)
 	}
-	if entity.Logic != nil && entity.Logic.RowSecurity && entity.Grant(s.Role(), action).Policy == "" {
+	if entity.Logic != nil && entity.Logic.RowSecurity && !entity.Grant(s.Role(), action).LimitsRows() {
 		return missed(fault.CheckFailed, work.OutsidePolicy, "the row is outside a row-level security policy of the database")
 	}
 	const usual = "the row is outside the role's %s policy for %s"

@@ -48,7 +48,9 @@ func (x *exchange) put(ctx context.Context) (response gateway.Response, err erro
 		step.Insert = insert
 	}
 	// A role that could have created the row is owed the reason why it was not changed.
-	step.ByKey.TellPolicy = !mustExist && x.grant(model.Create) != nil && x.grant(model.Update).Policy != "" && x.readsKey()
+	// So is one with several rules, for which the reason may be a field.
+	owedReason := !mustExist && x.grant(model.Create) != nil || len(x.grant(model.Update).EachRule()) > 1
+	step.ByKey.TellPolicy = owedReason && x.grant(model.Update).LimitsRows() && x.readsKey()
 
 	response, err = x.run(ctx, step, func(result work.Result) work.Answer {
 		if result.Inserted {
