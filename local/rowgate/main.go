@@ -86,7 +86,7 @@ Exit codes: 0 done, 1 failed, 2 bad command line, 3 faulty config,
 	root.AddCommand(demoCommand(), initCommand(), importCommand(), validateCommand(), bundleCommand(), serveCommand(),
 		mcpCommand(), tokenCommand(), exportCommand(), explainCommand(), packageCommand(), checkCommand(), catalogCommand())
 	root.AddCommand(addCommand(), deployCommand(), installCommand(), eventsCommand(), versionCommand())
-	root.AddCommand(diffCommand())
+	root.AddCommand(diffCommand(), testCommand())
 	root.PersistentFlags().String("env-file", "", "a `FILE` of NAME=VALUE lines, for the variables that the shell has not set")
 	return root
 }

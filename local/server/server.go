@@ -2,6 +2,7 @@
 package server
 
 import (
+	"context"
 	"net/http"
 
 	"github.com/rowgate/rowgate/shared/app"
@@ -81,6 +82,11 @@ func (s *Server) ServeHTTP(w http.ResponseWriter, r *http.Request) {
 		return
 	}
 	s.route(r.URL.Path).gateway.ServeHTTP(w, r)
+}
+
+// Try is app.App's, for a server that was built with app.Options.Trials.
+func (s *Server) Try(ctx context.Context, trial *app.Trial, work func()) (advanced []string, err error) {
+	return s.app.Try(ctx, trial, work)
 }
 
 // FrontEnd returns the front end that owns path, for a caller that supplies the identity itself.

@@ -45,6 +45,8 @@ type Options struct {
 	WakeWorker func()
 	// Handlers, if set, is called in place of the config's handlers.
 	Handlers handler.Caller
+	// Trials builds an app that answers requests only inside Try.
+	Trials bool
 }
 
 // App is all that a front end needs.
@@ -57,10 +59,16 @@ type App struct {
 	// limiter is nil unless a role has a rate limit.
 	limiter *ratelimit.Limiter
 	aws     login.ConfigLoader
+	// trials is nil unless Options.Trials is set.
+	trials *trials
 }
 
 // New builds the app. It does not connect: the first request does.
 func New(b *bundle.Bundle, options Options) (*App, error) {
+	var trials trials
+	if options.Trials {
+		options = trials.options(options)
+	}
 	settings, err := settingsOf(b, options)
 	if err != nil {
 		return nil, err
@@ -74,8 +82,8 @@ func New(b *bundle.Bundle, options Options) (*App, error) {
 	if err != nil {
 		return nil, err
 	}
-	if tunnel, _ := login.ChosenTunnel(); tunnel != "" { // opening the database reports a faulty one
-		settings.DataSource.ReaderConnectionString = "" // a tunnel leads to one server
+	if tunnel, _ := login.ChosenTunnel(); tunnel != "" || options.Trials { // opening the database reports a faulty one
+		settings.DataSource.ReaderConnectionString = "" // a tunnel leads to one server, and a trial's rows are on one
 	}
 	connections := 2 // a function serves one request at a time
 	if !options.Deployed {
@@ -111,6 +119,9 @@ func New(b *bundle.Bundle, options Options) (*App, error) {
 		return nil, err
 	}
 	app.Engine.TakeErrorsFromDatabase(settings.Runtime.ErrorsFromDatabase)
+	if options.Trials {
+		trials.connect(app)
+	}
 	if err := app.connectHandlers(b, options); err != nil {
 		app.Close()
 		return nil, err

@@ -18,6 +18,7 @@ type Authorizer struct {
 	policies     sync.Map // policyKey to query.Expr
 	standIns     sync.Map // a masked *model.Field to its stand-in
 	standInCount atomic.Int64
+	observer     *ruleObserver
 }
 
 // Access is one caller's view of the model, for one request.
@@ -54,6 +55,11 @@ func (a *Access) Role() string { return a.role }
 // Grant returns the role's grant of an action, or a Forbidden error. Where no grant could help, it says that instead.
 func (a *Access) Grant(entity *model.Entity, action model.Action) (*model.Grant, error) {
 	if grant := entity.Grant(a.role, action); grant != nil {
+		if len(grant.Rules) == 0 {
+			a.noteRules(entity, action, grant)
+		} else if action == model.Read || action == model.Delete { // which rules a write has depends on its fields
+			a.noteRules(entity, action, grant.Rules...)
+		}
 		return grant, nil
 	}
 	if entity.ReadOnly && action != model.Read && entity.Permission(a.role) != nil {
@@ -97,7 +103,10 @@ func (a *Access) mayFollow(relationship *model.Relationship) error {
 
 // Call refuses a procedure on which the role has no action at all.
 func (a *Access) Call(entity *model.Entity) error {
-	if len(entity.Permission(a.role)) > 0 {
+	if permission := entity.Permission(a.role); len(permission) > 0 {
+		for action, grant := range permission {
+			a.noteRules(entity, action, grant)
+		}
 		return nil
 	}
 	_, err := a.Grant(entity, model.Execute)

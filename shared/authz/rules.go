@@ -34,6 +34,7 @@ func (a *Access) rulesFor(entity *model.Entity, action model.Action, grant *mode
 		return nil, fault.New(fault.Forbidden, "no one rule lets the role %s %s %s with just the fields (%s)",
 			fault.Quote(a.caller.Role), action, entity.Name, model.Names(slices.Concat(given, copied)))
 	}
+	a.noteRules(entity, action, rules...)
 	return rules, nil
 }
 

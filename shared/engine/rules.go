@@ -231,3 +231,8 @@ func cellsOf(row query.Row, fields []*model.Field) []query.Cell {
 	}
 	return cells
 }
+
+// ObserveRules has observe told of each rule that a request is judged by. Call it before any request.
+func (e *Engine) ObserveRules(observe func(entity *model.Entity, action model.Action, rule *model.Grant)) {
+	e.authorizer.ObserveRules(observe)
+}

@@ -26,6 +26,9 @@ func (g *Gateway) identify(ctx context.Context, r *Request) (identity.Caller, er
 	if r.arrival.Socket != nil {
 		return r.arrival.Socket.Caller, nil
 	}
+	if g.options.Identify != nil {
+		return g.options.Identify()
+	}
 	authenticator := g.options.Authenticator
 	if authenticator == nil {
 		return identity.Caller{Role: identity.Anonymous}, nil

@@ -41,6 +41,8 @@ type Options struct {
 	Host config.Host
 	// Authenticator may be nil: everyone is then anonymous.
 	Authenticator *identity.Authenticator
+	// Identify, if set, names the caller whatever the request says. It is for tests of a config.
+	Identify func() (identity.Caller, error)
 	// Middleware sees each request, in this order, once its caller is known and before its body is decoded.
 	Middleware []Middleware
 	// Admit, if set, may refuse a request once its caller is known.
