@@ -125,6 +125,9 @@ func printImport(cmd *cobra.Command, output string, result hasura.Result) {
 	if result.Actions+result.Hooks > 0 {
 		say(cmd, "  %s and %s, whose handlers are in handlers.", count(result.Actions, "action"), count(result.Hooks, "hook"))
 	}
+	if result.Events+result.Schedules > 0 {
+		say(cmd, "  %s and %s.", count(result.Events, "event"), count(result.Schedules, "schedule"))
+	}
 	if result.ListedOperations > 0 {
 		say(cmd, "  An allow list of %s.", count(result.ListedOperations, "operation"))
 	}

@@ -21,9 +21,9 @@ func producerFor(settings config.Settings, db driver.Driver, options Options) *o
 		return nil
 	}
 	producer := &outbox.Producer{
-		DatabaseType: settings.DataSource.DatabaseType,
-		Check:        install.NewGuard(db, install.WorkerNeeds(settings.Runtime.Worker)...).Check,
-		Wake:         func(context.Context) {},
+		Store: outbox.New(db, settings.DataSource.DatabaseType),
+		Check: install.NewGuard(db, install.WorkerNeeds(settings.Runtime.Worker)...).Check,
+		Wake:  func(context.Context) {},
 	}
 	if function := os.Getenv("ROWGATE_WORKER_FUNCTION"); options.WakeWorker != nil {
 		producer.Wake = func(context.Context) { options.WakeWorker() }

@@ -20,8 +20,11 @@ func (b *builder) readActions() {
 	b.Include(problems)
 	b.actionSet = set
 	for _, a := range set.Actions {
-		configcheck.CheckHandler(config.Text{Value: a.Handler, At: a.At.Get("handler")}, true, b.file, b.Report)
 		b.checkActionRoutes(a)
+		if a.ResultOf != nil { // all else is that action's
+			continue
+		}
+		configcheck.CheckHandler(config.Text{Value: a.Handler, At: a.At.Get("handler")}, true, b.file, b.Report)
 		known := b.file.Settings.Runtime.Host.Authentication.Roles
 		for _, role := range a.At.Get("roles").Elements() {
 			listed := slices.ContainsFunc(known, func(name string) bool { return strings.EqualFold(name, role.Text) })
@@ -109,19 +112,19 @@ func (b *builder) checkScalars(at *config.Node, fields []*action.Field, returns 
 func (b *builder) rootFieldOwner(a *action.Action, taken spell.Namespace) string {
 	if b.speaksDAB() {
 		if a.Query {
-			return taken[names.Query+"."+a.Name]
+			return taken[names.Query+"."+a.GraphQLName()]
 		}
-		return taken[names.Mutation+"."+a.Name]
+		return taken[names.Mutation+"."+a.GraphQLName()]
 	}
 	switch namespace := b.style().Namespace; {
-	case namespace == a.Name:
+	case namespace == a.GraphQLName():
 		return "runtime.graphql.naming.namespace"
 	case namespace != "":
 		return "" // the entities' fields are inside it
 	case a.Query:
-		return taken["query_root."+a.Name]
+		return taken["query_root."+a.GraphQLName()]
 	default:
-		return taken["mutation_root."+a.Name]
+		return taken["mutation_root."+a.GraphQLName()]
 	}
 }
 

@@ -14,11 +14,12 @@ const (
 	maxSweepMinutes                      = 7 * 24 * 60
 )
 
-// Worker holds all that functions/worker does: events, schedules and runtime.events.
+// Worker holds all that functions/worker does: events, schedules, asynchronous actions and runtime.events.
 // Its text is as the config has it, since a database's triggers and a stack's schedules are written from it.
 type Worker struct {
 	Events    []Event
 	Schedules []Schedule
+	Actions   []AsynchronousAction
 	// Sweep is the time between looks for other writers' changes. It is 0 if there are none.
 	Sweep time.Duration
 	// DefaultSweep is set when the config leaves Sweep to Rowgate.
@@ -61,6 +62,13 @@ type Schedule struct {
 	Delivery
 }
 
+// AsynchronousAction is a member of actions that the worker carries out.
+type AsynchronousAction struct {
+	Name    string
+	Handler Text
+	Delivery
+}
+
 // worker returns nil if the config gives the worker nothing to do.
 func (r *reader) worker(root *Node) *Worker {
 	sweep := root.Get("runtime", "events", "sweep-minutes")
@@ -71,7 +79,13 @@ func (r *reader) worker(root *Node) *Worker {
 	for _, n := range root.Get("schedules").Members() {
 		w.Schedules = append(w.Schedules, r.schedule(n))
 	}
-	if len(w.Events)+len(w.Schedules) == 0 {
+	for _, n := range root.Get("actions").Members() {
+		if n.Get("asynchronous").Text == "true" {
+			once := Delivery{Concurrency: defaultConcurrency}
+			w.Actions = append(w.Actions, AsynchronousAction{Name: n.Key, Handler: asWritten(n.Get("handler")), Delivery: once})
+		}
+	}
+	if len(w.Events)+len(w.Schedules)+len(w.Actions) == 0 {
 		return nil
 	}
 	return w

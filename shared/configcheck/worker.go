@@ -24,6 +24,9 @@ func checkWorker(file *config.File, report *Report) {
 	for _, schedule := range worker.Schedules {
 		checkSchedule(schedule, file, report)
 	}
+	for _, action := range worker.Actions {
+		checkAsynchronousAction(action, file, report)
+	}
 }
 
 // A name becomes part of a trigger's, which PostgreSQL cuts at 63 bytes, and SQL Server takes in any letter case.
@@ -86,11 +89,27 @@ func checkSchedule(schedule config.Schedule, file *config.File, report *Report) 
 	}
 }
 
+func checkAsynchronousAction(action config.AsynchronousAction, file *config.File, report *Report) {
+	const longestName = 100
+	if len(action.Name) > longestName {
+		report.Fail(action.Handler.At.Parent, "shorten it", "an asynchronous action's name may have %d characters", longestName)
+	}
+	handler := file.Handlers[action.Handler.Value]
+	checkWorkerTimeout(handler, action.Handler, report)
+	if handler != nil && (handler.ForwardAll || len(handler.Forward) > 0) {
+		report.Warn(action.Handler.At, "read session_variables or claims in the handler",
+			"an asynchronous action forwards no header, since the outbox must not hold a token")
+	}
+}
+
 // longestDelivery leaves the worker, which Lambda ends after 15 minutes, time to start a delivery and to record its outcome.
 const longestDelivery = 10 * time.Minute
 
 func checkWorkerHandler(name config.Text, file *config.File, report *Report) {
-	handler := CheckHandler(name, false, file, report)
+	checkWorkerTimeout(CheckHandler(name, false, file, report), name, report)
+}
+
+func checkWorkerTimeout(handler *config.Handler, name config.Text, report *Report) {
 	if handler != nil && handler.Timeout > longestDelivery {
 		report.Fail(name.At, "lower its timeout-seconds, or use a queue", "the worker waits at most %.0f seconds for a handler",
 			longestDelivery.Seconds())

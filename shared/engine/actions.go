@@ -66,6 +66,9 @@ func (s *Session) callAction(ctx context.Context, call *work.ActionCall) error {
 	if database.IsDryRun(ctx) {
 		return fault.New(fault.Unsupported, "%s is answered by the handler %s, which a dry run does not call", a.Name, a.Handler)
 	}
+	if a.Answer != nil || a.ResultOf != nil {
+		return s.callAsynchronous(ctx, call)
+	}
 	header := http.Header{}
 	if key := idempotency.KeyFrom(ctx); key != "" && !a.Query {
 		header.Set("Idempotency-Key", key)

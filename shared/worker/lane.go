@@ -15,7 +15,8 @@ const (
 	// stopGrace is how long deliveries may go on once the worker is told to stop. As long again is allowed to record them.
 	stopGrace = 2 * time.Second
 	// exchangeTries is how often a lane tries to record outcomes before it leaves their leases to run out.
-	exchangeTries = 6
+	exchangeTries   = 6
+	exchangeTimeout = time.Minute
 )
 
 // lane works on one queue until it is empty. It claims an event only when it can start on it at once, so no lease runs out in a buffer.
@@ -67,7 +68,7 @@ func (l *lane) work(ctx context.Context) error {
 				return err
 			}
 			l.send(sendCtx, batch.Events)
-			if batch.Held > 0 { // those took the place of events that can go now
+			if batch.Held > 0 || len(l.outcomes) > 0 { // those took the place of events that can go now
 				continue
 			}
 		}
@@ -102,14 +103,17 @@ func (l *lane) exchange(ctx context.Context, count int) (outbox.Batch, error) {
 		Name: l.queue.name, Lease: l.lease, LeaseFor: l.queue.leaseTime(), Count: count, Bytes: laneBytes - l.sendingBytes, From: l.from,
 	}
 	for failures := 0; ; failures++ {
-		// An answer that comes late would leave less of the lease than the handler may take.
-		attempt, cancel := context.WithTimeout(ctx, leaseMargin)
+		started := time.Now()
+		attempt, cancel := context.WithTimeout(ctx, exchangeTimeout)
 		batch, err := l.store.Exchange(attempt, l.outcomes, claim)
 		cancel()
 		if err == nil {
 			l.outcomes, l.from = nil, batch.Reached
 			if len(batch.Events)+batch.Held < count {
 				l.from = time.Time{}
+			}
+			if time.Since(started) > leaseMargin {
+				l.release(&batch)
 			}
 			return batch, nil
 		}
@@ -118,6 +122,14 @@ func (l *lane) exchange(ctx context.Context, count int) (outbox.Batch, error) {
 		}
 		time.Sleep(pauseAfter(failures))
 	}
+}
+
+// release gives back events whose claim took so long that their lease could end before the handler has.
+func (l *lane) release(batch *outbox.Batch) {
+	for _, event := range batch.Events {
+		l.outcomes = append(l.outcomes, outbox.Outcome{Seq: event.Seq, Verdict: outbox.Release})
+	}
+	batch.Events = nil
 }
 
 func (l *lane) send(ctx context.Context, events []outbox.Event) {

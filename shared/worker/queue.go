@@ -52,6 +52,10 @@ func (w *Worker) newQueues(handlers map[string]*config.Handler) map[string]*queu
 		body := func(e outbox.Event) ([]byte, error) { return scheduleBody(schedule, e) }
 		add(w.toHandler(handlers[schedule.Handler.Value], schedule.Name, body), outbox.ScheduleName(schedule.Name), schedule.Delivery)
 	}
+	for _, declared := range w.settings.Actions {
+		a := w.bundle.Model.Actions().Find(declared.Name)
+		add(w.toAction(a, handlers[a.Handler]), outbox.ActionName(a.Name), declared.Delivery)
+	}
 	return queues
 }
 

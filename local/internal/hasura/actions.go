@@ -68,8 +68,9 @@ func (p *pass) actions() (actions, types value) {
 
 func (p *pass) customAction(owner part, name string) (value, error) {
 	definition := p.object(owner.at.Get("definition"))
-	if p.text(definition.Get("kind")) == "asynchronous" {
-		return value{}, unfit(definition.Get("kind"), "it is asynchronous")
+	asynchronous := p.text(definition.Get("kind")) == "asynchronous"
+	if asynchronous && p.flag(definition.Get("forward_client_headers")) {
+		p.note("The asynchronous action %q is sent session variables and claims, but not the client's headers.", name)
 	}
 	operation, description := cmp.Or(p.text(definition.Get("type")), "mutation"), p.text(owner.at.Get("comment"))
 	arguments, returns := p.typedFields(definition.Get("arguments")), p.text(definition.Get("output_type"))
@@ -90,7 +91,7 @@ func (p *pass) customAction(owner part, name string) (value, error) {
 	handler, err := p.handler(owner, handlerSpec{
 		name: name, url: definition.Get("handler"), settings: definition, timeoutSeconds: p.timeout(definition.Get("timeout"), hasuraTimeout),
 	})
-	if p.timeout(definition.Get("timeout"), hasuraTimeout) > hasuraTimeout && err == nil {
+	if p.timeout(definition.Get("timeout"), hasuraTimeout) > hasuraTimeout && err == nil && !asynchronous {
 		p.note("The action %q may take longer than a request does here, which is under 30 seconds.", name)
 	}
 	holders := map[string]bool{}
@@ -105,6 +106,7 @@ func (p *pass) customAction(owner part, name string) (value, error) {
 	return object(
 		member("description", comment(description)), member("operation", text(operation)), member("arguments", arguments),
 		member("returns", text(returns)), member("handler", text(handler)), member("roles", texts(roles)),
+		member("asynchronous", when(asynchronous, yes)),
 	), err
 }
 

@@ -49,7 +49,7 @@ type Result struct {
 // Tally counts what was carried over.
 type Tally struct {
 	Tables, Views, Functions, Relationships, ComputedFields, Permissions, ListedOperations int
-	Actions, Hooks                                                                         int
+	Actions, Hooks, Events, Schedules                                                      int
 }
 
 // part is something in the metadata that is carried over whole or not at all.
@@ -130,6 +130,7 @@ func (p *pass) write(sources []source) (value, error) {
 	whole := object(member("data-source", p.dataSource()), member("runtime", p.runtime()), member("entities", all))
 	actions, types := p.actions()
 	whole.Items = append(whole.Items, list(member("actions", actions), member("types", types)).Items...)
+	whole.Items = append(whole.Items, list(member("events", p.events()), member("schedules", p.schedules())).Items...)
 	p.reportServices(sources)
 	whole.Items = append(whole.Items, list(member("handlers", object(p.handlers...))).Items...)
 	if err := p.err(); err != nil {

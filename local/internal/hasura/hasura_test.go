@@ -261,7 +261,7 @@ func TestTheReportNamesWhatStaysBehind(t *testing.T) {
 		t.Fatal(err)
 	}
 	report := filepath.ToSlash(result.LeftOut.Error()) + strings.Join(result.Notes, "\n")
-	expectIn(t, report, "m/tables.yaml:3: [0].event_triggers: event triggers of public.post: on_post", "weather", "[0].delete_permission: this setting", "m/actions.yaml:1: actions[0]: ", `the action "pay"`,
+	expectIn(t, report, "m/tables.yaml:3: [0].event_triggers[0]", "weather", "[0].delete_permission: this setting", "m/actions.yaml:1: actions[0]: ", `the action "pay"`,
 		"maps", "nightly", "feed", "size_limit", "Set DATABASE_URL", "Not set here: "+jwtVariable+".", `role "guest" on public.post uses a session variable`)
 	if strings.Contains(report+string(result.Text), "hush") {
 		t.Errorf("a secret got out:\n%s\n%s", report, result.Text)

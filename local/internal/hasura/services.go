@@ -19,13 +19,11 @@ func (p *pass) reportServices(sources []source) {
 		}
 	}
 	p.reportList(p.root.Get("remote_schemas"), "remote schemas")
-	p.reportList(p.root.Get("cron_triggers"), "cron triggers")
 	p.reportList(p.root.Get("rest_endpoints"), "REST endpoints")
 	p.reportList(p.source.Get("native_queries"), "native queries")
 	p.reportList(p.source.Get("stored_procedures"), "stored procedures")
 	for _, n := range p.source.Get("tables").Elements() {
 		name := p.objects.nameOf(n.Get("table")).String()
-		p.reportList(n.Get("event_triggers"), "event triggers of "+name)
 		p.reportList(n.Get("remote_relationships"), "remote relationships of "+name)
 		for _, setting := range n.Members() {
 			if setting.Given() && !slices.Contains(strings.Fields(tableKeys), setting.Key) {

@@ -42,6 +42,10 @@ type Action struct {
 	Handler   string
 	// Roles are in lower case.
 	Roles []string
+	// Answer is set for an asynchronous action. It is the type of what the handler answers, while Returns is that of the call's id.
+	Answer *TypeRef
+	// ResultOf is set for the query that reads an asynchronous action's result.
+	ResultOf *Action
 }
 
 // Allows reports whether the role is listed. Unlike an entity, an action gives no role the rights of another.

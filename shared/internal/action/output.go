@@ -1,6 +1,7 @@
 package action
 
 import (
+	"cmp"
 	"fmt"
 
 	"github.com/rowgate/rowgate/shared/jsonvalue"
@@ -12,7 +13,7 @@ import (
 // Hasura checks neither a scalar's type nor the nulls of a nested object, and working handlers rely on that.
 func (a *Action) Output(answer jsonvalue.Value) (jsonvalue.Value, error) {
 	var c outputChecker
-	return c.value(answer, a.Returns, "the result", 0)
+	return c.value(answer, cmp.Or(a.Answer, a.Returns), "the result", 0)
 }
 
 type outputChecker struct{ values int }

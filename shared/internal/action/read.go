@@ -33,6 +33,11 @@ func Read(root *config.Node) (*Set, config.Problems) {
 		set.Actions = append(set.Actions, r.action(n))
 	}
 	r.checkDefaults(set)
+	for _, a := range slices.Clone(set.Actions) {
+		if a.At.Get("asynchronous").Text == "true" {
+			r.makeAsynchronous(set, a)
+		}
+	}
 	return set, r.problems
 }
 

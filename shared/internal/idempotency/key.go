@@ -82,6 +82,11 @@ func (r *Request) claimDigest(name string) string {
 // renewedClaims differ between two tokens of the same caller.
 var renewedClaims = []string{"exp", "iat", "nbf", "jti", "nonce", "auth_time", "at_hash", "sid"}
 
+// OwnerDigest stands for a caller with their role and session variables, in any of their tokens.
+func OwnerDigest(caller identity.Caller) string {
+	return digest([]byte(ownerOf(caller)), []byte(caller.HasuraSession()))
+}
+
 // ownerOf names a caller in a way that outlasts a token, since a client may renew its token between two tries.
 func ownerOf(caller identity.Caller) string {
 	issuer, subject := caller.Claims.Get("iss"), caller.Claim("sub")

@@ -7,6 +7,7 @@ import (
 
 	"github.com/rowgate/rowgate/shared/config"
 	"github.com/rowgate/rowgate/shared/internal/driver"
+	"github.com/rowgate/rowgate/shared/internal/driver/mssql/render"
 )
 
 // Cautions says what installing does to the database's other users, as far as the config tells.
@@ -15,6 +16,10 @@ func Cautions(target Target) []string {
 		return nil
 	}
 	var cautions []string
+	if target.Bundle.Server.Product == render.Babelfish {
+		cautions = append(cautions, "Babelfish runs a trigger with its writer's rights. So every user of the database may insert into "+
+			"rowgate.outbox, and a writer needs SELECT on any other table that an event's condition reads")
+	}
 	for _, event := range target.Runtime.Worker.Events {
 		entity := target.Bundle.Model.Entity(event.Entity.Value)
 		caution := fmt.Sprintf("with a trigger on %s.%s, SQL Server refuses other programs' OUTPUT without INTO there (error 334). "+

@@ -81,6 +81,8 @@ func mssqlOutbox() []string {
 )`,
 		`CREATE INDEX outbox_due ON rowgate.outbox (state, name, due_at)`,
 		`CREATE INDEX outbox_rows ON rowgate.outbox (name, row_key, seq)`,
+		// Babelfish runs a trigger with the rights of whoever writes: it has neither ownership chains nor EXECUTE AS.
+		`IF CAST(SERVERPROPERTY('Babelfish') AS int) = 1 EXEC ('GRANT INSERT ON rowgate.outbox TO PUBLIC')`,
 		`CREATE TABLE rowgate.schedule_runs (name varchar(150) NOT NULL, planned_at datetime2(6) NOT NULL, PRIMARY KEY (name, planned_at))`,
 		`CREATE TABLE rowgate.outbox_timer (id int NOT NULL PRIMARY KEY, rings_at datetime2(6) NOT NULL)`,
 		`INSERT INTO rowgate.outbox_timer VALUES (1, '2000-01-01')`,
@@ -112,6 +114,9 @@ func OutboxNeed() Need { return Need{Name: outboxName, Version: outboxVersion} }
 // WorkerNeeds returns what must be installed before a change is written or an event delivered.
 func WorkerNeeds(worker *config.Worker) []Need {
 	needs := []Need{OutboxNeed()}
+	if len(worker.Actions) > 0 {
+		needs = append(needs, Need{Name: actionResultsName, Version: actionResultsVersion})
+	}
 	for _, event := range worker.Events {
 		needs = append(needs, Need{Name: triggerName(event), Digest: outbox.Digest(event)})
 	}

@@ -34,6 +34,11 @@ DECLARE @problem nvarchar(200);
 		"DECLARE @mark varchar(80) = '" + mark + "';\n" + body + "END"}
 	trigger.Intact = "EXISTS (SELECT 1 FROM sys.triggers WHERE name = " + sql.literal("rowgate_"+trigger.Name) +
 		" AND is_disabled = 0 AND OBJECT_DEFINITION(object_id) LIKE '%" + mark + "%')"
+	if writer.server.Product == render.Babelfish { // its OBJECT_DEFINITION fails past 4,000 characters
+		trigger.Intact = "EXISTS (SELECT 1 FROM pg_catalog.pg_trigger t JOIN pg_catalog.pg_proc p ON p.oid = t.tgfoid" +
+			" WHERE CAST(t.tgrelid AS int) = OBJECT_ID(" + sql.literal(table) + ") AND CAST(t.tgenabled AS text) <> 'D'" +
+			" AND CAST(p.prosrc AS nvarchar(max)) LIKE '%" + mark + "%')"
+	}
 }
 
 type mssqlWriter struct {
@@ -42,6 +47,16 @@ type mssqlWriter struct {
 }
 
 func columnOf(field *model.Field) string { return transactSQL{}.quote(field.Column.Name) }
+
+// lookUp names a column of inserted or deleted so that its stand-in is found if it is gone.
+// Babelfish would take a bare old or new for a variable of its own.
+func (w mssqlWriter) lookUp(table string, field *model.Field) string {
+	name := strings.ToLower(field.Column.Name)
+	if w.server.Product == render.Babelfish && (name == "old" || name == "new" || name == "found" || strings.HasPrefix(name, "tg_")) {
+		return table + "." + columnOf(field)
+	}
+	return columnOf(field)
+}
 
 // orAll returns the fields, or if there are none all that a trigger can read.
 func (w mssqlWriter) orAll(fields []*model.Field) []*model.Field {
@@ -74,15 +89,15 @@ func (w mssqlWriter) findLostColumns() string {
     SELECT N'a column that the trigger needs was dropped or renamed; run rowgate install'
     FROM (SELECT 1 AS rowgate_one) one LEFT JOIN inserted ON 1 = 0 WHERE %s
 ) FROM (SELECT %s) stand_ins;
-`, joinFields(fields, " OR ", func(f *model.Field) string { return columnOf(f) + " IS NOT NULL" }),
+`, joinFields(fields, " OR ", func(f *model.Field) string { return w.lookUp("inserted", f) + " IS NOT NULL" }),
 		joinFields(fields, ", ", func(f *model.Field) string { return "1 AS " + columnOf(f) }))
 }
 
 // rows returns inserted or deleted as a derived table, in which a column that is gone is NULL.
 func (w mssqlWriter) rows(table string, fields []*model.Field) string {
 	standIns := joinFields(fields, ", ", func(f *model.Field) string { return "CAST(NULL AS " + f.Type().SQL + ") AS " + columnOf(f) })
-	return "(SELECT kept.* FROM (SELECT " + standIns + ") stand_ins\n        CROSS APPLY (SELECT " + joinFields(fields, ", ", columnOf) +
-		" FROM " + table + ") kept)"
+	kept := joinFields(fields, ", ", func(f *model.Field) string { return w.lookUp(table, f) })
+	return "(SELECT kept.* FROM (SELECT " + standIns + ") stand_ins\n        CROSS APPLY (SELECT " + kept + " FROM " + table + ") kept)"
 }
 
 // insert returns the statement that records the events of one action. The alias item is the row as the condition sees it.
@@ -90,22 +105,22 @@ func (w mssqlWriter) insert(action string) string {
 	var sql transactSQL
 	payload := w.orAll(w.Payload[action])
 	read := w.distinct(slices.Concat(payload, w.deciding()))
-	from, oldAlias, oldRow, newRow := "", "old", "N'null'", mssqlJSON("item", payload)
+	from, oldAlias, oldRow, newRow := "", "former", "N'null'", mssqlJSON("item", payload)
 	conditions := []string{"1 = 1"}
 	switch action {
 	case "create":
-		from = w.rows("inserted", read) + " item\n    LEFT JOIN " + w.rows("deleted", read) + " old ON 1 = 0"
+		from = w.rows("inserted", read) + " item\n    LEFT JOIN " + w.rows("deleted", read) + " former ON 1 = 0"
 	case "delete":
 		from, oldAlias, oldRow, newRow = w.rows("deleted", read)+" item", "item", newRow, oldRow
 	default:
 		compared, key := w.orAll(w.Fields), w.Entity.Key()
 		read = w.distinct(slices.Concat(read, compared))
-		from = w.rows("inserted", read) + " item\n    LEFT JOIN " + w.rows("deleted", read) + " old ON " +
-			joinFields(key, " AND ", func(f *model.Field) string { return "old." + columnOf(f) + " = item." + columnOf(f) })
-		keyChanged := "old." + columnOf(key[0]) + " IS NULL"
-		oldRow = "CASE WHEN " + keyChanged + " THEN N'null' ELSE " + mssqlJSON("old", payload) + " END"
+		from = w.rows("inserted", read) + " item\n    LEFT JOIN " + w.rows("deleted", read) + " former ON " +
+			joinFields(key, " AND ", func(f *model.Field) string { return "former." + columnOf(f) + " = item." + columnOf(f) })
+		keyChanged := "former." + columnOf(key[0]) + " IS NULL"
+		oldRow = "CASE WHEN " + keyChanged + " THEN N'null' ELSE " + mssqlJSON("former", payload) + " END"
 		conditions[0] = "(" + keyChanged + " OR " + mssqlJSON("item", compared) + " COLLATE Latin1_General_BIN2 <> " +
-			mssqlJSON("old", compared) + " COLLATE Latin1_General_BIN2)"
+			mssqlJSON("former", compared) + " COLLATE Latin1_General_BIN2)"
 	}
 	if w.When != nil {
 		conditions = append(conditions, render.TriggerCondition(w.server, w.When, "item", oldAlias))

@@ -2,5 +2,5 @@ package install
 
 // parts lists all that Rowgate can install. It is a function so that a cold start builds none of it.
 func parts() []Part {
-	return []Part{outboxPart(), rates(), idempotency(), subscriptions()}
+	return []Part{outboxPart(), actionResults(), rates(), idempotency(), subscriptions()}
 }

@@ -10,16 +10,17 @@ import (
 // Actions are the same in every dialect, but for the fields of their relationships. They stand outside any namespace.
 
 func (s *Schema) offers(rootType string, a *action.Action) bool {
-	return a != nil && a.Allows(s.Role) && (a.Query && rootType == s.queryType || !a.Query && rootType == s.mutationType)
+	return a.Allows(s.Role) && (a.Query && rootType == s.queryType || !a.Query && rootType == s.mutationType)
 }
 
 // actionRoot returns the role's action of that name on a root type, or nil.
 func (s *Schema) actionRoot(rootType, name string) *Root {
-	a := s.Model.Actions().Find(name)
-	if !s.offers(rootType, a) {
-		return nil
+	for _, a := range s.Model.Actions().Actions {
+		if a.GraphQLName() == name && s.offers(rootType, a) {
+			return &Root{Definition: s.actionField(a), Meaning: a}
+		}
 	}
-	return &Root{Definition: s.actionField(a), Meaning: a}
+	return nil
 }
 
 func (s *Schema) actionFields(rootType string) (fields ast.FieldList) {
@@ -32,7 +33,7 @@ func (s *Schema) actionFields(rootType string) (fields ast.FieldList) {
 }
 
 func (s *Schema) actionField(a *action.Action) *ast.FieldDefinition {
-	field := &ast.FieldDefinition{Name: a.Name, Description: a.Description, Type: s.customType(a.Returns, false)}
+	field := &ast.FieldDefinition{Name: a.GraphQLName(), Description: a.Description, Type: s.customType(a.Returns, false)}
 	for _, argument := range s.customFields(a.Arguments, true) {
 		field.Arguments = append(field.Arguments, &ast.ArgumentDefinition{
 			Name: argument.Name, Description: argument.Description, Type: argument.Type, DefaultValue: argument.DefaultValue,
