@@ -71,7 +71,8 @@ func (l *lab) bulk(ctx context.Context) error {
 // withinTwice returns the row for a pair of timings, of which the second may be twice the first.
 func (l *lab) withinTwice(title string, times []samples, decimals int) []string {
 	ratio := times[1].over(times[0]).median()
-	return []string{title, fixed(times[0].median(), decimals), fixed(times[1].median(), decimals), fixed(ratio, 2), l.report.atMost(ratio, 2)}
+	return []string{title, fixed(times[0].median(), decimals), fixed(times[1].median(), decimals), fixed(ratio, 2),
+		l.report.atMost(ratio, 2)}
 }
 
 func stockObjects() string {
@@ -85,7 +86,8 @@ func stockObjects() string {
 
 func bulkWrites(objects string) []bulkWrite {
 	mutation := func(clause string) call {
-		return graphQL("mutation ($rows: [stock_insert_input!]!) { insert_stock(objects: $rows"+clause+") { affected_rows } }", `{"rows":`+objects+"}")
+		return graphQL("mutation ($rows: [stock_insert_input!]!) { insert_stock(objects: $rows"+clause+") { affected_rows } }",
+			`{"rows":`+objects+"}")
 	}
 	const update = "update_columns: [name, quantity, price]"
 	return []bulkWrite{

@@ -18,7 +18,8 @@ func (l *lab) catalog(ctx context.Context) error {
 	var counts [2]int64
 	for i, d := range sizes {
 		started := time.Now()
-		if counts[i], err = countQueries(d.url, func(relayed string) error { return d.writeBundle(ctx, relayed) }); err != nil {
+		counts[i], err = countQueries(d.url, func(relayed string) error { return d.writeBundle(ctx, relayed) })
+		if err != nil {
 			return err
 		}
 		table = append(table, []string{fmt.Sprint(d.tables), fixed(milliseconds(time.Since(started)), 0), fmt.Sprint(counts[i]), ""})
@@ -31,7 +32,9 @@ func (l *lab) catalog(ctx context.Context) error {
 // countQueries gives work the URL of a relay to the database, and counts the statements on the wire.
 func countQueries(databaseURL string, work func(relayed string) error) (int64, error) {
 	var count atomic.Int64
-	counter, err := startRelay(databaseURL, func(server io.Writer, client io.Reader) { count.Add(countStatements(io.TeeReader(client, server))) })
+	counter, err := startRelay(databaseURL, func(server io.Writer, client io.Reader) {
+		count.Add(countStatements(io.TeeReader(client, server)))
+	})
 	if err != nil {
 		return 0, err
 	}

@@ -71,8 +71,9 @@ func (l *lab) cold(ctx context.Context) error {
 		table = append(table, []string{"PostGraphile", "", fixed(small.median(), 0), fixed(small.median()/times[0].median(), 0), "",
 			fixed(wide.median(), 0), fixed(wide.over(small).median(), 2), ""})
 	}
-	l.report.table("Cold start", fmt.Sprintf("Function | Init, ms | %d tables, ms | ÷ bare | Target | %d tables, ms | ÷ %[1]d tables | Target",
-		sizes[0].tables, sizes[1].tables), table)
+	l.report.table("Cold start",
+		fmt.Sprintf("Function | Init, ms | %d tables, ms | ÷ bare | Target | %d tables, ms | ÷ %[1]d tables | Target",
+			sizes[0].tables, sizes[1].tables), table)
 	return l.describeBinaries()
 }
 
@@ -123,7 +124,8 @@ func (l *lab) describeBinaries() error {
 		linksTooling := slices.ContainsFunc(build.Deps, func(m *debug.Module) bool {
 			return m.Path == "github.com/spf13/cobra" || m.Path == "github.com/xeipuuv/gojsonschema"
 		})
-		table = append(table, []string{f.title, fixed(float64(file.Size())/1e6, 1), l.report.judge(!linksTooling, "no CLI or config validator")})
+		table = append(table, []string{f.title, fixed(float64(file.Size())/1e6, 1),
+			l.report.judge(!linksTooling, "no CLI or config validator")})
 	}
 	l.report.table("Binaries", "Function | MB | Target", table)
 	return nil

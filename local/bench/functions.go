@@ -91,7 +91,8 @@ func (l *lab) raceFunctions(ctx context.Context, d *dataset, title string) error
 		l.reportRace(title+": "+w.title, contenders, rates)
 	}
 	for _, f := range started {
-		if memory, err = l.appendPeak(memory, f.title, sandboxes[f.name].process, f.name != bareFunction.name); err != nil {
+		memory, err = l.appendPeak(memory, f.title, sandboxes[f.name].process, f.name != bareFunction.name)
+		if err != nil {
 			return err
 		}
 	}

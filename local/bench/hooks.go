@@ -45,7 +45,8 @@ func (l *lab) hooks(ctx context.Context) error {
 	}
 	without, with := times[0].median(), times[1].median()
 	l.report.table("A hook under `rowgate serve`", "Workload | Without | With | Added | Target",
-		[][]string{{insert.title + ", median ms", fixed(without, 2), fixed(with, 2), fixed(with-without, 2), l.report.atMost(with-without, 1)}})
+		[][]string{{insert.title + ", median ms", fixed(without, 2), fixed(with, 2), fixed(with-without, 2),
+			l.report.atMost(with-without, 1)}})
 	return nil
 }
 

@@ -44,13 +44,16 @@ func openLab(ctx context.Context, o options) (_ *lab, err error) {
 		return nil, err
 	}
 	l := &lab{options: o, report: report{out: os.Stdout}, datasets: map[string]*dataset{}}
-	if l.issuer, err = newIssuer(); err != nil {
+	l.issuer, err = newIssuer()
+	if err != nil {
 		return nil, err
 	}
-	if l.dir, err = os.MkdirTemp("", "rowgate-bench-"); err != nil {
+	l.dir, err = os.MkdirTemp("", "rowgate-bench-")
+	if err != nil {
 		return nil, err
 	}
-	if l.cluster, err = devdb.Start(ctx); err != nil {
+	l.cluster, err = devdb.Start(ctx)
+	if err != nil {
 		return nil, errors.Join(err, os.RemoveAll(l.dir))
 	}
 	return l, nil

@@ -25,11 +25,13 @@ type function struct {
 
 // bareFunction borrows a target of the Makefile, and with it the same compiler flags.
 var bareFunction = function{
-	name: "bare", title: "bare handler", makeArgs: []string{"build-RestFunction", "package=../local/bench/bare/function"}, small: byKey.bare,
+	name: "bare", title: "bare handler", makeArgs: []string{"build-RestFunction", "package=../local/bench/bare/function"},
+	small: byKey.bare,
 }
 
 var graphQLFunction = function{
-	"graphql", "GraphQL", []string{"build-GraphqlFunction"}, byKey.graphql, graphQL("{ note(order_by: {note_id: asc}) { note_id body } }", "{}"),
+	"graphql", "GraphQL", []string{"build-GraphqlFunction"}, byKey.graphql,
+	graphQL("{ note(order_by: {note_id: asc}) { note_id body } }", "{}"),
 }
 
 var rowgateFunctions = []function{
@@ -128,7 +130,9 @@ func (s *sandbox) takeOutcome(w http.ResponseWriter, r *http.Request) {
 // event returns the call as an HTTP API would pass it on.
 func (c call) event() []byte {
 	path, query, _ := strings.Cut(c.target, "?")
-	headers := object{"host": "api.example", "content-type": "application/json", "accept": "*/*", "user-agent": "bench", "x-forwarded-proto": "https"}
+	headers := object{
+		"host": "api.example", "content-type": "application/json", "accept": "*/*", "user-agent": "bench", "x-forwarded-proto": "https",
+	}
 	for name := range c.header {
 		headers[strings.ToLower(name)] = c.header.Get(name)
 	}

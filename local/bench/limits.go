@@ -55,7 +55,8 @@ func (l *lab) variant(ctx context.Context, d *dataset, name string, keys object)
 	text, _ = json.Marshal(config) // it was JSON a moment ago
 	changed := d.at(d.url)
 	changed.bundle = filepath.Join(l.dir, name+".bundle.json")
-	if changed.config, err = l.write(name+".json", text); err != nil {
+	changed.config, err = l.write(name+".json", text)
+	if err != nil {
 		return nil, err
 	}
 	if _, err := output(ctx, []string{"DATABASE_URL=" + d.url}, rowgateProgram, "install", "-c", changed.config); err != nil {
@@ -134,7 +135,8 @@ func (l *lab) ratesOf(ctx context.Context, w workload, datasets []*dataset, env 
 
 func (l *lab) limitedRow(title string, figures []samples, decimals int, judge func(float64, float64) string, target float64) []string {
 	ratio := figures[1].over(figures[0]).median()
-	return []string{title, fixed(figures[0].median(), decimals), fixed(figures[1].median(), decimals), fixed(ratio, 2), judge(ratio, target)}
+	return []string{title, fixed(figures[0].median(), decimals), fixed(figures[1].median(), decimals), fixed(ratio, 2),
+		judge(ratio, target)}
 }
 
 // flood times a member's reads, alone and while an anonymous caller who has used up the quota goes on sending.
@@ -145,7 +147,8 @@ func (l *lab) flood(ctx context.Context, d *dataset) error {
 	}
 	defer server.stop()
 	flooder, member := byKey.rest.withKey(checkedKey), byKey.rest.withKey(checkedKey)
-	if member.header, err = l.issuer.signIn(ownTenant); err != nil {
+	member.header, err = l.issuer.signIn(ownTenant)
+	if err != nil {
 		return err
 	}
 	for err == nil {
@@ -185,7 +188,8 @@ func (l *lab) flood(ctx context.Context, d *dataset) error {
 	if err != nil {
 		return err
 	}
-	l.report.table("`rowgate serve` while one caller floods at ten times the rate", "Another caller | Alone | In the flood | Ratio | Target",
+	l.report.table("`rowgate serve` while one caller floods at ten times the rate",
+		"Another caller | Alone | In the flood | Ratio | Target",
 		[][]string{l.limitedRow("row by key, median ms", times, 2, l.report.atMost, 1.5)})
 	return nil
 }

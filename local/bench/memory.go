@@ -28,7 +28,8 @@ func (l *lab) memory(ctx context.Context) error {
 		}
 		table = append(table, row)
 	}
-	l.report.table(fmt.Sprintf("Memory at %d tables", d.tables), "Function | Resident, MB | Target | Large answer, MB | Peak, MB | Target", table)
+	l.report.table(fmt.Sprintf("Memory at %d tables", d.tables),
+		"Function | Resident, MB | Target | Large answer, MB | Peak, MB | Target", table)
 	return nil
 }
 
@@ -53,7 +54,8 @@ func (l *lab) memoryOf(ctx context.Context, f function, d *dataset, notes rows) 
 	}
 	var large outcome
 	for range largeAnswers {
-		if large, err = s.expect(f.large, notes); err != nil {
+		large, err = s.expect(f.large, notes)
+		if err != nil {
 			return nil, err
 		}
 	}

@@ -24,14 +24,16 @@ func (l *lab) odata(ctx context.Context) error {
 	for _, read := range []struct{ title, columns, option, odataOption string }{
 		{"all nine columns", "*", "", ""},
 		{"five columns, with an ETag of all nine", "track_id, name, composer, milliseconds, price", trackSelect, ""},
-		{"five columns, without annotations", "track_id, name, composer, milliseconds, price", trackSelect, "&$format=json%3Bodata.metadata=none"},
+		{"five columns, without annotations", "track_id, name, composer, milliseconds, price", trackSelect,
+			"&$format=json%3Bodata.metadata=none"},
 	} {
 		want, err := storedRows(ctx, d, "SELECT json_agg(t) FROM (SELECT "+read.columns+" FROM track ORDER BY track_id LIMIT 1000) t")
 		if err != nil {
 			return err
 		}
 		var trials []trial
-		for _, c := range []call{{target: "/api/track?$first=1000&" + read.option}, {target: "/odata/track?$top=1000&" + read.option + read.odataOption}} {
+		for _, c := range []call{{target: "/api/track?$first=1000&" + read.option},
+			{target: "/odata/track?$top=1000&" + read.option + read.odataOption}} {
 			if err := want.expect(ctx, server, c); err != nil {
 				return fmt.Errorf("%s: %w", read.title, err)
 			}
@@ -47,7 +49,8 @@ func (l *lab) odata(ctx context.Context) error {
 			return err
 		}
 		ratio := times[1].over(times[0]).median()
-		table = append(table, []string{read.title, fixed(times[0].median(), 2), fixed(times[1].median(), 2), fixed(ratio, 2), l.report.atMost(ratio, 1.2)})
+		table = append(table, []string{read.title, fixed(times[0].median(), 2), fixed(times[1].median(), 2), fixed(ratio, 2),
+			l.report.atMost(ratio, 1.2)})
 	}
 	l.report.table("OData: 1,000 rows", "Read | REST, ms | OData, ms | Ratio | Target", table)
 	return nil
@@ -65,7 +68,8 @@ func (l *lab) withOData(ctx context.Context) (*dataset, error) {
 	}
 	d := *music
 	d.bundle = filepath.Join(l.dir, "odata.bundle.json")
-	if d.config, err = l.write("odata.json", bytes.Replace(config, []byte(`"runtime":{`), []byte(`"runtime":{"odata":true,`), 1)); err != nil {
+	d.config, err = l.write("odata.json", bytes.Replace(config, []byte(`"runtime":{`), []byte(`"runtime":{"odata":true,`), 1))
+	if err != nil {
 		return nil, err
 	}
 	return &d, d.writeBundle(ctx, d.url)

@@ -25,7 +25,8 @@ func (l *lab) parallel(ctx context.Context) error {
 		{"`if_matched`, on the key", "if_matched: {match_columns: [slot_id], update_columns: [taken]}"},
 		{"`if_matched`, on a column that is not unique", "if_matched: {match_columns: [code], update_columns: [taken]}"},
 	} {
-		twoRows := graphQL("mutation { insert_slot(objects: [{slot_id: 1KEY, code: 1KEY, taken: 1}, {slot_id: 2KEY, code: 2KEY, taken: 1}], "+
+		twoRows := graphQL("mutation { insert_slot(objects: [{slot_id: 1KEY, code: 1KEY, taken: 1}, {slot_id: 2KEY, code: 2KEY, "+
+			"taken: 1}], "+
 			upsert[1]+") { affected_rows } }", "{}")
 		atOnce := func(writers int) trial {
 			return func() (float64, error) {

@@ -42,7 +42,8 @@ func parseRows(body []byte) (rows, error) {
 	}
 }
 
-// plain removes what sets PostGraphile's answers apart: it wraps a list in "nodes" and a written row in "row", and sends a decimal as a string.
+// plain removes what sets PostGraphile's answers apart: it wraps a list in "nodes" and a written row in "row", and sends a
+// decimal as a string.
 // It removes OData's ETags too.
 func plain(value any) any {
 	switch value := value.(type) {

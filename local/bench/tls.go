@@ -43,12 +43,14 @@ func (l *lab) offerTLS(ctx context.Context) (caFile string, err error) {
 			return "", err
 		}
 	}
-	if err := errors.Join(devdb.Exec(ctx, l.cluster.URL, "ALTER SYSTEM SET ssl = on"), devdb.Exec(ctx, l.cluster.URL, "SELECT pg_reload_conf()")); err != nil {
+	if err := errors.Join(devdb.Exec(ctx, l.cluster.URL, "ALTER SYSTEM SET ssl = on"),
+		devdb.Exec(ctx, l.cluster.URL, "SELECT pg_reload_conf()")); err != nil {
 		return "", err
 	}
 	// The server reloads in its own time.
 	for started := time.Now(); time.Since(started) < patience; time.Sleep(20 * time.Millisecond) {
-		if _, err = queryText(ctx, withTLS(l.cluster.URL, "require"), "SELECT ''"); err == nil {
+		_, err = queryText(ctx, withTLS(l.cluster.URL, "require"), "SELECT ''")
+		if err == nil {
 			l.caFile, err = l.write("ca.pem", roots)
 			break
 		}

@@ -48,7 +48,8 @@ func (l *lab) warm(ctx context.Context) error {
 		if server == nil {
 			continue
 		}
-		if table, err = l.appendPeak(table, []string{"bare handler", "`rowgate serve`", "PostGraphile"}[i], server.process, server == rowgate); err != nil {
+		table, err = l.appendPeak(table, []string{"bare handler", "`rowgate serve`", "PostGraphile"}[i], server.process, server == rowgate)
+		if err != nil {
 			return err
 		}
 	}

@@ -71,10 +71,12 @@ var workloads = []workload{
 	},
 	{
 		name: "insert", title: "insert a row", sql: bare.InsertReview,
-		bare:    call{target: "/reviews", body: opinion},
-		rest:    call{target: "/api/review?$select=track,stars,remark", body: opinion},
-		graphql: graphQL("mutation ($row: review_insert_input!) { insert_review_one(object: $row) { track stars remark } }", `{"row":`+opinion+"}"),
-		postGraphile: graphQL("mutation ($row: ReviewInput!) { createReview(input: {review: $row}) { row: review { track stars remark } } }",
+		bare: call{target: "/reviews", body: opinion},
+		rest: call{target: "/api/review?$select=track,stars,remark", body: opinion},
+		graphql: graphQL("mutation ($row: review_insert_input!) { insert_review_one(object: $row) { track stars remark } }",
+			`{"row":`+opinion+"}"),
+		postGraphile: graphQL("mutation ($row: ReviewInput!) { createReview(input: {review: $row}) { row: "+
+			"review { track stars remark } } }",
 			`{"row":`+opinion+"}"),
 	},
 	{
@@ -83,7 +85,8 @@ var workloads = []workload{
 		rest: call{verb: http.MethodPut, target: "/api/rating", body: opinion},
 		graphql: graphQL("mutation ($row: rating_insert_input!) { insert_rating_one(object: $row, "+
 			"on_conflict: {constraint: rating_pkey, update_columns: [stars, remark]}) { track stars remark } }", `{"row":`+opinion+"}"),
-		postGraphile: graphQL("mutation ($row: RateInput!) { rate(input: $row) { row: result { track stars remark } } }", `{"row":`+opinion+"}"),
+		postGraphile: graphQL("mutation ($row: RateInput!) { rate(input: $row) { row: result { track stars remark } } }",
+			`{"row":`+opinion+"}"),
 	},
 	{
 		name: "call", title: "call a function", sql: bare.FindTrack,

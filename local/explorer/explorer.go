@@ -119,7 +119,8 @@ func firstQuery(m *model.Model, anonymous string) string {
 	const mostFields = 4
 	for _, entity := range m.All() {
 		fields := entity.ReadableFields(anonymous)
-		if entity.GraphQL == "" || entity.Procedure != nil || len(fields) == 0 || !entity.Grant(model.Anonymous, model.Read).Opens(model.RootList) {
+		if entity.GraphQL == "" || entity.Procedure != nil || len(fields) == 0 ||
+			!entity.Grant(model.Anonymous, model.Read).Opens(model.RootList) {
 			continue
 		}
 		query, indent, end := "{\n  "+entity.GraphQL+"(limit: 5) {\n", "    ", "  }\n}\n"

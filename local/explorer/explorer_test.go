@@ -75,7 +75,8 @@ func TestFirstQueryUsesWhatAnonymousMayRead(t *testing.T) {
 	}
 	inDAB := entity("Book", model.Anonymous)
 	inDAB.Plural = "Books"
-	if got, want := firstQuery(model.Of(inDAB), model.Anonymous), "{\n  books(first: 5) {\n    items {\n      full_name\n    }\n  }\n}\n"; got != want {
+	if got, want := firstQuery(model.Of(inDAB), model.Anonymous),
+		"{\n  books(first: 5) {\n    items {\n      full_name\n    }\n  }\n}\n"; got != want {
 		t.Errorf("got %q, want %q", got, want)
 	}
 	if got := firstQuery(model.Of(entity("salary", "manager")), model.Anonymous); strings.Contains(got, "salary") {

@@ -128,7 +128,8 @@ func checkAddition(cmd *cobra.Command, from *source, files [][]byte) error {
 			note(cmd, "%s: %s", fault.Key, fault.Message)
 		}
 	}
-	return failWith(exitFaultyConfig, "the addition would make %s faulty, so nothing was written; leave the cause out with --exclude", from.config)
+	return failWith(exitFaultyConfig, "the addition would make %s faulty, so nothing was written; leave the cause out with --exclude",
+		from.config)
 }
 
 // joinConfigFiles returns one config that includes nothing, and means the same as a config with its included files.
@@ -170,5 +171,6 @@ func (s *source) noteMissing(cmd *cobra.Command, m *model.Model) {
 		names += fmt.Sprintf(" and %d more", len(missing)-mostNamed)
 	}
 	note(cmd, "Warning: the database has %s that %s lacks: %s.", count(len(missing), "object"), s.config, names)
-	note(cmd, "  Add them with 'rowgate add%s%s', or list them in the config's \"exclude\".", configArgument(s.config), s.catalog.argument())
+	note(cmd, "  Add them with 'rowgate add%s%s', or list them in the config's \"exclude\".", configArgument(s.config),
+		s.catalog.argument())
 }

@@ -43,7 +43,8 @@ fails, saying what differs, if the database has changed since the file was saved
 				return err
 			}
 			file := catalogfile.File{DatabaseType: dataSource.DatabaseType, Saved: time.Now()}
-			if file.Snapshot, err = introspect(cmd.Context(), cmd, dataSource); err != nil {
+			file.Snapshot, err = introspect(cmd.Context(), cmd, dataSource)
+			if err != nil {
 				return err
 			}
 			if check {
@@ -56,7 +57,8 @@ fails, saying what differs, if the database has changed since the file was saved
 			if err != nil {
 				return err
 			}
-			say(cmd, "Wrote %s: %s, %s.", output, count(len(file.Snapshot.Relations), "relation"), count(len(file.Snapshot.Routines), "routine"))
+			say(cmd, "Wrote %s: %s, %s.", output, count(len(file.Snapshot.Relations), "relation"),
+				count(len(file.Snapshot.Routines), "routine"))
 			if configured {
 				say(cmd, "Next: rowgate package%s --catalog %s", configArgument(from.config), shellWord(output))
 			} else {

@@ -93,7 +93,9 @@ func TestACutOffOrForeignCatalogIsRefused(t *testing.T) {
 	rowgate(t, exitOK, "catalog")
 	whole := read(t, defaultCatalog)
 	put(t, "cut.json", whole[:len(whole)/2])
-	for file, want := range map[string]string{"cut.json": "cut off", defaultConfig: "but a config", "absent.json": "no catalog at absent.json"} {
+	for file, want := range map[string]string{
+		"cut.json": "cut off", defaultConfig: "but a config", "absent.json": "no catalog at absent.json",
+	} {
 		for _, command := range []string{"init -o new.json", "validate", "bundle"} {
 			_, stderr := rowgate(t, exitFailed, append(strings.Fields(command), "--catalog", file)...)
 			expectIn(t, stderr, want, "rowgate catalog")

@@ -38,7 +38,8 @@ func (c *databaseCheck) run(cmd *cobra.Command, from *source, arguments []string
 	}
 	say(cmd, "\n%d passed, %d failed, %d skipped.", tally.Passed, tally.Failed, tally.Skipped)
 	if tally.Failed > 0 {
-		return fmt.Errorf("%s failed on this engine; the report holds no secret, so paste it into a bug report", count(tally.Failed, "check"))
+		return fmt.Errorf("%s failed on this engine; the report holds no secret, so paste it into a bug report",
+			count(tally.Failed, "check"))
 	}
 	return nil
 }

@@ -16,7 +16,8 @@ func TestCheckingTheDatabaseNamesNothingOfIt(t *testing.T) {
 	expectNotIn(t, stdout+stderr, address.Host, address.Path[1:], "product")
 
 	rowgate(t, exitUsage, "check", "--database", "https://api.example")
-	stdout, stderr = rowgate(t, exitFailed, "check", "--database", "--connection-string", "postgres://ann:hunter2@"+address.Host+"/absent_shop?sslmode=disable")
+	stdout, stderr = rowgate(t, exitFailed, "check", "--database", "--connection-string",
+		"postgres://ann:hunter2@"+address.Host+"/absent_shop?sslmode=disable")
 	expectIn(t, stderr, "refused the connection")
 	expectNotIn(t, stdout+stderr, "hunter2", "absent_shop", address.Host)
 }

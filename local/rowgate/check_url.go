@@ -27,7 +27,8 @@ func (c *deploymentCheck) addFlags(cmd *cobra.Command) {
 }
 
 func (c *deploymentCheck) run(cmd *cobra.Command, from *source, address string) error {
-	c.caller.Token, c.caller.APIKey = cmp.Or(c.caller.Token, os.Getenv("ROWGATE_TOKEN")), cmp.Or(c.caller.APIKey, os.Getenv("ROWGATE_API_KEY"))
+	c.caller.Token, c.caller.APIKey = cmp.Or(c.caller.Token, os.Getenv("ROWGATE_TOKEN")), cmp.Or(c.caller.APIKey,
+		os.Getenv("ROWGATE_API_KEY"))
 	client, err := probe.NewClient(address, c.caller)
 	if err != nil {
 		return failWith(exitUsage, "%w", err)
@@ -40,7 +41,8 @@ func (c *deploymentCheck) run(cmd *cobra.Command, from *source, address string) 
 		expected.BundleName = from.bundle
 	}
 	if expected.BundleName != "" {
-		if expected.Bundle, err = from.load(cmd); err != nil {
+		expected.Bundle, err = from.load(cmd)
+		if err != nil {
 			return err
 		}
 		noteInstall(cmd, from, expected.Bundle, false)

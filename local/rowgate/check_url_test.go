@@ -69,7 +69,8 @@ func TestCheckFindsAStaleBundle(t *testing.T) {
 	})
 	put(t, defaultConfig, editedSample(t, `"rest": {`, `"rest": {"path": "/data", `))
 	stdout, _ := rowgate(t, exitDrift, "check", origin, "-c", defaultConfig)
-	expectIn(t, stdout, "/data/{proxy+} does not arrive", "the path has changed", "is not that of rowgate.json", "Next: rowgate package", "database  reached")
+	expectIn(t, stdout, "/data/{proxy+} does not arrive", "the path has changed", "is not that of rowgate.json", "Next: rowgate package",
+		"database  reached")
 
 	t.Chdir(t.TempDir())
 	stdout, _ = rowgate(t, exitFailed, "check", origin)

@@ -30,7 +30,8 @@ var databaseTypes = []string{config.PostgreSQL, config.MSSQL}
 // addDatabaseFlags is for the commands that name a database before there is a config.
 func addDatabaseFlags(cmd *cobra.Command, databaseType, connectionString *string) {
 	cmd.Flags().StringVar(databaseType, "database-type", "", "the `TYPE` of database: postgresql or mssql (default by the URL's scheme)")
-	cmd.Flags().StringVar(connectionString, "connection-string", defaultConnectionString, "a URL, libpq or ADO.NET `STRING`, or @env('NAME')")
+	cmd.Flags().StringVar(connectionString, "connection-string", defaultConnectionString,
+		"a URL, libpq or ADO.NET `STRING`, or @env('NAME')")
 	// This fails only for a flag that does not exist.
 	_ = cmd.RegisterFlagCompletionFunc("database-type", cobra.FixedCompletions(databaseTypes, cobra.ShellCompDirectiveNoFileComp))
 }
@@ -51,7 +52,8 @@ func namedDatabase(databaseType, connectionString string) (config.DataSource, er
 		return config.DataSource{}, err
 	}
 	if connectionString == defaultConnectionString && os.Getenv(databaseVariable) == "" {
-		return config.DataSource{}, failWith(exitUsage, "set %s to the database's connection string, or give --connection-string", databaseVariable)
+		return config.DataSource{}, failWith(exitUsage, "set %s to the database's connection string, or give --connection-string",
+			databaseVariable)
 	}
 	expanded, err := config.ExpandEnv(connectionString)
 	if err != nil {
@@ -62,8 +64,10 @@ func namedDatabase(databaseType, connectionString string) (config.DataSource, er
 	}
 	scheme, _, _ := strings.Cut(strings.TrimSpace(expanded), "://")
 	byScheme := map[string]string{"postgres": config.PostgreSQL, "postgresql": config.PostgreSQL, "sqlserver": config.MSSQL}
-	if databaseType = cmp.Or(databaseType, byScheme[scheme]); databaseType == "" {
-		return config.DataSource{}, failWith(exitUsage, "--database-type must be postgresql or mssql, since the connection string is not a URL that tells")
+	databaseType = cmp.Or(databaseType, byScheme[scheme])
+	if databaseType == "" {
+		return config.DataSource{}, failWith(exitUsage,
+			"--database-type must be postgresql or mssql, since the connection string is not a URL that tells")
 	}
 	pooler := strings.Contains(expanded, "pgbouncer=true")
 	return config.DataSource{DatabaseType: databaseType, ConnectionString: expanded, Pooler: pooler}, nil
@@ -95,8 +99,10 @@ func introspect(ctx context.Context, cmd *cobra.Command, dataSource config.DataS
 	if refusal, answered := errors.AsType[*pgconn.PgError](err); connecting && answered {
 		return nil, fmt.Errorf("the database refused the connection: %s (SQLSTATE %s)", refusal.Message, refusal.Code)
 	}
-	if err != nil && os.Getenv(login.TunnelVariable) == "" && slices.Contains([]string{"dns", "timeout", "unreachable"}, fault.Of(err).Detail) {
-		err = fmt.Errorf("%w\nIf the database is private, set %s to a tunnel's HOST:PORT, or work from the file that 'rowgate catalog' saves", err, login.TunnelVariable)
+	if err != nil && os.Getenv(login.TunnelVariable) == "" &&
+		slices.Contains([]string{"dns", "timeout", "unreachable"}, fault.Of(err).Detail) {
+		err = fmt.Errorf("%w\nIf the database is private, set %s to a tunnel's HOST:PORT, "+
+			"or work from the file that 'rowgate catalog' saves", err, login.TunnelVariable)
 	}
 	return snapshot, err
 }
@@ -142,7 +148,8 @@ func (c savedCatalog) snapshot(cmd *cobra.Command, dataSource config.DataSource)
 // choose is snapshot for the flags of addDatabaseFlags. It fills in the type of database if they leave that out.
 func (c savedCatalog) choose(cmd *cobra.Command, databaseType *string, connectionString string) (snapshot *catalog.Snapshot, err error) {
 	if c != "" {
-		if err = checkDatabaseFlags(*databaseType, connectionString); err == nil {
+		err = checkDatabaseFlags(*databaseType, connectionString)
+		if err == nil {
 			snapshot, *databaseType, err = c.open(cmd, *databaseType)
 		}
 		return snapshot, err

@@ -111,7 +111,8 @@ func demoTokens() (map[string]string, error) {
 	const lifetime = 7 * 24 * time.Hour
 	tokens := map[string]string{}
 	for _, role := range []string{demo.Customer, demo.Manager} {
-		if tokens[role], err = identity.Sign(authentication, role+"-1", []string{role}, nil, lifetime); err != nil {
+		tokens[role], err = identity.Sign(authentication, role+"-1", []string{role}, nil, lifetime)
+		if err != nil {
 			return nil, err
 		}
 	}

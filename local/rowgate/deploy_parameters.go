@@ -53,7 +53,8 @@ func askFor(cmd *cobra.Command, template *manifest.Manifest, missing []string, v
 		for _, name := range missing {
 			wanted = append(wanted, fmt.Sprintf("%s (%s)", name, cmp.Or(template.VariableOf(name), "no variable")))
 		}
-		return failWith(exitUsage, "the stack needs %s, and there is no terminal to ask at; set the variables and give --from-env, or give --parameter",
+		return failWith(exitUsage,
+			"the stack needs %s, and there is no terminal to ask at; set the variables and give --from-env, or give --parameter",
 			strings.Join(wanted, ", "))
 	}
 	// In raw mode Ctrl-C ends the question, and the terminal's echo is restored whatever happens.

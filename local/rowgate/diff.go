@@ -172,7 +172,8 @@ func sayNewlyExposed(cmd *cobra.Command, earlier, text []byte) {
 	}
 	old, oldErr := apidiff.Parse(earlier)
 	current, err := apidiff.Parse(text)
-	if err = errors.Join(oldErr, err); err != nil {
+	err = errors.Join(oldErr, err)
+	if err != nil {
 		note(cmd, "Warning: cannot tell what is newly exposed, since the last run's bundle is unreadable: %v", err)
 		return
 	}

@@ -25,7 +25,8 @@ func TestDiffHasAnExitCodeForEachKindOfChange(t *testing.T) {
 		Changes           []apidiff.Change
 	}
 	first := apidiff.Change{Kind: apidiff.Breaking, Role: "anonymous", Subject: "product", Message: "may no longer read the field secret"}
-	if err := json.Unmarshal([]byte(stdout), &report); err != nil || report.Breaking == 0 || report.Exposed != 0 || report.Changes[0] != first {
+	if err := json.Unmarshal([]byte(stdout), &report); err != nil || report.Breaking == 0 || report.Exposed != 0 ||
+		report.Changes[0] != first {
 		t.Errorf("got %s, %v", stdout, err)
 	}
 

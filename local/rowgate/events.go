@@ -183,7 +183,8 @@ func fireCommand() *cobra.Command {
 				return err
 			}
 			name := strings.TrimPrefix(arguments[0], "schedules.")
-			if runtime.Worker == nil || !slices.ContainsFunc(runtime.Worker.Schedules, func(s config.Schedule) bool { return s.Name == name }) {
+			if runtime.Worker == nil || !slices.ContainsFunc(runtime.Worker.Schedules,
+				func(s config.Schedule) bool { return s.Name == name }) {
 				return failWith(exitUsage, "%s has no schedule %q", from.path(), name)
 			}
 			if err := db.Fire(cmd.Context(), name); err != nil {

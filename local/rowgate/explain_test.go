@@ -11,12 +11,15 @@ func TestExplainNeedsNoDatabaseOrSecret(t *testing.T) {
 	t.Chdir(t.TempDir())
 	put(t, "query.graphql", "\uFEFFquery A { tag { id } } query B($n: String) { category(where: {name: {_eq: $n}}) { id } }")
 	for name, c := range map[string]struct{ arguments, want []string }{
-		"REST":         {[]string{"/api/product?$filter=name eq 'Fern'"}, []string{"Statement 1 of 1", "SELECT", `"product"`, `-- $1 = "Fern"`}},
+		"REST": {[]string{"/api/product?$filter=name eq 'Fern'"},
+			[]string{"Statement 1 of 1", "SELECT", `"product"`, `-- $1 = "Fern"`}},
 		"a pasted URL": {[]string{"get", "http://127.0.0.1:3000/api/tag/id/31"}, []string{`"tag"`, "31"}},
 		"a row policy": {[]string{"--role", "customer", "--subject", "customer-9", "/api/purchase"}, []string{`"customer"`, "customer-9"}},
-		"a preset": {[]string{"--role", "customer", "--claim", "sub=customer-8", "/api/purchase", "--body", `{"product_id": 2, "quantity": 1}`},
+		"a preset": {[]string{"--role", "customer", "--claim", "sub=customer-8", "/api/purchase", "--body",
+			`{"product_id": 2, "quantity": 1}`},
 			[]string{"INSERT", "customer-8"}},
-		"a header":    {[]string{"--role", "manager", "PATCH", "/api/tag/id/1", "--body", `{"name": "x"}`, "-H", "If-Match: *"}, []string{"UPDATE"}},
+		"a header": {[]string{"--role", "manager", "PATCH", "/api/tag/id/1", "--body", `{"name": "x"}`, "-H", "If-Match: *"},
+			[]string{"UPDATE"}},
 		"a procedure": {[]string{"/procedures/search_products?term=mint"}, []string{"search_products", "mint"}},
 		"GraphQL":     {[]string{"{ category { products { tags { name } } } }"}, []string{"Statement 1 of 1", `"product_tag"`}},
 		"a file":      {[]string{"@query.graphql", "--operation", "B", "--variables", `{"n": "Herbs"}`}, []string{`"category"`, "Herbs"}},

@@ -18,9 +18,12 @@ func TestImportWritesAConfigThatValidates(t *testing.T) {
 	t.Setenv("HASURA_GRAPHQL_JWT_SECRET", `{"type": "HS256", "key": "`+testSecret+`"}`)
 	t.Setenv("HASURA_GRAPHQL_ADMIN_SECRET", "an admin secret that is long enough too")
 	put(t, "metadata.json", shopMetadata)
-	alterShop(t, "CREATE TABLE state (name text PRIMARY KEY); INSERT INTO state VALUES ('paid'); ALTER TABLE purchase ADD state text REFERENCES state")
-	stdout, _ := rowgate(t, exitOK, "import", "hasura", "metadata.json", "--connection-string", os.Getenv(demo.DatabaseVariable), "-o", "new.json")
-	expectIn(t, stdout, "Wrote new.json: 2 tables,", "the roles admin, customer", "metadata.json:1: actions[0]: ", "checkout", "Subscriptions", "rowgate serve -c new.json")
+	alterShop(t, "CREATE TABLE state (name text PRIMARY KEY); INSERT INTO state VALUES ('paid'); "+
+		"ALTER TABLE purchase ADD state text REFERENCES state")
+	stdout, _ := rowgate(t, exitOK, "import", "hasura", "metadata.json", "--connection-string", os.Getenv(demo.DatabaseVariable),
+		"-o", "new.json")
+	expectIn(t, stdout, "Wrote new.json: 2 tables,", "the roles admin, customer", "metadata.json:1: actions[0]: ", "checkout",
+		"Subscriptions", "rowgate serve -c new.json")
 	expectNotIn(t, stdout+read(t, "new.json"), "long enough")
 	stdout, _ = rowgate(t, exitOK, "validate", "-c", "new.json", "--permissions")
 	expectIn(t, stdout, "where @item.customer eq @claims.x-hasura-user-id; at most 5 rows; aggregates only to sort by")
@@ -76,7 +79,8 @@ func TestAnImportedConfigIsPackaged(t *testing.T) {
 	stdout, _ = rowgate(t, exitOK, line...)
 	expectIn(t, stdout, "may do nothing")
 	// An application may have no token, no admin secret or no unauthorized role.
-	expectIn(t, read(t, "deploy/template.yaml"), "SkipsHasuraGraphqlJwtSecret", "SkipsHasuraGraphqlAdminSecret", "@env('HASURA_GRAPHQL_UNAUTHORIZED_ROLE'). Empty gives")
+	expectIn(t, read(t, "deploy/template.yaml"), "SkipsHasuraGraphqlJwtSecret", "SkipsHasuraGraphqlAdminSecret",
+		"@env('HASURA_GRAPHQL_UNAUTHORIZED_ROLE'). Empty gives")
 }
 
 func TestImportSaysThatAShortAdminSecretWillNotDo(t *testing.T) {

@@ -35,8 +35,10 @@ refers to an environment variable instead. An existing file is never replaced.`,
 	addDatabaseFlags(cmd, &options.DatabaseType, &options.ConnectionString)
 	saved.addFlag(cmd)
 	flags.StringArrayVar(&options.Schemas, "schema", nil, "take only the schema `NAME` (repeatable; default all)")
-	flags.StringArrayVar(&options.Exclude, "exclude", nil, "leave out what matches `PATTERN`: NAME or SCHEMA.NAME, with * and ? (repeatable)")
-	flags.StringArrayVar(&options.Grants, "grant", nil, "grant `ROLE:ACTION,...` on every entity (repeatable): create, read, update, delete, execute or *")
+	flags.StringArrayVar(&options.Exclude, "exclude", nil,
+		"leave out what matches `PATTERN`: NAME or SCHEMA.NAME, with * and ? (repeatable)")
+	flags.StringArrayVar(&options.Grants, "grant", nil,
+		"grant `ROLE:ACTION,...` on every entity (repeatable): create, read, update, delete, execute or *")
 	flags.StringVarP(&output, "output", "o", defaultConfig, "the `FILE` to write")
 	return cmd
 }

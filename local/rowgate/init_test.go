@@ -16,9 +16,11 @@ func initLine(connectionString string, more ...string) []string {
 
 func TestInitWritesAConfigThatServesUnedited(t *testing.T) {
 	inShop(t)
-	stdout, stderr := rowgate(t, exitOK, initLine("@env('DATABASE_URL')", "--grant", "anonymous:read,create", "-o", "new folder/shop.json")...)
+	stdout, stderr := rowgate(t, exitOK,
+		initLine("@env('DATABASE_URL')", "--grant", "anonymous:read,create", "-o", "new folder/shop.json")...)
 	expectIn(t, stderr, "Reading the database")
-	expectIn(t, stdout, "6 tables, 1 view, 2 routines", "rowgate serve -c 'new folder/shop.json'", "Next: rowgate package -c 'new folder/shop.json'\n")
+	expectIn(t, stdout, "6 tables, 1 view, 2 routines", "rowgate serve -c 'new folder/shop.json'",
+		"Next: rowgate package -c 'new folder/shop.json'\n")
 	rowgate(t, exitOK, "bundle", "-c", "new folder/shop.json")
 
 	s := startServe(t, "--bundle", "new folder/bundle.json")

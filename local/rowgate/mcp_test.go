@@ -15,7 +15,8 @@ func TestMCPNeedsARoleAndTheSetting(t *testing.T) {
 func TestMCPKeysAreCheckedOnlyOnceItIsOn(t *testing.T) {
 	inShop(t)
 	with := func(runtime, entity string) {
-		put(t, defaultConfig, editedSample(t, `"runtime": {`, `"runtime": {"mcp": `+runtime+",", `"source": "category",`, `"source": "category", "mcp": `+entity+","))
+		put(t, defaultConfig, editedSample(t, `"runtime": {`, `"runtime": {"mcp": `+runtime+",", `"source": "category",`,
+			`"source": "category", "mcp": `+entity+","))
 	}
 	with(`{"path": 7, "anything": []}`, `{"else": 1}`)
 	_, problems := rowgate(t, exitOK, "validate")

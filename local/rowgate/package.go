@@ -50,8 +50,10 @@ template, and --ca-file, --stored and --zip, until you give those anew or empty.
 	flags.from.addCatalogFlag(cmd)
 	cmd.Flags().StringVarP(&flags.output, "output", "o", "deploy", "the `FOLDER` to write")
 	cmd.Flags().StringVar(&flags.kit, "functions", "", "the `FOLDER` of prebuilt functions (default functions beside this program)")
-	cmd.Flags().StringVar(&flags.options.CAFile, "ca-file", "", "a PEM `FILE` of certificates to trust, such as RDS's (default ca.pem beside the config or bundle, if there is one)")
-	cmd.Flags().StringSliceVar(&flags.options.Stored, "stored", nil, "the `NAMES` of variables that the functions fetch from Secrets Manager or SSM, and that so get no parameter")
+	cmd.Flags().StringVar(&flags.options.CAFile, "ca-file", "",
+		"a PEM `FILE` of certificates to trust, such as RDS's (default ca.pem beside the config or bundle, if there is one)")
+	cmd.Flags().StringSliceVar(&flags.options.Stored, "stored", nil,
+		"the `NAMES` of variables that the functions fetch from Secrets Manager or SSM, and that so get no parameter")
 	cmd.Flags().BoolVar(&flags.options.Zip, "zip", false, "also write a zip of each function, for Terraform and the like")
 	return cmd
 }
@@ -66,7 +68,8 @@ func writePackage(cmd *cobra.Command, flags *packageFlags) error {
 		return err
 	}
 	in := deployment.Input{Kit: functions.files, Options: flags.options}
-	if in.Earlier, err = deployment.ReadEarlier(flags.output); err != nil {
+	in.Earlier, err = deployment.ReadEarlier(flags.output)
+	if err != nil {
 		return err
 	}
 	if !cmd.Flags().Changed("stored") {
@@ -84,8 +87,10 @@ func writePackage(cmd *cobra.Command, flags *packageFlags) error {
 		caFile = filepath.Join(flags.output, filepath.FromSlash(in.Earlier.Options.CAFile))
 	}
 	in.Options.CAFile = seenFrom(flags.output, caFile)
-	if caFile = cmp.Or(caFile, certificatesBeside(flags.from.path())); caFile != "" {
-		if in.Certificates, err = readCertificates(caFile); err != nil {
+	caFile = cmp.Or(caFile, certificatesBeside(flags.from.path()))
+	if caFile != "" {
+		in.Certificates, err = readCertificates(caFile)
+		if err != nil {
 			return err
 		}
 	}
@@ -93,13 +98,17 @@ func writePackage(cmd *cobra.Command, flags *packageFlags) error {
 	if flags.from.bundle == "" {
 		in.Options.Config, in.Options.ConfigDigest = seenFrom(flags.output, flags.from.config), configDigest(flags.from.config)
 		in.Bundle, b, err = flags.from.build(cmd, bundler.Options{})
-	} else if b, err = bundle.Load(flags.from.bundle); err == nil {
-		in.Bundle, err = os.ReadFile(flags.from.bundle)
+	} else {
+		b, err = bundle.Load(flags.from.bundle)
+		if err == nil {
+			in.Bundle, err = os.ReadFile(flags.from.bundle)
+		}
 	}
 	if err != nil {
 		return err
 	}
-	if _, in.Runtime, err = b.Describe(); err != nil {
+	_, in.Runtime, err = b.Describe()
+	if err != nil {
 		return err
 	}
 	folder, err := deployment.Assemble(in)
@@ -190,7 +199,8 @@ func readCertificates(path string) ([]byte, error) {
 	pem, err := os.ReadFile(path)
 	switch {
 	case err != nil:
-		return nil, fmt.Errorf("cannot read the certificates in %s: %w; name others with --ca-file, or none with --ca-file=", path, withoutPath(err))
+		return nil, fmt.Errorf("cannot read the certificates in %s: %w; name others with --ca-file, or none with --ca-file=", path,
+			withoutPath(err))
 	case bytes.Contains(pem, []byte("PRIVATE KEY")):
 		return nil, fmt.Errorf("%s holds a private key, which must not be shipped", path)
 	case !x509.NewCertPool().AppendCertsFromPEM(pem):

@@ -97,7 +97,8 @@ func TestPackageWritesAManifestAndZips(t *testing.T) {
 	if err != nil {
 		t.Fatal(err)
 	}
-	if files := archive.File; len(files) != 2 || files[0].Name != "bootstrap" || files[0].Mode() != 0o755 || files[1].Name != "bundle.json" {
+	if files := archive.File; len(files) != 2 || files[0].Name != "bootstrap" || files[0].Mode() != 0o755 ||
+		files[1].Name != "bundle.json" {
 		t.Errorf("the zip holds %+v", files)
 	}
 	if err := archive.Close(); err != nil {

@@ -31,7 +31,9 @@ func (f *requestFlags) addFlags(cmd *cobra.Command) {
 
 // request reads the arguments as METHOD PATH, as PATH, or else as a GraphQL document.
 func (f *requestFlags) request(arguments []string) (*gateway.Request, error) {
-	request := &gateway.Request{Header: http.Header{"Content-Type": {"application/json"}}, Origin: "http://" + defaultAddr, Development: true}
+	request := &gateway.Request{
+		Header: http.Header{"Content-Type": {"application/json"}}, Origin: "http://" + defaultAddr, Development: true,
+	}
 	for _, header := range f.headers {
 		name, value, found := strings.Cut(header, ":")
 		if !found {
@@ -61,7 +63,8 @@ func (f *requestFlags) fillREST(request *gateway.Request, target string) (err er
 	}
 	path, query, _ := strings.Cut(target, "?")
 	request.RawQuery = query
-	if request.Segments, err = gateway.SplitPath(path, true); err != nil {
+	request.Segments, err = gateway.SplitPath(path, true)
+	if err != nil {
 		return err
 	}
 	request.Body, err = textOrFile(f.body)

@@ -88,7 +88,8 @@ func (s *source) build(cmd *cobra.Command, options bundler.Options) ([]byte, *bu
 	}
 	text, b, err := buildBundle(cmd, s.config, text, options)
 	if err != nil && read && options.SavedCatalog {
-		note(cmd, "If the database has what is missing here, %s is stale or from another database; %s", s.catalog, saveAgain(string(s.catalog)))
+		note(cmd, "If the database has what is missing here, %s is stale or from another database; %s", s.catalog,
+			saveAgain(string(s.catalog)))
 	}
 	return text, b, err
 }

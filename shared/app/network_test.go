@@ -66,7 +66,8 @@ func TestANetworkFailureIsLoggedWithItsCause(t *testing.T) {
 		"reset":   func(conn *net.TCPConn) { greeted(conn); _ = conn.SetLinger(0) },
 		"timeout": func(conn *net.TCPConn) { _, _ = io.Copy(io.Discard, conn) },
 	} {
-		for _, form := range []string{"postgres://app@HOST?sslmode=disable&connect_timeout=2", "sqlserver://app@HOST?encrypt=disable&connection+timeout=2"} {
+		for _, form := range []string{"postgres://app@HOST?sslmode=disable&connect_timeout=2",
+			"sqlserver://app@HOST?encrypt=disable&connection+timeout=2"} {
 			t.Run(want, func(t *testing.T) {
 				t.Parallel()
 				if got := connect(t, strings.Replace(form, "HOST", listen(t, serve), 1)); got.Detail != want {
@@ -153,7 +154,8 @@ func TestAFaultyTunnelIsNamed(t *testing.T) {
 	for _, tunnel := range []string{"15432", listen(t, nil)} {
 		t.Setenv(login.TunnelVariable, tunnel)
 		for _, scheme := range []string{"postgres", "sqlserver"} {
-			if got := connect(t, scheme+"://app@"+privateHost); got.Cause == nil || !strings.Contains(got.Cause.Error(), login.TunnelVariable) {
+			if got := connect(t, scheme+"://app@"+privateHost); got.Cause == nil ||
+				!strings.Contains(got.Cause.Error(), login.TunnelVariable) {
 				t.Errorf("%s through %s: got %v, %v", scheme, tunnel, got, got.Cause)
 			}
 		}

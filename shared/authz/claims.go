@@ -14,7 +14,8 @@ func (a *Access) bindSpatial(test query.Spatial) (_ query.Expr, err error) {
 	}
 	if test.DistanceClaim != "" && err == nil {
 		var distance value.Value
-		if distance, err = a.claimValue(query.Claim{Name: test.DistanceClaim, Of: query.NumberType}, value.Parse); distance.Null && err == nil {
+		distance, err = a.claimValue(query.Claim{Name: test.DistanceClaim, Of: query.NumberType}, value.Parse)
+		if distance.Null && err == nil {
 			err = unsuitableClaim(test.DistanceClaim)
 		}
 		test.Distance = distance.Text
@@ -43,10 +44,12 @@ func arrayLiteral(text string) (list jsonvalue.Value, ok bool) {
 	}
 	for closed {
 		var element jsonvalue.Value
-		if element, rest, ok = cutElement(strings.TrimSpace(rest)); !ok {
+		element, rest, ok = cutElement(strings.TrimSpace(rest))
+		if !ok {
 			break
 		}
-		if list.Items = append(list.Items, element); rest == "" {
+		list.Items = append(list.Items, element)
+		if rest == "" {
 			return list, true
 		}
 		rest, closed = strings.CutPrefix(rest, ",")

@@ -54,7 +54,8 @@ func (a *Access) arguments(name string, computation *model.Computation) (values 
 		switch {
 		case isGiven:
 		case argument.Default != nil:
-			if given, err = Configured(&parameter.Type, argument.Default); err != nil {
+			given, err = Configured(&parameter.Type, argument.Default)
+			if err != nil {
 				return nil, fault.Prefix(err, "the default of '%s'", argument.Name)
 			}
 		case parameter.Optional:

@@ -15,11 +15,13 @@ func (a *Access) groups(groups *query.Groups, risky bool) (_ *query.Groups, err 
 	}
 	g := query.Groups{Of: groups.Of, Keys: slices.Clone(groups.Keys), Measures: slices.Clone(groups.Measures)}
 	risks := a.risks
-	if g.Of.Where, err = a.visible(g.Of.Entity, g.Of.Where); err != nil {
+	g.Of.Where, err = a.visible(g.Of.Entity, g.Of.Where)
+	if err != nil {
 		return nil, err
 	}
 	for i, key := range g.Keys {
-		if g.Keys[i].By, err = a.operand(g.Of.Entity, key.By, risky); err != nil {
+		g.Keys[i].By, err = a.operand(g.Of.Entity, key.By, risky)
+		if err != nil {
 			return nil, err
 		}
 	}
@@ -27,7 +29,8 @@ func (a *Access) groups(groups *query.Groups, risky bool) (_ *query.Groups, err 
 		if measure.Of == nil {
 			continue
 		}
-		if g.Measures[i].Of, err = a.operand(g.Of.Entity, measure.Of, false); err != nil {
+		g.Measures[i].Of, err = a.operand(g.Of.Entity, measure.Of, false)
+		if err != nil {
 			return nil, err
 		}
 	}

@@ -10,7 +10,8 @@ import (
 func (a *Access) keepMasked(set []query.Assignment) (err error) {
 	for i, assignment := range set {
 		if assignment.Change == query.Set && assignment.Value.Null && a.isMasked(assignment.Field) {
-			if set[i].OnlyIf, err = a.shownWhen(assignment.Field); err != nil {
+			set[i].OnlyIf, err = a.shownWhen(assignment.Field)
+			if err != nil {
 				return err
 			}
 		}
@@ -27,7 +28,8 @@ func (a *Access) masksOf(fields []*model.Field) (masks map[*model.Field]query.Ex
 		if masks == nil {
 			masks = map[*model.Field]query.Expr{}
 		}
-		if masks[field], err = a.shownWhen(field); err != nil {
+		masks[field], err = a.shownWhen(field)
+		if err != nil {
 			return nil, err
 		}
 	}

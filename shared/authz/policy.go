@@ -29,7 +29,8 @@ func (a *Access) policy(entity *model.Entity, text string) (query.Expr, error) {
 		if err != nil {
 			return nil, fault.New(fault.Internal, "a policy of %s cannot be used: %v", entity.Name, err)
 		}
-		if parsed, err = odata.ParsePolicy(entity, expanded); err != nil {
+		parsed, err = odata.ParsePolicy(entity, expanded)
+		if err != nil {
 			// The parser's message could quote what a variable expanded to.
 			return nil, fault.New(fault.Internal, "a policy of %s is invalid once its @env() references are expanded", entity.Name)
 		}
@@ -75,7 +76,8 @@ func (a *Access) bindList(condition query.Expr) (query.Expr, error) {
 	if list.Kind != jsonvalue.Array {
 		list.Items = []jsonvalue.Value{list}
 	}
-	if condition, err = query.InList(test.Left, list.Items); err != nil {
+	condition, err = query.InList(test.Left, list.Items)
+	if err != nil {
 		return nil, unsuitableClaim(claim.Name)
 	}
 	return condition, nil

@@ -25,7 +25,8 @@ func (a *Access) Read(read *query.Read) error {
 // read is Read for one that is reached some other way than by naming its entity.
 func (a *Access) read(read *query.Read) (err error) {
 	risks := a.risks
-	if read.Where, err = a.visible(read.Entity, read.Where); err != nil {
+	read.Where, err = a.visible(read.Entity, read.Where)
+	if err != nil {
 		return err
 	}
 	a.limit(read)
@@ -37,15 +38,18 @@ func (a *Access) filtered(read *query.Read, risks int) (err error) {
 	if err := a.order(&read.Rows); err != nil {
 		return err
 	}
-	if read.Groups, err = a.groups(read.Groups, a.risks > risks); err != nil {
+	read.Groups, err = a.groups(read.Groups, a.risks > risks)
+	if err != nil {
 		return err
 	}
-	if read.DistinctOn, err = a.allShown(&read.Rows, read.DistinctOn); err != nil {
+	read.DistinctOn, err = a.allShown(&read.Rows, read.DistinctOn)
+	if err != nil {
 		return err
 	}
 	for _, derived := range read.Derived {
 		mask := query.Mask{Field: derived.Field}
-		if mask.Value, err = a.operand(read.Entity, derived.Value, false); err != nil {
+		mask.Value, err = a.operand(read.Entity, derived.Value, false)
+		if err != nil {
 			return err
 		}
 		read.Masks = append(slices.Clip(read.Masks), mask)
@@ -124,7 +128,8 @@ func (a *Access) members(rows *query.Rows, members []query.Member) (_ []query.Me
 			inner, err = a.members(rows, output)
 			members[i].Value = query.Nodes(inner)
 		case query.Nested:
-			if err = a.nested(output); err == nil {
+			err = a.nested(output)
+			if err == nil {
 				output.Relationship, err = a.followed(output.Relationship)
 			}
 			members[i].Value = output
@@ -188,7 +193,8 @@ func (a *Access) within(policy, where query.Expr) (_ query.Expr, err error) {
 		return policy, nil
 	}
 	risks := a.risks
-	if where, err = a.callers().Expr(where); err != nil {
+	where, err = a.callers().Expr(where)
+	if err != nil {
 		return nil, err
 	}
 	if policy != nil && a.risks > risks {
@@ -200,7 +206,9 @@ func (a *Access) within(policy, where query.Expr) (_ query.Expr, err error) {
 
 // callers returns the rewriter for a condition that the caller wrote.
 func (a *Access) callers() query.Rewriter {
-	return query.Rewriter{Condition: a.noteRisk, Operand: a.readableOperand, Step: a.follow, Relationship: a.followed, Related: a.relatedAggregate}
+	return query.Rewriter{
+		Condition: a.noteRisk, Operand: a.readableOperand, Step: a.follow, Relationship: a.followed, Related: a.relatedAggregate,
+	}
 }
 
 func (a *Access) noteRisk(condition query.Expr) (query.Expr, error) {

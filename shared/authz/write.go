@@ -45,7 +45,8 @@ func (a *Access) rows(entity *model.Entity, rows []query.Row, match *query.Match
 		}
 		if !slices.Equal(taking, rules) {
 			rules = taking
-			if presets, err = a.presetsOf(entity, rules); err != nil {
+			presets, err = a.presetsOf(entity, rules)
+			if err != nil {
 				return err
 			}
 		}
@@ -55,7 +56,8 @@ func (a *Access) rows(entity *model.Entity, rows []query.Row, match *query.Match
 				return fault.New(fault.Forbidden, "the role %s may not insert through the relationship '%s'",
 					fault.Quote(a.caller.Role), related.Relationship.Name)
 			}
-			if err := a.rows(related.Relationship.Target(), related.Rows, related.Match, copiedBy(related.Relationship, false)); err != nil {
+			if err := a.rows(related.Relationship.Target(), related.Rows, related.Match,
+				copiedBy(related.Relationship, false)); err != nil {
 				return err
 			}
 		}
@@ -88,7 +90,8 @@ func (a *Access) match(entity *model.Entity, match *query.Match) (err error) {
 		if err := a.mayRead(match.On...); err != nil {
 			return err
 		}
-		if match.Among, err = a.visible(entity, nil); err != nil {
+		match.Among, err = a.visible(entity, nil)
+		if err != nil {
 			return err
 		}
 	}
@@ -100,13 +103,16 @@ func (a *Access) match(entity *model.Entity, match *query.Match) (err error) {
 	if err != nil {
 		return err
 	}
-	if match.Rules, err = a.rulesFor(entity, model.Update, grant, match.Update, nil); err != nil {
+	match.Rules, err = a.rulesFor(entity, model.Update, grant, match.Update, nil)
+	if err != nil {
 		return err
 	}
-	if match.Shown, err = a.masksOf(match.Update); err != nil {
+	match.Shown, err = a.masksOf(match.Update)
+	if err != nil {
 		return err
 	}
-	if match.Where, err = a.writable(entity, match.Rules, match.Where, false); err != nil {
+	match.Where, err = a.writable(entity, match.Rules, match.Where, false)
+	if err != nil {
 		return err
 	}
 	match.Presets, err = a.withPresets(entity, match.Rules, nil)
@@ -129,20 +135,23 @@ func (a *Access) Update(update *query.Update) error {
 	for _, assignment := range update.Set {
 		given, sources = append(given, assignment.Field), appendSources(sources, assignment)
 	}
-	if update.Rules, err = a.rulesFor(entity, model.Update, grant, given, nil); err != nil {
+	update.Rules, err = a.rulesFor(entity, model.Update, grant, given, nil)
+	if err != nil {
 		return err
 	}
 	if err := a.mayRead(sources...); err != nil {
 		return err
 	}
-	if update.Where, err = a.writable(entity, update.Rules, update.Where, len(sources) > 0); err != nil {
+	update.Where, err = a.writable(entity, update.Rules, update.Where, len(sources) > 0)
+	if err != nil {
 		return err
 	}
 	update.Where = withKey(entity, update.Key, update.Where)
 	if err := a.keepMasked(update.Set); err != nil {
 		return err
 	}
-	if update.Set, err = a.withPresets(entity, update.Rules, update.Set); err != nil {
+	update.Set, err = a.withPresets(entity, update.Rules, update.Set)
+	if err != nil {
 		return err
 	}
 	return a.returning(grant, update.Returning)
@@ -154,7 +163,8 @@ func (a *Access) Delete(del *query.Delete) error {
 	if err != nil {
 		return err
 	}
-	if del.Where, err = a.writable(del.Entity, grant.EachRule(), del.Where, false); err != nil {
+	del.Where, err = a.writable(del.Entity, grant.EachRule(), del.Where, false)
+	if err != nil {
 		return err
 	}
 	del.Where = withKey(del.Entity, del.Key, del.Where)
@@ -237,8 +247,11 @@ func (a *Access) returning(grant *model.Grant, reads []*query.Read) (err error) 
 		risks := a.risks
 		if !grant.IgnoresReadPolicy {
 			read.Where, err = a.visible(read.Entity, read.Where)
-		} else if _, err = a.Grant(read.Entity, model.Read); err == nil {
-			read.Where, err = a.within(nil, read.Where)
+		} else {
+			_, err = a.Grant(read.Entity, model.Read)
+			if err == nil {
+				read.Where, err = a.within(nil, read.Where)
+			}
 		}
 		if err == nil {
 			err = a.filtered(read, risks)

@@ -73,10 +73,12 @@ func Parse(data []byte) (*Bundle, error) {
 	parts, intact := split(data)
 	if !intact {
 		var err error
-		if data, err = restore(data); err != nil {
+		data, err = restore(data)
+		if err != nil {
 			return nil, err
 		}
-		if parts, intact = split(data); !intact {
+		parts, intact = split(data)
+		if !intact {
 			return nil, damaged("its checksum does not match, so it was edited or cut short")
 		}
 	}
@@ -108,7 +110,8 @@ func open(parts sections) (*Bundle, error) {
 	return &Bundle{
 		Model: api,
 		Server: catalog.Server{
-			Product: server.Get("product").Text, Merge: server.Get("merge").True(), TriggersLeaveState: server.Get("triggers-leave-state").True(),
+			Product: server.Get("product").Text, Merge: server.Get("merge").True(),
+			TriggersLeaveState: server.Get("triggers-leave-state").True(),
 		},
 		settings: settings,
 	}, nil

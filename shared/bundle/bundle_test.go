@@ -77,7 +77,8 @@ func TestFormat2OpensWhole(t *testing.T) {
 		t.Fatal(err)
 	}
 	post, writer := b.Model.Entity("post"), b.Model.Entity("writer")
-	if limit := post.Grant("member", model.Read).Limit; limit == nil || *limit != 7 || !post.Logic.Delete.Instead || post.Grant("job", model.Create) != nil {
+	if limit := post.Grant("member", model.Read).Limit; limit == nil || *limit != 7 || !post.Logic.Delete.Instead ||
+		post.Grant("job", model.Create) != nil {
 		t.Errorf("got %+v", post)
 	}
 	if read := writer.Grant("member", model.Read); read.Masks["email"] == "" || read.Allows(writer.Computed[0]) {
@@ -86,7 +87,8 @@ func TestFormat2OpensWhole(t *testing.T) {
 	t.Setenv("GOLDEN_DB", "host=db")
 	t.Setenv("GOLDEN_KEY", strings.Repeat("k", 32))
 	settings, err := b.Settings()
-	if runtime := settings.Runtime; err != nil || settings.DataSource.DatabaseRoles == nil || runtime.GraphQL.AllowList == nil || !runtime.OData.RequireETag || !runtime.MCP.Enabled {
+	if runtime := settings.Runtime; err != nil || settings.DataSource.DatabaseRoles == nil || runtime.GraphQL.AllowList == nil ||
+		!runtime.OData.RequireETag || !runtime.MCP.Enabled {
 		t.Errorf("got %+v, %v", settings, err)
 	}
 }
@@ -197,7 +199,9 @@ func tables(tb testing.TB, count int) []byte {
 			Permissions: map[string]model.Permission{model.Anonymous: {model.Read: {}}},
 		}
 		for j := range 12 {
-			column := catalog.Column{Name: fmt.Sprint("column_", j), Type: catalog.Type{Kind: catalog.Text, Name: "text", SQL: "text", Scalar: "String"}}
+			column := catalog.Column{
+				Name: fmt.Sprint("column_", j), Type: catalog.Type{Kind: catalog.Text, Name: "text", SQL: "text", Scalar: "String"},
+			}
 			e.Fields = append(e.Fields, &model.Field{Name: column.Name, GraphQL: column.Name, Column: column})
 		}
 		content.Entities = append(content.Entities, e)

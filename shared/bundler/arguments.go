@@ -16,7 +16,9 @@ import (
 
 // arguments lists the input parameters of overloads that callers give, with what the config says of them.
 // An alias waits in GraphQL until names are settled.
-func (b *builder) arguments(overloads []catalog.Routine, configured []config.Parameter, supplied func(name string) bool) (arguments []*model.Argument) {
+func (b *builder) arguments(
+	overloads []catalog.Routine, configured []config.Parameter, supplied func(name string) bool,
+) (arguments []*model.Argument) {
 	var names []string
 	for i := range overloads {
 		for _, name := range inputNames(&overloads[i]) {
@@ -31,9 +33,11 @@ func (b *builder) arguments(overloads []catalog.Routine, configured []config.Par
 		switch {
 		case declared.Name.Value == "" && declared.Name.At != declared.Default: // reported as empty or missing
 		case i < 0 && supplied(declared.Name.Value):
-			b.Fail(declared.Name.At, "remove this entry", "the parameter %q takes the row or the session, so no caller gives it", declared.Name.Value)
+			b.Fail(declared.Name.At, "remove this entry", "the parameter %q takes the row or the session, so no caller gives it",
+				declared.Name.Value)
 		case i < 0:
-			b.Fail(declared.Name.At, configcheck.Suggest(declared.Name.Value, names), "%s has no input parameter %q", overloads[0].Name, declared.Name.Value)
+			b.Fail(declared.Name.At, configcheck.Suggest(declared.Name.Value, names), "%s has no input parameter %q", overloads[0].Name,
+				declared.Name.Value)
 		case lines[i] != 0:
 			b.Fail(declared.Name.At, "merge the two", "the parameter %q is already listed on line %d", names[i], lines[i])
 		default:
@@ -57,7 +61,9 @@ func (b *builder) applyToArgument(declared config.Parameter, argument *model.Arg
 
 // argumentClaims returns the claims on the GraphQL names of arguments.
 // Inside an args object, Hasura numbers the parameters that have no name.
-func (b *builder) argumentClaims(arguments []*model.Argument, overloads []catalog.Routine, inObject bool, at *config.Node) (claims []spell.Claim) {
+func (b *builder) argumentClaims(
+	arguments []*model.Argument, overloads []catalog.Routine, inObject bool, at *config.Node,
+) (claims []spell.Claim) {
 	unnamed := 0
 	for _, argument := range arguments {
 		name := argument.Name

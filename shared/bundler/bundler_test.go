@@ -33,7 +33,8 @@ func TestTheBundleIsDeterministicAndHoldsNoVariablesContent(t *testing.T) {
 		}
 		bundles = append(bundles, result.Bundle)
 	}
-	if !bytes.Equal(bundles[0], bundles[1]) || bytes.Contains(bundles[0], []byte("hunter2")) || bytes.Contains(bundles[0], []byte("TEST_TABLE")) {
+	if !bytes.Equal(bundles[0], bundles[1]) || bytes.Contains(bundles[0], []byte("hunter2")) ||
+		bytes.Contains(bundles[0], []byte("TEST_TABLE")) {
 		t.Errorf("got\n%s\nand\n%s", bundles[0], bundles[1])
 	}
 }
@@ -44,7 +45,8 @@ func TestOnlyBuildNeedsTheConnectionsVariable(t *testing.T) {
 		t.Error(faults)
 	}
 	_, err := Build(t.Context(), "c.json", []byte(everyVariable), Options{})
-	if err == nil || !strings.Contains(err.Error(), "c.json:2: data-source.connection-string: the environment variable TEST_DB is not set") {
+	if err == nil || !strings.Contains(err.Error(),
+		"c.json:2: data-source.connection-string: the environment variable TEST_DB is not set") {
 		t.Errorf("got %v", err)
 	}
 }
@@ -66,7 +68,8 @@ func TestALiteralPasswordStaysOutOfABundle(t *testing.T) {
 }
 
 func TestFaultsOfFormAndMeaningComeTogether(t *testing.T) {
-	_, err := Build(t.Context(), "c.json", configOf(`"a": {"source": "bok", NONE},`+"\n"+`"b": {"source": "tag", "rset": true, NONE}`), optionsFor(shop()))
+	_, err := Build(t.Context(), "c.json", configOf(`"a": {"source": "bok", NONE},`+"\n"+`"b": {"source": "tag", "rset": true, NONE}`),
+		optionsFor(shop()))
 	const want = `c.json:1: entities.a.source: the database has no table or view "bok"; did you mean "book"?
 c.json:2: entities.b.rset: unknown key; did you mean "rest"?`
 	if err == nil || err.Error() != want {

@@ -47,8 +47,11 @@ func (b *builder) computation(d *draft, declared config.ComputedField) *model.Co
 	c := &model.Computation{Routine: routine, SessionArgument: b.sessionParameter([]catalog.Routine{routine}, declared.SessionArgument)}
 	if len(declared.ColumnArguments) == 0 {
 		c.RowArgument = b.rowParameter(d, &routine, declared).Name
-	} else if c.ColumnArguments = b.columnArguments(d, &routine, declared.ColumnArguments); c.ColumnArguments == nil {
-		return nil
+	} else {
+		c.ColumnArguments = b.columnArguments(d, &routine, declared.ColumnArguments)
+		if c.ColumnArguments == nil {
+			return nil
+		}
 	}
 	c.Arguments = b.arguments([]catalog.Routine{routine}, declared.Parameters, func(name string) bool {
 		return name == c.RowArgument || name == c.SessionArgument || c.ColumnArguments[name] != ""
@@ -67,7 +70,8 @@ func (b *builder) computingOverload(d *draft, declared config.ComputedField) (ro
 		overloads = slices.DeleteFunc(slices.Clone(overloads), func(r catalog.Routine) bool { return !b.takesRow(d, &r, declared) })
 	}
 	if declared.Returns.Value != "" && len(overloads) > 0 {
-		if overloads = b.returning(overloads, declared.Returns); overloads == nil {
+		overloads = b.returning(overloads, declared.Returns)
+		if overloads == nil {
 			return routine, false
 		}
 	}
@@ -76,7 +80,8 @@ func (b *builder) computingOverload(d *draft, declared config.ComputedField) (ro
 			"%s does not take a row of %s in the way that this entry says", name, d.Object)
 		return routine, false
 	}
-	switch routine = overloads[0]; {
+	routine = overloads[0]
+	switch {
 	case len(overloads) > 1:
 		b.Fail(at, "give each its own name in the database", "%d overloads of %s take a row of %s", len(overloads), name, d.Object)
 	case routine.Kind != catalog.ScalarFunction && routine.Kind != catalog.TableFunction:
@@ -97,7 +102,9 @@ func (b *builder) takesRow(d *draft, routine *catalog.Routine, declared config.C
 	if len(declared.ColumnArguments) == 0 {
 		return b.rowParameter(d, routine, declared) != nil
 	}
-	return !slices.ContainsFunc(declared.ColumnArguments, func(a config.ColumnArgument) bool { return b.parameterNamed(routine, a.Parameter.Value) == nil })
+	return !slices.ContainsFunc(declared.ColumnArguments, func(a config.ColumnArgument) bool {
+		return b.parameterNamed(routine, a.Parameter.Value) == nil
+	})
 }
 
 // rowParameter returns the parameter that takes the table's row, or nil.
@@ -106,7 +113,8 @@ func (b *builder) rowParameter(d *draft, routine *catalog.Routine, declared conf
 	named := b.parameterNamed(routine, declared.RowArgument.Value)
 	for i := range routine.Parameters {
 		parameter := &routine.Parameters[i]
-		if parameter.Input && parameter.Type.SQL == quoted(d.Schema)+"."+quoted(d.Object) && (declared.RowArgument.Value == "" || parameter == named) {
+		if parameter.Input && parameter.Type.SQL == quoted(d.Schema)+"."+quoted(d.Object) &&
+			(declared.RowArgument.Value == "" || parameter == named) {
 			return parameter
 		}
 	}
@@ -122,7 +130,8 @@ func (b *builder) columnArguments(d *draft, routine *catalog.Routine, declared [
 			return nil
 		}
 		field := d.fieldOf(columns[0])
-		if t := field.Type(); t.Kind != parameter.Type.Kind && t.Name != parameter.Type.Name && (!t.Numeric() || !parameter.Type.Numeric()) {
+		if t := field.Type(); t.Kind != parameter.Type.Kind && t.Name != parameter.Type.Name &&
+			(!t.Numeric() || !parameter.Type.Numeric()) {
 			b.Fail(argument.Column.At, "choose a column of the parameter's type", "the column %q is %s, but the parameter %q is %s",
 				columns[0], t.Name, parameter.Name, parameter.Type.Name)
 		}
@@ -157,7 +166,8 @@ func (b *builder) readableComputed(d *draft, declared config.List, grant *model.
 	}
 	var listed []string
 	for _, item := range declared.Items {
-		if listed = append(listed, item.Value); !slices.Contains(names, item.Value) {
+		listed = append(listed, item.Value)
+		if !slices.Contains(names, item.Value) {
 			b.Fail(item.At, configcheck.Suggest(item.Value, names), "%s has no computed field %q", d.Name, item.Value)
 		}
 	}

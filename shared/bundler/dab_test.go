@@ -17,7 +17,8 @@ func TestDABsNamesGiveWayOnlyToItsOwn(t *testing.T) {
 	result, err := Build(t.Context(), "c.json", dabConfigOf(`
 		"Person": {"source": "author", "mappings": {"name": "_and"}, NONE}, "series": {"source": "tag", NONE}, "order_by": {"source": "tag", NONE},
 		"Tag": {"source": "tag", NONE}, "Tags": {"source": "tag", "graphql": {"type": {"plural": "TagsList"}}, NONE},
-		"TagConnection": {"source": "tag", NONE}, "Decimal": {"source": "tag", NONE}, "off": {"source": "tag", "graphql": false, NONE}`), optionsFor(shop()))
+		"TagConnection": {"source": "tag", NONE}, "Decimal": {"source": "tag", NONE}, "off": {"source": "tag", "graphql": false, NONE}`),
+		optionsFor(shop()))
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -42,7 +43,8 @@ func TestChosenDABNamesMustNotClash(t *testing.T) {
 		`"a": {"source": "tag", "graphql": "Mutation", NONE}`:                                                                                      "taken by the GraphQL schema itself",
 		`"a": {"source": "tag", "mappings": {"label": "or"}, NONE}`:                                                                                "taken by the GraphQL schema itself",
 	} {
-		if _, err := Build(t.Context(), "c.json", dabConfigOf(entities), optionsFor(shop())); err == nil || !strings.Contains(err.Error(), want) {
+		if _, err := Build(t.Context(), "c.json", dabConfigOf(entities), optionsFor(shop())); err == nil ||
+			!strings.Contains(err.Error(), want) {
 			t.Errorf("%s: got %v, want %s", entities, err, want)
 		}
 	}

@@ -20,7 +20,8 @@ func (b *builder) reviewMasked(d *draft) {
 	}
 	for _, declared := range d.config.Relationships {
 		if relationship := d.Relationship(declared.Name); relationship != nil {
-			b.refuseMasked(slices.Concat(relationship.SourceFields(), relationship.TargetFields()), declared.At, "this relationship would give the wrong rows")
+			b.refuseMasked(slices.Concat(relationship.SourceFields(), relationship.TargetFields()), declared.At,
+				"this relationship would give the wrong rows")
 		}
 	}
 }
@@ -44,6 +45,7 @@ func (b *builder) reviewMaskedUpdate(d *draft, role string, declared config.Acti
 	})
 	if len(masked) > 0 {
 		b.Warn(cmp.Or(declared.Name.At, d.config.At), `exclude it from the update with "fields.exclude", or grant the login UNMASK`,
-			"the role %q may update %s, which the database masks, so a row that is read and sent back may store the mask", role, model.Names(masked))
+			"the role %q may update %s, which the database masks, so a row that is read and sent back may store the mask", role,
+			model.Names(masked))
 	}
 }

@@ -62,7 +62,8 @@ func (d *draft) referTo(enum *draft, key string) {
 		return
 	}
 	for _, reference := range d.relation.ForeignKeys {
-		if reference.TargetSchema != enum.Schema || reference.TargetName != enum.Object || !slices.Equal(reference.TargetColumns, []string{key}) {
+		if reference.TargetSchema != enum.Schema || reference.TargetName != enum.Object ||
+			!slices.Equal(reference.TargetColumns, []string{key}) {
 			continue
 		}
 		if field := d.fieldOf(reference.Columns[0]); field != nil && field.Type().Kind == catalog.Text {
@@ -114,13 +115,15 @@ func (b *builder) enumValues(ctx context.Context, d *draft) (values []model.Enum
 func (b *builder) checkEnumValues(d *draft) {
 	at, values := d.config.Enum.At, d.Enum.Values
 	if len(values) == 0 || len(values) > maxEnumValues {
-		b.Fail(at, "change its rows, or remove enum", "an enum table needs from 1 to %d keys, which %s does not have", maxEnumValues, d.Object)
+		b.Fail(at, "change its rows, or remove enum", "an enum table needs from 1 to %d keys, which %s does not have",
+			maxEnumValues, d.Object)
 	}
 	seen := map[string]bool{}
 	for _, value := range values {
 		name := d.Enum.Spelling(value.Key)
 		if !spell.Valid(name) || slices.Contains([]string{"true", "false", "null", "_PLACEHOLDER"}, name) {
-			b.Fail(at, "use letters, digits and underscores, with no digit first", "the key %q of %s cannot be the name of an enum's value", value.Key, d.Object)
+			b.Fail(at, "use letters, digits and underscores, with no digit first", "the key %q of %s cannot be the name of an enum's value",
+				value.Key, d.Object)
 		} else if seen[name] {
 			b.Fail(at, "keep one of them", "two keys of %s are both %s in GraphQL", d.Object, name)
 		}

@@ -103,7 +103,8 @@ func (b *builder) checkEventOnMSSQL(watch *outbox.Watch) {
 		if slices.Contains(named, field) {
 			b.Fail(event.At, advice, cause, field.Type().Name, field.Column.Name)
 		} else if !event.At.Get("payload").Given() {
-			b.Warn(event.At, advice+", or list the others in payload", cause+", so events leave it out", field.Type().Name, field.Column.Name)
+			b.Warn(event.At, advice+", or list the others in payload", cause+", so events leave it out", field.Type().Name,
+				field.Column.Name)
 		}
 	}
 }

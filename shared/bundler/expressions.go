@@ -23,7 +23,8 @@ func (b *builder) policy(d *draft, declared *config.Node) string {
 		} else if operator := beyondLike(condition); operator != "" && b.file.Settings.DataSource.DatabaseType == config.MSSQL {
 			b.Fail(declared, "use comparisons, like or ilike", "SQL Server has no test %q", operator)
 		} else if name := needsArguments(condition); name != "" {
-			b.Fail(declared, "give them defaults in its parameters", "the computed field %q needs arguments, which a policy cannot give", name)
+			b.Fail(declared, "give them defaults in its parameters",
+				"the computed field %q needs arguments, which a policy cannot give", name)
 		}
 	}
 	return declared.Text
@@ -64,7 +65,8 @@ func (b *builder) checkConstant(declared *config.Node, types ...*catalog.Type) {
 	var err error
 	names := make([]string, len(types))
 	for i, t := range types {
-		if _, err = value.ParseStored(t, expanded); err == nil {
+		_, err = value.ParseStored(t, expanded)
+		if err == nil {
 			return
 		}
 		names[i] = t.Name

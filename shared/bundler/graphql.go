@@ -110,7 +110,8 @@ func (b *builder) nameMembers(d *draft) {
 	}
 	for _, field := range d.Computed {
 		claim := spell.Claim{Name: field.Name, Owner: fmt.Sprintf("the computed field %q", field.Name), Explicit: true}
-		members = append(members, b.granting(claim, &field.GraphQL, place(d.config.At.Get("computed-fields", field.Name)), "rename the field"))
+		members = append(members, b.granting(claim, &field.GraphQL, place(d.config.At.Get("computed-fields", field.Name)),
+			"rename the field"))
 	}
 	for _, relationship := range d.Relationships {
 		if d.GraphQL == "" || b.byName[relationship.TargetName].GraphQL == "" {

@@ -42,7 +42,8 @@ func TestGraphQLNamesGiveWayInOrder(t *testing.T) {
 
 func TestChosenGraphQLNamesMustNotClash(t *testing.T) {
 	expectFaults(t, [][2]string{
-		{`"a": {"source": "tag", "graphql": "T", NONE}, "b": {"source": "tag", "graphql": "T_by_pk", NONE}`, `"T_by_pk" is taken by the entity "a"`},
+		{`"a": {"source": "tag", "graphql": "T", NONE}, "b": {"source": "tag", "graphql": "T_by_pk", NONE}`,
+			`"T_by_pk" is taken by the entity "a"`},
 		{`"a": {"source": "tag", "graphql": "String", NONE}`, "taken by the scalar String"},
 		{`"a": {"source": "tag", "graphql": "my tag", NONE}`, `did you mean "my_tag"?`},
 		{`"a": {"source": "tag", "mappings": {"label": "_and"}, NONE}`, "taken by the GraphQL schema itself"},

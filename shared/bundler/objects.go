@@ -97,7 +97,8 @@ func (o *objects) suggest(text string, known []objectName) string {
 		if strings.EqualFold(key.name, name) || key.name == text {
 			return fmt.Sprintf("did you mean %q?", o.spell(key))
 		}
-		if choices[i] = o.spell(key); schema != "" {
+		choices[i] = o.spell(key)
+		if schema != "" {
 			choices[i] = naming.JoinObject(key.schema, key.name)
 		}
 	}
@@ -140,7 +141,8 @@ func (b *builder) findRoutine(object config.Text) []catalog.Routine {
 	if _, isRelation := b.objects.find(object.Value, b.objects.relationNames); isRelation {
 		b.Fail(object.At, `set source.type to "table" or "view"`, "%q is a table or view, not a routine", object.Value)
 	} else {
-		b.Fail(object.At, b.objects.suggest(object.Value, b.objects.routineNames), "the database has no procedure or function %q", object.Value)
+		b.Fail(object.At, b.objects.suggest(object.Value, b.objects.routineNames), "the database has no procedure or function %q",
+			object.Value)
 	}
 	return nil
 }

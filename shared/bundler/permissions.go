@@ -79,7 +79,8 @@ func (b *builder) actions(d *draft, name config.Text) []model.Action {
 	case name.Value == config.Wildcard:
 		return []model.Action{model.Create, model.Read, model.Update, model.Delete}
 	case name.Value != "" && action != model.Read && d.relation.ReadOnly:
-		b.Warn(name.At, "remove it, or make the object writable", "the database accepts no write to %s, so %s is not granted", d.Object, action)
+		b.Warn(name.At, "remove it, or make the object writable", "the database accepts no write to %s, so %s is not granted",
+			d.Object, action)
 		return nil
 	default:
 		return []model.Action{action}

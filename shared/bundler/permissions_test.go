@@ -16,7 +16,8 @@ func granting(actions string) string {
 func TestTheWildcardSpreadsItsLimits(t *testing.T) {
 	const policy, check = "@item.author.name eq @claims.sub or @item.id eq 1", "@item.title ne 'x'"
 	got := buildClean(t, granting(`{"action": "*", "fields": {"include": ["id", "title", "owner"], "exclude": ["owner"]},
-		"policy": {"database": "`+policy+`", "check": "`+check+`"}, "presets": {"holder": "@claims.sub", "notes": null}}`)).Entity("e").Permissions
+		"policy": {"database": "`+policy+`", "check": "`+check+`"}, "presets": {"holder": "@claims.sub", "notes": null}}`)).
+		Entity("e").Permissions
 	hidden := []string{"author_id", "holder", "notes"}
 	presets := map[string]json.RawMessage{"holder": []byte(`"@claims.sub"`), "notes": []byte("null")}
 	expect(t, "permissions", got, map[string]model.Permission{"editor": {
@@ -28,14 +29,17 @@ func TestTheWildcardSpreadsItsLimits(t *testing.T) {
 }
 
 func TestFieldLists(t *testing.T) {
-	for fields, hidden := range map[string]int{`{}`: 0, `{"include": ["*"]}`: 0, `{"include": []}`: 5, `{"exclude": ["*"]}`: 5, `{"exclude": []}`: 0} {
+	for fields, hidden := range map[string]int{
+		`{}`: 0, `{"include": ["*"]}`: 0, `{"include": []}`: 5, `{"exclude": ["*"]}`: 5, `{"exclude": []}`: 0,
+	} {
 		grant := buildClean(t, granting(`{"action": "read", "fields": `+fields+"}")).Entity("e").Grant("editor", model.Read)
 		expect(t, fields, len(grant.Hidden), hidden)
 	}
 }
 
 func TestAReadOnlyViewAndARoleWithNoActions(t *testing.T) {
-	e := buildClean(t, `"e": {"source": "sales", "permissions": [{"role": "anonymous", "actions": ["*"]}, {"role": "banned", "actions": []}]}`).Entity("e")
+	e := buildClean(t,
+		`"e": {"source": "sales", "permissions": [{"role": "anonymous", "actions": ["*"]}, {"role": "banned", "actions": []}]}`).Entity("e")
 	expect(t, "anonymous", e.Permission("anonymous"), model.Permission{model.Read: {}})
 	expect(t, "banned", len(e.Permission("banned")), 0)
 }
@@ -49,7 +53,8 @@ func TestFaultsOfPermissions(t *testing.T) {
 		{granting(`{"action": "read", "policy": {"database": "@item.owner eq 'x'"}}`), `takes its exposed name, "holder"`},
 		{granting(`{"action": "read", "policy": {"database": "@item.id = 1"}}`), "a policy reads like"},
 		{granting(`{"action": "*", "policy": {"check": "@item.titel eq 'x'"}}`), `did you mean "title"?`},
-		{granting(`{"action": "read", "policy": {"database": "@item.id eq @env('UNSET')"}}`), "warning: not checked, because the environment variable UNSET"},
+		{granting(`{"action": "read", "policy": {"database": "@item.id eq @env('UNSET')"}}`),
+			"warning: not checked, because the environment variable UNSET"},
 		{granting(`{"action": "create", "presets": {"owner": "x"}}`), `takes its exposed name, "holder"`},
 		{granting(`{"action": "create", "presets": {"id": 1}}`), "the database generates"},
 		{granting(`{"action": "create", "presets": {"title": null}}`), "cannot be null"},

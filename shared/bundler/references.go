@@ -34,7 +34,8 @@ func (b *builder) findReferences() {
 		}
 		for _, key := range d.relation.ForeignKeys {
 			d.addReference(reference{
-				join{key.Columns, key.TargetColumns}, exposing[catalog.ObjectName{Schema: key.TargetSchema, Name: key.TargetName}], key.Temporal,
+				join{key.Columns, key.TargetColumns}, exposing[catalog.ObjectName{Schema: key.TargetSchema, Name: key.TargetName}],
+				key.Temporal,
 			})
 		}
 		for _, r := range d.Relationships {
@@ -76,12 +77,14 @@ func (b *builder) resolveReferences(d *draft) {
 	for _, r := range d.references {
 		stored := &model.Reference{FieldNames: d.exposed(r.from)}
 		if r.temporal {
-			b.Fail(at, `guard it with "policy.check" instead`, "the temporal foreign key on %s cannot be checked", strings.Join(stored.FieldNames, ", "))
+			b.Fail(at, `guard it with "policy.check" instead`, "the temporal foreign key on %s cannot be checked",
+				strings.Join(stored.FieldNames, ", "))
 		}
 		for _, target := range r.targets {
 			if target.exposes(r.to) {
 				stored.Targets = append(stored.Targets, &model.Relationship{
-					Name: target.Name, TargetName: target.Name, SourceNames: stored.FieldNames, TargetNames: target.exposed(r.to), Refers: true,
+					Name: target.Name, TargetName: target.Name, SourceNames: stored.FieldNames, TargetNames: target.exposed(r.to),
+					Refers: true,
 				})
 				b.refuseMasked(slices.Concat(d.FieldsNamed(stored.FieldNames), target.FieldsNamed(target.exposed(r.to))), at,
 					"the reference could not be checked")
@@ -130,7 +133,8 @@ func (b *builder) reviewReferences(d *draft, r rule) {
 		for _, role := range rolesUnder(d, r.role, key.targets) {
 			if target := key.limitedFor(role); target != nil {
 				b.Warn(r.at(), `add "check-references": true, or false if that is meant`,
-					"the role %q may %s %s with %s pointing at a row of %s that its read policy hides", role, r.action, d.Name, model.Names(fields), target.Name)
+					"the role %q may %s %s with %s pointing at a row of %s that its read policy hides", role, r.action, d.Name,
+					model.Names(fields), target.Name)
 				break
 			}
 		}
@@ -184,14 +188,17 @@ func (b *builder) reviewKeyArguments(d *draft) {
 			continue
 		}
 		for _, permission := range d.config.Permissions {
-			acknowledged := slices.ContainsFunc(permission.Actions, func(a config.Action) bool { return rule{declared: a}.at("check-references").Given() })
+			acknowledged := slices.ContainsFunc(permission.Actions, func(a config.Action) bool {
+				return rule{declared: a}.at("check-references").Given()
+			})
 			if acknowledged || len(permission.Actions) == 0 {
 				continue
 			}
 			for _, role := range rolesUnder(d, permission.Role.Value, key.targets) {
 				if target := key.limitedFor(role); target != nil {
 					b.Warn(permission.Role.At, `test the caller in the routine, and then add "check-references": false to the action`,
-						"the role %q may call %s with %s naming a row of %s that its read policy hides", role, d.Name, argument.Name, target.Name)
+						"the role %q may call %s with %s naming a row of %s that its read policy hides", role, d.Name, argument.Name,
+						target.Name)
 					break
 				}
 			}
@@ -203,7 +210,8 @@ func (b *builder) reviewKeyArguments(d *draft) {
 func (b *builder) referenceNamed(parameter string) (reference, bool) {
 	plain := func(name string) string { return strings.ReplaceAll(strings.ToLower(name), "_", "") }
 	names := []string{plain(parameter)}
-	if prefix, rest, found := strings.Cut(strings.ToLower(parameter), "_"); found && slices.Contains([]string{"p", "in", "arg", "v"}, prefix) {
+	if prefix, rest, found := strings.Cut(strings.ToLower(parameter), "_"); found &&
+		slices.Contains([]string{"p", "in", "arg", "v"}, prefix) {
 		names = append(names, plain(rest))
 	}
 	for _, d := range b.entities {

@@ -22,7 +22,8 @@ func TestFieldsAndKeys(t *testing.T) {
 		{Name: "book_pkey", GraphQL: "book_pkey", FieldNames: []string{"book id"}},
 		{Name: "book title", GraphQL: "book_title", FieldNames: []string{"title"}},
 	})
-	expect(t, "notes", book.Field("notes").Column, catalog.Column{Name: "notes", Description: "Remarks", Type: text.HoldingJSON(), Nullable: true})
+	expect(t, "notes", book.Field("notes").Column,
+		catalog.Column{Name: "notes", Description: "Remarks", Type: text.HoldingJSON(), Nullable: true})
 	expect(t, "swapped key", m.Entity("swapped").KeyNames, []string{"label"})
 	expect(t, "keyless", len(m.Entity("keyless").Key()), 0)
 	expect(t, "view key", m.Entity("sales").KeyNames, []string{"area", "book_id"})
@@ -46,8 +47,10 @@ func TestFaultsOfObjectsAndFields(t *testing.T) {
 		{`"e": {"source": "a.b", NONE}`, `did you mean "old shop.[a.b]"?`},
 		{`"e": {"source": "zzzzzz", NONE}`, "the login has rights"},
 		{`"e": {"source": "find", NONE}`, "is a routine"},
-		{`"e": {"source": "book", "mappings": {"titel": "t"}, NONE}`, `warning: no column "titel", so this entry is ignored; did you mean "title"?`},
-		{`"e": {"source": "book", "mappings": {"owner": "title"}, NONE}`, `mappings.owner: the columns "title" and "owner" are both exposed as "title"`},
+		{`"e": {"source": "book", "mappings": {"titel": "t"}, NONE}`,
+			`warning: no column "titel", so this entry is ignored; did you mean "title"?`},
+		{`"e": {"source": "book", "mappings": {"owner": "title"}, NONE}`,
+			`mappings.owner: the columns "title" and "owner" are both exposed as "title"`},
 		{`"e": {"source": "book", "fields": [{"name": "id"}, {"name": "id"}], NONE}`, "already listed"},
 		{`"e": {"source": "book", "fields": [{"name": "id", "json": true}], NONE}`, "only a text column"},
 		{`"e": {"source": "book", "fields": [{"name": "idd", "primary-key": true}], NONE}`, `no column "idd"`},

@@ -29,9 +29,11 @@ func TestJoins(t *testing.T) {
 		{related("sales", "one", "book", on("book_id", "id")), "[book_id] [id] true <nil>"},
 		{related("book", "one", "sales", on("id", "book_id")), "[id] [book_id] false <nil>"},
 		{related("book", "many", "tag", `, "linking.object": "book_tag"`), "[id] [id] false &{public book_tag [book_id] [tag_id]}"},
-		{related("author", "many", "author", `, "linking.object": "follows", "linking.source.fields": ["idol_id"]`), "[id] [key] false &{public follows [idol_id] [fan_id]}"},
+		{related("author", "many", "author", `, "linking.object": "follows", "linking.source.fields": ["idol_id"]`),
+			"[id] [key] false &{public follows [idol_id] [fan_id]}"},
 		{
-			related("sales", "many", "tag", `, "linking.object": "book_tag", "source.fields": ["book_id"], "linking.source.fields": ["book_id"]`),
+			related("sales", "many", "tag",
+				`, "linking.object": "book_tag", "source.fields": ["book_id"], "linking.source.fields": ["book_id"]`),
 			"[book_id] [id] false &{public book_tag [book_id] [tag_id]}",
 		},
 	} {
@@ -47,7 +49,8 @@ func TestJoins(t *testing.T) {
 func TestFaultsOfRelationships(t *testing.T) {
 	expectFaults(t, [][2]string{
 		{related("book", "many", "tag", ""), "no foreign key joins book and tag"},
-		{related("follows", "one", "author", ""), `2 foreign keys join follows and author; add "source.fields": ["fan_id"], "target.fields": ["id"] or`},
+		{related("follows", "one", "author", ""),
+			`2 foreign keys join follows and author; add "source.fields": ["fan_id"], "target.fields": ["id"] or`},
 		{related("author", "many", "author", `, "linking.object": "follows"`), "2 foreign keys join follows and author"},
 		{related("author", "many", "author", `, "linking.object": "book"`), "both sides use the same columns"},
 		{related("book", "many", "tag", `, "linking.object": "booktag"`), `did you mean "book_tag"?`},
@@ -55,6 +58,7 @@ func TestFaultsOfRelationships(t *testing.T) {
 		{related("book", "one", "author", on("author_id", "key")), `that is an alias, and this key takes the column's name, "id"`},
 		{related("author", "one", "book", ""), "warning: several rows of book can match"},
 		{related("book", "one", "author", on("title", "id")), "warning: may refuse to compare"},
-		{`"e": {"source": "author", NONE, "relationships": {"name": {"cardinality": "one", "target.entity": "e"}}}`, "already the name of a field"},
+		{`"e": {"source": "author", NONE, "relationships": {"name": {"cardinality": "one", "target.entity": "e"}}}`,
+			"already the name of a field"},
 	})
 }

@@ -81,7 +81,8 @@ func describeReturning(procedure *model.Procedure, returns string) {
 		procedure.Operation = cmp.Or(procedure.Operation, "mutation")
 		return
 	}
-	if procedure.Operation = cmp.Or(procedure.Operation, "query"); len(procedure.Methods) == 0 {
+	procedure.Operation = cmp.Or(procedure.Operation, "query")
+	if len(procedure.Methods) == 0 {
 		procedure.Methods = []string{http.MethodGet, http.MethodPost}
 	}
 }
@@ -97,7 +98,8 @@ func (b *builder) sessionParameter(overloads []catalog.Routine, declared config.
 			return ""
 		}
 		if kind := parameter.Type.Kind; kind != catalog.JSON && kind != catalog.Text || parameter.Type.Length > 0 {
-			b.Fail(declared.At, "declare it as json, jsonb, text or nvarchar(max)", "the parameter %q cannot hold a session of any length", parameter.Name)
+			b.Fail(declared.At, "declare it as json, jsonb, text or nvarchar(max)", "the parameter %q cannot hold a session of any length",
+				parameter.Name)
 		}
 		name = parameter.Name
 	}
@@ -119,7 +121,9 @@ func (b *builder) parameterNamed(routine *catalog.Routine, name string) *catalog
 	if position < 0 {
 		return nil
 	}
-	return &routine.Parameters[slices.IndexFunc(routine.Parameters, func(p catalog.Parameter) bool { return p.Input && p.Name == names[position] })]
+	return &routine.Parameters[slices.IndexFunc(routine.Parameters, func(p catalog.Parameter) bool {
+		return p.Input && p.Name == names[position]
+	})]
 }
 
 func inputNames(routine *catalog.Routine) (names []string) {

@@ -73,7 +73,8 @@ func (b *builder) reviewHiddenJoin(d *draft, relationship *model.Relationship, a
 			}
 		}
 		b.Warn(at, `let the role read that, or set "allow-hidden-join"`,
-			"the role %q does not get the relationship %q, which would reveal the hidden field %s", role, relationship.Name, strings.Join(hidden, ", "))
+			"the role %q does not get the relationship %q, which would reveal the hidden field %s", role, relationship.Name,
+			strings.Join(hidden, ", "))
 	}
 }
 
@@ -85,7 +86,8 @@ func (b *builder) reviewUpdate(d *draft, r rule) {
 	writable := d.FieldsWhere(func(field *model.Field) bool { return tested[field] && r.Accepts(field) })
 	if len(writable) > 0 {
 		b.Warn(r.declared.Policy, `repeat the policy as "check" beside it, or exclude the field; "check": "true" allows it`,
-			"the role %q may write %s, which its update policy tests, so it can move a row out of the policy", r.role, model.Names(writable))
+			"the role %q may write %s, which its update policy tests, so it can move a row out of the policy", r.role,
+			model.Names(writable))
 	}
 }
 
@@ -122,7 +124,8 @@ func (b *builder) reviewPublicRead(d *draft, r rule) {
 	secrets := d.FieldsWhere(func(field *model.Field) bool { return grant.Allows(field) && sensitive.Column(field.Column) })
 	at := cmp.Or(declared.Name.At, d.config.At)
 	if len(secrets) > 0 {
-		b.Warn(at, `hide it with "fields.exclude"`+ifMeant, "anyone may read %s of %s, which looks like a credential", model.Names(secrets), d.Name)
+		b.Warn(at, `hide it with "fields.exclude"`+ifMeant, "anyone may read %s of %s, which looks like a credential",
+			model.Names(secrets), d.Name)
 	} else if looks := sensitive.Table(d.Object); looks != "" {
 		b.Warn(at, "remove the permission"+ifMeant, "anyone may read %s, which looks like %s", d.Name, looks)
 	}

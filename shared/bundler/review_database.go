@@ -23,11 +23,13 @@ func (b *builder) reviewLogic(d *draft) {
 		case len(roles) == 0:
 		case keyless && (effects.Deferred || d.View && (effects.Before || effects.Instead || effects.After)):
 			b.Warn(at, `name the key in "key-fields", or let the database do the check`,
-				"a trigger or rule of %s may change a row that has no key to be found by, so no check can hold and every %s by %s is refused",
+				"a trigger or rule of %s may change a row that has no key to be found by, "+
+					"so no check can hold and every %s by %s is refused",
 				d.Object, action, quotedRoles(roles))
 		case effects.Before || effects.Instead:
 			b.Warn(at, "if it does, let the database do the check",
-				"a trigger or rule of %s may skip a row or store it elsewhere; the check cannot be applied to a row that is not found again, so such %s by %s is refused",
+				"a trigger or rule of %s may skip a row or store it elsewhere; "+
+					"the check cannot be applied to a row that is not found again, so such %s by %s is refused",
 				d.Object, map[model.Action]string{model.Create: "a create", model.Update: "an update"}[action], quotedRoles(roles))
 		}
 	}
@@ -72,7 +74,8 @@ func (b *builder) reviewDatabaseRoles(snapshot *catalog.Snapshot) {
 		return
 	}
 	for _, member := range b.file.Root.Get("data-source", "options", "database-roles").Members() {
-		if role := mapping.ByRole[strings.ToLower(member.Key)]; role != "" && !strings.HasPrefix(role, "pg_") && !slices.Contains(snapshot.Roles, role) {
+		if role := mapping.ByRole[strings.ToLower(member.Key)]; role != "" && !strings.HasPrefix(role, "pg_") &&
+			!slices.Contains(snapshot.Roles, role) {
 			b.Warn(member, "create the role, and grant it to the login that the functions use",
 				"this login cannot switch to the database role of %q, so those requests would fail", member.Key)
 		}

@@ -11,9 +11,10 @@ func TestACheckThatReadsLikeAConstraintIsNamed(t *testing.T) {
 		"@item.author.books/any(b: b/owner eq @claims.sub)":            nil,
 		"@item.author.name eq @claims.sub":                             nil,
 	} {
-		expectWarning(t, shop(), `"author": {"source": "author", "relationships": {"books": {"cardinality": "many", "target.entity": "book"}}, NONE},
+		expectWarning(t, shop(),
+			`"author": {"source": "author", "relationships": {"books": {"cardinality": "many", "target.entity": "book"}}, NONE},
 			"book": {"source": "book", "relationships": {"author": {"cardinality": "one", "target.entity": "author"}}, `+
-			allowing("clerk", `{"action": "create", "policy": {"check": "`+check+`"}}`)+"}", parts...)
+				allowing("clerk", `{"action": "create", "policy": {"check": "`+check+`"}}`)+"}", parts...)
 	}
 }
 

@@ -55,7 +55,8 @@ func TestARoutineThatBypassesReadLimitsIsNamed(t *testing.T) {
 	snapshot := shop()
 	tag := snapshot.Relations[4]
 	snapshot.Routines = []catalog.Routine{
-		{Schema: "public", Name: "declared", Kind: catalog.TableFunction, Result: tag.Columns, RowsOf: &catalog.ObjectName{Schema: "public", Name: "tag"}},
+		{Schema: "public", Name: "declared", Kind: catalog.TableFunction, Result: tag.Columns,
+			RowsOf: &catalog.ObjectName{Schema: "public", Name: "tag"}},
 		{Schema: "public", Name: "alike", Kind: catalog.TableFunction, Result: tag.Columns},
 	}
 	for _, name := range []string{"declared", "alike"} {
@@ -63,7 +64,8 @@ func TestARoutineThatBypassesReadLimitsIsNamed(t *testing.T) {
 		with := func(actions string) string {
 			return routine + `, "tag": {"source": "tag", ` + allowing("clerk", actions) + "}"
 		}
-		expectWarning(t, snapshot, with(`{"action": "read", "fields": {"exclude": ["label"]}}`), `"clerk" may call f`, "rows of tag", "only in part")
+		expectWarning(t, snapshot, with(`{"action": "read", "fields": {"exclude": ["label"]}}`), `"clerk" may call f`, "rows of tag",
+			"only in part")
 		expectWarning(t, snapshot, with(`{"action": "read", "policy": {"database": "@item.id eq 1"}}`), "only in part")
 		expectWarning(t, snapshot, with(`"create"`), "may not read")
 		expectWarning(t, snapshot, with(`"read"`))

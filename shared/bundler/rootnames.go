@@ -104,7 +104,8 @@ func (b *builder) applyStyle(d *draft) {
 	if d.GraphQL == "" || names.plain {
 		return
 	}
-	if d.GraphQL, d.Roots = b.style().Type(names.stem, ""), strings.Join(names.roots, " "); d.GraphQL != names.stem {
+	d.GraphQL, d.Roots = b.style().Type(names.stem, ""), strings.Join(names.roots, " ")
+	if d.GraphQL != names.stem {
 		d.Stem = names.stem
 	}
 	seen := map[string]naming.RootForm{}

@@ -60,7 +60,8 @@ func (b *builder) refuseUncallable(object config.Text) bool {
 	}
 	for _, routine := range b.objects.Uncallable {
 		if _, found := b.objects.find(object.Value, []objectName{{routine.Schema, routine.Name}}); found {
-			b.Fail(object.At, "expose a function that calls it and has ordinary types", "%q cannot be exposed: %s", object.Value, routine.Reason)
+			b.Fail(object.At, "expose a function that calls it and has ordinary types", "%q cannot be exposed: %s", object.Value,
+				routine.Reason)
 			return true
 		}
 	}
@@ -93,7 +94,8 @@ func (b *builder) applyToResult(d *draft, declared config.Field) {
 				b.Fail(declared.Name.At, "merge the two", "the column %q is already declared", declared.Name.Value)
 			}
 			position = len(routine.Result)
-			routine.Result = append(routine.Result, catalog.Column{Name: declared.Name.Value, Type: b.declaredType(declared.Type), Nullable: true})
+			routine.Result = append(routine.Result,
+				catalog.Column{Name: declared.Name.Value, Type: b.declaredType(declared.Type), Nullable: true})
 		}
 		if position >= 0 {
 			applied = true
@@ -102,7 +104,8 @@ func (b *builder) applyToResult(d *draft, declared config.Field) {
 	}
 	switch {
 	case !applied && undescribed:
-		b.Warn(declared.Name.At, `add a "type" to declare the column`, "the database cannot describe the result of %s, so this entry is ignored", d.Object)
+		b.Warn(declared.Name.At, `add a "type" to declare the column`,
+			"the database cannot describe the result of %s, so this entry is ignored", d.Object)
 	case !applied:
 		b.Warn(declared.Name.At, configcheck.Suggest(declared.Name.Value, known),
 			"the result of %s has no column %q, so this entry is ignored", d.Object, declared.Name.Value)
@@ -126,7 +129,8 @@ func (b *builder) declaredType(name config.Text) catalog.Type {
 func agreedResult(overloads []catalog.Routine) []catalog.Column {
 	result := slices.Clone(overloads[0].Result)
 	for _, routine := range overloads[1:] {
-		if !slices.EqualFunc(result, routine.Result, func(a, b catalog.Column) bool { return a.Name == b.Name && a.Type.SQL == b.Type.SQL }) {
+		if !slices.EqualFunc(result, routine.Result,
+			func(a, b catalog.Column) bool { return a.Name == b.Name && a.Type.SQL == b.Type.SQL }) {
 			return nil
 		}
 		for i, column := range routine.Result {

@@ -8,7 +8,8 @@ import (
 )
 
 func routine(object, parameters, fields string) string {
-	return `"e": {"source": {"type": "stored-procedure", "object": "` + object + `", "parameters": ` + parameters + `}, "fields": [` + fields + "], NONE}"
+	return `"e": {"source": {"type": "stored-procedure", "object": "` + object + `", "parameters": ` + parameters + `}, "fields": [` +
+		fields + "], NONE}"
 }
 
 func TestOverloadsShareArgumentsAndFields(t *testing.T) {

@@ -69,7 +69,8 @@ func (b *builder) combine(d *draft, rules []rule) *model.Grant {
 		combined.Rules, combined.Message = append(combined.Rules, r.Grant), cmp.Or(combined.Message, r.Message)
 		combined.ChecksReferences = combined.ChecksReferences || r.ChecksReferences
 		if r.IgnoresReadPolicy != combined.IgnoresReadPolicy {
-			b.Fail(r.at("ignore-read-policy"), "set it in all of them or in none", "the rules for %s differ in ignore-read-policy", r.action)
+			b.Fail(r.at("ignore-read-policy"), "set it in all of them or in none",
+				"the rules for %s differ in ignore-read-policy", r.action)
 		}
 	}
 	for _, field := range d.Fields {
@@ -124,7 +125,8 @@ func (b *builder) combineReads(d *draft, rules []rule, combined *model.Grant) {
 		mask, listed := show(name, func(r rule) bool { return slices.Contains(r.Computed, name) })
 		if mask != "" && d.Relationship(name) != nil {
 			b.Warn(rules[0].at(), `list it in "fields.computed" of each rule`,
-				"the role %q does not get the computed field %q: it returns rows, so it cannot show for some rules only", rules[0].role, name)
+				"the role %q does not get the computed field %q: it returns rows, so it cannot show for some rules only",
+				rules[0].role, name)
 			continue
 		}
 		if listed {

@@ -69,11 +69,13 @@ func shop() *catalog.Snapshot {
 			referring(table("follows", "fan_id", "idol_id"), "fan_id", "author", "idol_id", "author"),
 		},
 		Routines: []catalog.Routine{
-			{Schema: "public", Name: "find", Kind: catalog.TableFunction, Result: rows, Parameters: []catalog.Parameter{{Name: "key", Type: integer, Input: true}}},
+			{Schema: "public", Name: "find", Kind: catalog.TableFunction, Result: rows,
+				Parameters: []catalog.Parameter{{Name: "key", Type: integer, Input: true}}},
 			{Schema: "public", Name: "find", Kind: catalog.TableFunction, Result: rows, Parameters: []catalog.Parameter{
 				{Name: "key", Type: date, Input: true}, {Name: "max rows", Type: integer, Input: true},
 			}},
-			{Schema: "public", Name: "report", Kind: catalog.Procedure, Undescribed: true, Parameters: []catalog.Parameter{{Name: "total", Type: integer, Output: true}}},
+			{Schema: "public", Name: "report", Kind: catalog.Procedure, Undescribed: true,
+				Parameters: []catalog.Parameter{{Name: "total", Type: integer, Output: true}}},
 		},
 	}
 }

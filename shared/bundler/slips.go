@@ -33,7 +33,8 @@ func (b *builder) warnOfMisspeltRole(role config.Text) {
 	authentication := b.file.Settings.Runtime.Host.Authentication
 	isRole := func(other string) bool { return strings.EqualFold(other, role.Value) }
 	// A list of roles is checked by itself, and shows that the name is meant.
-	if authentication.Roles != nil || slices.ContainsFunc([]string{model.Anonymous, model.Authenticated, authentication.AnonymousRole}, isRole) {
+	if authentication.Roles != nil ||
+		slices.ContainsFunc([]string{model.Anonymous, model.Authenticated, authentication.AnonymousRole}, isRole) {
 		return
 	}
 	for _, builtIn := range []string{model.Anonymous, model.Authenticated} {
@@ -43,7 +44,8 @@ func (b *builder) warnOfMisspeltRole(role config.Text) {
 		if isRole("unauthenticated") {
 			builtIn = model.Anonymous
 		}
-		b.Warn(role.At, `did you mean "`+builtIn+`"?`, "%q is not a built-in role, so only a token or key that names it gets this", role.Value)
+		b.Warn(role.At, `did you mean "`+builtIn+`"?`,
+			"%q is not a built-in role, so only a token or key that names it gets this", role.Value)
 	}
 }
 

@@ -30,7 +30,8 @@ func (b *builder) nameStreams(types spell.Namespace) {
 		chosen := d.config.GraphQL.RootFields.Get(naming.Stream.Key()).Text
 		name := style.Root(cmp.Or(chosen, style.DefaultRoot(naming.Stream, field)))
 		// The subscription root repeats the fields of the query root, so a stream must differ from those.
-		clash := types.Take(d.owner(), "query_root."+name, style.Type(stem, naming.StreamCursorInput), style.Type(stem, naming.StreamCursorValueInput))
+		clash := types.Take(d.owner(), "query_root."+name, style.Type(stem, naming.StreamCursorInput),
+			style.Type(stem, naming.StreamCursorValueInput))
 		if clash != nil {
 			b.Warn(d.config.At, "choose other names with graphql.type or graphql.root-fields",
 				"%s has no stream, because %q is taken by %s", d.owner(), clash.Name, clash.Owner)

@@ -14,7 +14,8 @@ func buildWithGraphQL(t *testing.T, graphql, entities string) (Result, error) {
 	t.Helper()
 	t.Setenv("DATABASE_URL", "postgres://localhost/shop")
 	text := `{"data-source": {"database-type": "postgresql", "connection-string": "@env('DATABASE_URL')"},
-		"runtime": {"graphql": ` + graphql + `}, "entities": {` + strings.ReplaceAll(entities, "TAG", `"source": "tag", "permissions": []`) + `}}`
+		"runtime": {"graphql": ` + graphql + `}, "entities": {` +
+		strings.ReplaceAll(entities, "TAG", `"source": "tag", "permissions": []`) + `}}`
 	introspect := func(context.Context, config.DataSource) (*catalog.Snapshot, error) { return shop(), nil }
 	return Build(t.Context(), "rowgate.json", []byte(text), Options{Introspect: introspect})
 }

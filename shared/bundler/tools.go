@@ -14,11 +14,13 @@ func (b *builder) assignTools() {
 	taken.Reserve("a built-in tool", config.MCPTools()...)
 	for _, d := range b.entities {
 		declared := d.config.MCP
-		if d.NoTools = declared.NoTools; !declared.CustomTool {
+		d.NoTools = declared.NoTools
+		if !declared.CustomTool {
 			continue
 		}
 		at := declared.At.Get("custom-tool")
-		if d.Tool = toolName(d.Name); !d.config.Source.Routine {
+		d.Tool = toolName(d.Name)
+		if !d.config.Source.Routine {
 			b.Fail(at, "remove it", "only a procedure or function can have a tool of its own")
 		} else if len(d.Tool) > longestName {
 			b.Fail(at, "shorten the entity's name", "a tool's name may have at most %d characters", longestName)

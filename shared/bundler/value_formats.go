@@ -11,7 +11,8 @@ func (b *builder) chooseForms(d *draft) {
 	d.eachType(func(t *catalog.Type) {
 		t.Hex = runtime.HexBytea && t.Name == "bytea"
 		// A table's rows are a composite of its name, which the table's own type needs.
-		if t.AsObject = runtime.CompositeObjects && t.Family == catalog.Composite; t.AsObject {
+		t.AsObject = runtime.CompositeObjects && t.Family == catalog.Composite
+		if t.AsObject {
 			t.Scalar = t.Name + naming.DisplacedScalar
 		}
 	})
@@ -24,7 +25,8 @@ func (b *builder) serveShapes(d *draft) {
 	}
 	var left *catalog.Type
 	d.eachType(func(t *catalog.Type) {
-		if t.GeoJSON = t.HasPostGIS(); t.Spatial() && !t.GeoJSON {
+		t.GeoJSON = t.HasPostGIS()
+		if t.Spatial() && !t.GeoJSON {
 			left = t
 		}
 	})

@@ -65,7 +65,8 @@ func (e Effects) Hides() bool { return e.Before || e.Quiet || e.Instead }
 // With returns the effects of both.
 func (e Effects) With(other Effects) Effects {
 	return Effects{
-		Adjusts: e.Adjusts || other.Adjusts, Before: e.Before || other.Before, Quiet: e.Quiet || other.Quiet, Instead: e.Instead || other.Instead,
-		After: e.After || other.After, Deferred: e.Deferred || other.Deferred, Rules: e.Rules || other.Rules, Mute: e.Mute || other.Mute,
+		Adjusts: e.Adjusts || other.Adjusts, Before: e.Before || other.Before, Quiet: e.Quiet || other.Quiet,
+		Instead: e.Instead || other.Instead,
+		After:   e.After || other.After, Deferred: e.Deferred || other.Deferred, Rules: e.Rules || other.Rules, Mute: e.Mute || other.Mute,
 	}
 }

@@ -29,14 +29,16 @@ func (r *reader) access(n *Node, a *Authentication) {
 		}
 		a.RefuseAnonymous = a.AnonymousRole == ""
 		if role.Kind == jsonvalue.String && a.Roles == nil && !strings.EqualFold(role.Text, "anonymous") {
-			r.fail(role, `list every role in "roles" beside it`, "on an entity that does not list it, this role would take the permissions of authenticated")
+			r.fail(role, `list every role in "roles" beside it`,
+				"on an entity that does not list it, this role would take the permissions of authenticated")
 		} else if role.Kind == jsonvalue.Bool && !switchedOff(role) {
 			r.fail(role, "name a role, or write false", "true is not a role")
 		}
 		// Permissions match a role in any letter case, so an unlisted spelling would take the listed one's.
 		twin := slices.IndexFunc(a.Roles, func(listed string) bool { return strings.EqualFold(listed, a.AnonymousRole) })
 		if twin >= 0 && !slices.Contains(a.Roles, a.AnonymousRole) {
-			r.fail(role, "spell it as the list does, or name another role", "this differs from the role %q only in letter case", a.Roles[twin])
+			r.fail(role, "spell it as the list does, or name another role", "this differs from the role %q only in letter case",
+				a.Roles[twin])
 		}
 	}
 	r.apiKeys(n.Get("api-keys"), a)
@@ -59,7 +61,8 @@ func (r *reader) apiKeys(n *Node, a *Authentication) {
 			continue
 		}
 		text, known := r.scalar(secret)
-		switch key.Key = strings.TrimSpace(text); {
+		key.Key = strings.TrimSpace(text)
+		switch {
 		case !known:
 		case len(key.Key) < MinSecretBytes:
 			r.fail(secret, "make one with: openssl rand -hex 32", "the API key is too short: it needs at least %d bytes", MinSecretBytes)

@@ -65,7 +65,8 @@ func (r *reader) authentication(n *Node) Authentication {
 func (r *reader) tokenClaim(n *Node, claim string) string {
 	text := strings.TrimSpace(r.text(n))
 	if text == "" && !unresolved(n) {
-		r.fail(n, "set it to the "+claim+" claim of your tokens", "a JWT provider needs an %s, or tokens meant for others would be accepted", n.Key)
+		r.fail(n, "set it to the "+claim+" claim of your tokens",
+			"a JWT provider needs an %s, or tokens meant for others would be accepted", n.Key)
 	}
 	return text
 }
@@ -85,7 +86,8 @@ func (r *reader) keys(jwt *Node, a *Authentication) {
 	a.JWKSURL = strings.TrimSpace(r.text(url))
 	a.JWKS, a.PublicKey = r.keySet(set), r.name(public).Value
 	var known bool
-	if a.Secret, known = r.scalar(secret); known && len(a.Secret) < MinSecretBytes {
+	a.Secret, known = r.scalar(secret)
+	if known && len(a.Secret) < MinSecretBytes {
 		r.fail(secret, "make one with: openssl rand -hex 32", "an HS256 secret needs at least %d bytes", MinSecretBytes)
 	}
 }

@@ -24,7 +24,8 @@ func plainText(data []byte) ([]byte, *Problem) {
 	data = bytes.ReplaceAll(data, []byte("\r"), []byte("\n"))
 	line := 0
 	for text := range bytes.Lines(data) {
-		if line++; !utf8.Valid(text) || bytes.IndexByte(text, 0) >= 0 {
+		line++
+		if !utf8.Valid(text) || bytes.IndexByte(text, 0) >= 0 {
 			return nil, encodingProblem(line, "the text is neither UTF-8 nor UTF-16")
 		}
 	}

@@ -29,7 +29,8 @@ func TestShorthandsOfRESTAndGraphQL(t *testing.T) {
 		{`{"enabled": "0", "path": "b"}`, `{"enabled": false, "type": {"singular": "b", "plural": "bs"}}`, false, "b"},
 	} {
 		e := readEntity(t, `{"rest": `+c.rest+`, "graphql": `+c.graphql+"}")
-		if e.REST.Enabled != c.enabled || e.REST.Path.Value != c.name || e.GraphQL.Enabled != c.enabled || e.GraphQL.Singular.Value != c.name {
+		if e.REST.Enabled != c.enabled || e.REST.Path.Value != c.name || e.GraphQL.Enabled != c.enabled ||
+			e.GraphQL.Singular.Value != c.name {
 			t.Errorf("%s and %s: got %+v and %+v", c.rest, c.graphql, e.REST, e.GraphQL)
 		}
 	}
@@ -37,7 +38,8 @@ func TestShorthandsOfRESTAndGraphQL(t *testing.T) {
 
 func TestBothFormsOfParameters(t *testing.T) {
 	for _, parameters := range []string{`{"p": 9007199254740993}`, `[{"name": "p", "default": 9007199254740993}]`} {
-		e := readEntity(t, `{"source": {"type": "Stored-Procedure", "object": "f", "parameters": `+parameters+`}, "rest": {"methods": ["Get", "GET", "post"]}}`)
+		e := readEntity(t, `{"source": {"type": "Stored-Procedure", "object": "f", "parameters": `+parameters+
+			`}, "rest": {"methods": ["Get", "GET", "post"]}}`)
 		if p := e.Source.Parameters[0]; !e.Source.Routine || p.Name.Value != "p" || p.Default.Text != "9007199254740993" {
 			t.Errorf("%s: got %+v", parameters, e.Source)
 		}

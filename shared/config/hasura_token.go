@@ -56,13 +56,16 @@ func readHasuraToken(setting *Node, a *Authentication) error {
 	a.Hasura, a.RolesClaim, a.DefaultRoleClaim = true, hasuraRoles, hasuraDefaultRole
 	a.Issuer = r.text(setting.Get("issuer"))
 	a.AnyIssuer = a.Issuer == ""
-	if a.AnyAudience = !setting.Get("audience").Given(); !a.AnyAudience {
+	a.AnyAudience = !setting.Get("audience").Given()
+	if !a.AnyAudience {
 		r.audiences(setting.Get("audience"), a)
 	}
 	a.ClockSkew = r.skew(setting.Get("allowed_skew"))
 	r.choice(setting.Get("claims_format"), "", "json", "stringified_json") // a namespace is read in either form
-	if a.ClaimsMap = r.claimsMap(setting.Get("claims_map")); a.ClaimsMap == nil {
-		a.ClaimsNamespace = cmp.Or(r.claimPath(setting.Get("claims_namespace_path")), r.text(setting.Get("claims_namespace")), hasuraNamespace)
+	a.ClaimsMap = r.claimsMap(setting.Get("claims_map"))
+	if a.ClaimsMap == nil {
+		a.ClaimsNamespace = cmp.Or(r.claimPath(setting.Get("claims_namespace_path")), r.text(setting.Get("claims_namespace")),
+			hasuraNamespace)
 	}
 	a.Algorithm = r.choice(setting.Get("type"), "", algorithms()...)
 	r.hasuraHeader(setting.Get("header"), a)

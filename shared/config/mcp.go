@@ -32,7 +32,8 @@ type EntityMCP struct {
 
 // MCPTools returns the names of the built-in tools.
 func MCPTools() []string {
-	return []string{"describe_entities", "read_records", "aggregate_records", "create_record", "update_record", "delete_record", "execute_entity"}
+	return []string{"describe_entities", "read_records", "aggregate_records", "create_record", "update_record", "delete_record",
+		"execute_entity"}
 }
 
 // ServesMCP reports whether a config may turn MCP on. Until it does, its mcp keys are not read, whatever they hold.

@@ -85,7 +85,8 @@ func TestSettingsThatAreRefused(t *testing.T) {
 	t.Setenv("ROWGATE_SECRET_ARN", "")
 	t.Setenv("PRIVATE", "hunter2")
 	for _, c := range [][2]string{
-		{`{"data-source": {"database-type": "mssql", "connection-string": "@env('UNSET')"}}`, "connection-string: the environment variable UNSET is not set"},
+		{`{"data-source": {"database-type": "mssql", "connection-string": "@env('UNSET')"}}`,
+			"connection-string: the environment variable UNSET is not set"},
 		{`{"data-source": {"database-type": "mssql", "connection-string": "@env('EMPTY')"}}`, "@env('EMPTY') is empty"},
 		{`{"data-source": {"database-type": "mssql"}}`, "there is no connection string"},
 		{`{"data-source": {"database-type": "MySQL"}}`, "MySQL is not supported"},
@@ -136,7 +137,8 @@ func TestEachReaderNeedsOnlyItsOwnVariables(t *testing.T) {
 		"data-source": {"database-type": "postgresql", "connection-string": "@env('TEST_DB')", "reader-connection-string": "@env('UNSET')"},
 		"runtime": {"host": {"authentication": {"provider": "Custom", "jwt": {"issuer": "i", "audience": "a", "secret": "@env('TEST_KEY')"}}}}}`
 	root := mustParse(t, text)
-	if kind, runtime, err := Describe(root); err != nil || kind != PostgreSQL || !reflect.DeepEqual(runtime.Host.Authentication, Authentication{Provider: JWT}) {
+	if kind, runtime, err := Describe(root); err != nil || kind != PostgreSQL ||
+		!reflect.DeepEqual(runtime.Host.Authentication, Authentication{Provider: JWT}) {
 		t.Errorf("Describe: %s, %+v, %v", kind, runtime, err)
 	}
 	if _, problems := Read(root); problems != nil {

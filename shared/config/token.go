@@ -23,12 +23,14 @@ type MappedClaim struct {
 }
 
 func algorithms() []string {
-	return []string{"HS256", "HS384", "HS512", "RS256", "RS384", "RS512", "PS256", "PS384", "PS512", "ES256", "ES384", "ES512", "EdDSA", "Ed25519"}
+	return []string{"HS256", "HS384", "HS512", "RS256", "RS384", "RS512", "PS256", "PS384", "PS512", "ES256", "ES384", "ES512",
+		"EdDSA", "Ed25519"}
 }
 
 // token reads the settings of a JWT provider that are spelt out key by key.
 func (r *reader) token(jwt *Node, a *Authentication) {
-	if a.AnyIssuer = switchedOff(jwt.Get("issuer")); !a.AnyIssuer {
+	a.AnyIssuer = switchedOff(jwt.Get("issuer"))
+	if !a.AnyIssuer {
 		a.Issuer = r.tokenClaim(jwt.Get("issuer"), "iss")
 	}
 	r.audiences(jwt.Get("audience"), a)
@@ -49,7 +51,8 @@ func (r *reader) token(jwt *Node, a *Authentication) {
 }
 
 func (r *reader) audiences(n *Node, a *Authentication) {
-	if a.AnyAudience = switchedOff(n); a.AnyAudience {
+	a.AnyAudience = switchedOff(n)
+	if a.AnyAudience {
 		return
 	}
 	if len(n.Elements()) == 0 {

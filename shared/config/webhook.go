@@ -16,7 +16,8 @@ func (r *reader) signInHandler(authentication *Node, provider Provider) *SignInH
 	n := authentication.Get("webhook")
 	if provider != Webhook {
 		if n.Given() && !HasEnv(authentication.Get("provider").Text) {
-			r.fail(n, `set "provider" to "Webhook", or remove "webhook"`, "the provider calls no handler, so these settings would do nothing")
+			r.fail(n, `set "provider" to "Webhook", or remove "webhook"`,
+				"the provider calls no handler, so these settings would do nothing")
 		}
 		return nil
 	}

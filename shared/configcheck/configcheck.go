@@ -55,7 +55,8 @@ func checkKeys(root *config.Node, a config.Authentication, report *Report) {
 		return
 	}
 	if _, err := identity.New(a); err != nil {
-		report.Fail(jwt, "give jwks-url, jwks, public-key or secret, or an https issuer that offers OpenID discovery", "%v", cmp.Or(errors.Unwrap(err), err))
+		report.Fail(jwt, "give jwks-url, jwks, public-key or secret, or an https issuer that offers OpenID discovery", "%v",
+			cmp.Or(errors.Unwrap(err), err))
 	}
 }
 

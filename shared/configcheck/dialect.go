@@ -15,7 +15,8 @@ func checkDialect(root *config.Node, report *Report) {
 	graphql := root.Get("runtime", "graphql")
 	dialect, multiple := graphql.Get("dialect"), graphql.Get("multiple-mutations")
 	if config.HasEnv(dialect.Text) {
-		report.Fail(dialect, `write "hasura" or "dab"`, "the dialect decides the names in the bundle, so it cannot come from the environment")
+		report.Fail(dialect, `write "hasura" or "dab"`,
+			"the dialect decides the names in the bundle, so it cannot come from the environment")
 	}
 	if strings.EqualFold(strings.TrimSpace(dialect.Text), config.DABDialect) {
 		refuseHasurasNames(root, report)

@@ -10,10 +10,11 @@ func TestTheDialectIsPointedOutAndKeptApart(t *testing.T) {
 	graphql := func(members string) string { return `"runtime": {"graphql": {` + members + `}}` }
 	for members, want := range map[string]string{
 		fromDAB: `warning: runtime.graphql.dialect: this config comes from Data API builder`,
-		fromDAB + ", " + graphql(`"dialect": "dab"`):                             "",
-		fromDAB + ", " + graphql(`"dialect": "hasura"`):                          "",
-		fromDAB + `, "runtime": {"graphql": false}`:                              "",
-		graphql(`"multiple-mutations": true`):                                    `warning: runtime.graphql.multiple-mutations: this Data API builder setting has no effect`,
+		fromDAB + ", " + graphql(`"dialect": "dab"`):    "",
+		fromDAB + ", " + graphql(`"dialect": "hasura"`): "",
+		fromDAB + `, "runtime": {"graphql": false}`:     "",
+		graphql(
+			`"multiple-mutations": true`): `warning: runtime.graphql.multiple-mutations: this Data API builder setting has no effect`,
 		graphql(`"dialect": "dab", "multiple-mutations": {"creat": {}}`):         `did you mean "create"?`,
 		graphql(`"dialect": "dub"`):                                              `"dub" is not a valid value`,
 		graphql(`"dialect": "@env('DIALECT')"`):                                  "cannot come from the environment",
@@ -25,7 +26,8 @@ func TestTheDialectIsPointedOutAndKeptApart(t *testing.T) {
 		}
 	}
 	report := NewReport("api/dab-config.json")
-	if Read([]byte(top(`"runtime": {}`)), report); !strings.Contains(report.Faults().Error(), `"dialect": "dab"`) {
+	Read([]byte(top(`"runtime": {}`)), report)
+	if !strings.Contains(report.Faults().Error(), `"dialect": "dab"`) {
 		t.Errorf("by the file's name: got %v", report.Faults())
 	}
 }

@@ -109,7 +109,8 @@ func checkTarget(target config.Text, file *config.File, report *Report) {
 
 func checkPairs(left, right config.List, report *Report) {
 	if len(left.Items) > 0 && len(right.Items) > 0 && len(left.Items) != len(right.Items) {
-		report.Fail(right.At, "list them pair by pair", "this has %d columns, but %s has %d", len(right.Items), left.At.Key, len(left.Items))
+		report.Fail(right.At, "list them pair by pair", "this has %d columns, but %s has %d", len(right.Items), left.At.Key,
+			len(left.Items))
 	}
 }
 
@@ -181,7 +182,8 @@ func checkRoutineAction(action config.Action, report *Report) {
 func checkRelationAction(action config.Action, report *Report) {
 	switch name := action.Name.Value; name {
 	case "execute":
-		report.Fail(action.Name.At, `use create, read, update, delete or "*", or set source.type to "stored-procedure"`, "only a routine can be executed")
+		report.Fail(action.Name.At, `use create, read, update, delete or "*", or set source.type to "stored-procedure"`,
+			"only a routine can be executed")
 	case "read", "delete":
 		if action.Check.Given() {
 			report.Fail(action.Check, `use "database" to limit the rows`, "%s writes no row to check", name)

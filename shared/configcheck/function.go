@@ -17,7 +17,8 @@ func checkFunctions(e *config.Entity, file *config.File, report *Report) {
 		}
 	}
 	if !e.Source.Routine {
-		refuse(`remove it, or set source.type to "stored-procedure"`, "only a routine has this", e.Source.Returns.At, e.Source.SessionArgument.At)
+		refuse(`remove it, or set source.type to "stored-procedure"`, "only a routine has this", e.Source.Returns.At,
+			e.Source.SessionArgument.At)
 	} else {
 		refuse("put it on a table or view", "a routine cannot have this", e.At.Get("computed-fields"), e.At.Get("enum"))
 		checkReturned(e.Source.Returns, file, report)
@@ -25,7 +26,8 @@ func checkFunctions(e *config.Entity, file *config.File, report *Report) {
 	if e.Source.Returns.At.Given() {
 		refuse("set them on the entity that it returns", "the fields are those of the returned entity", e.At.Get("fields"))
 		if e.Source.AllResultSets {
-			refuse("remove it", "the other result sets would get round the returned entity's read limits", e.At.Get("source", "result-sets"))
+			refuse("remove it", "the other result sets would get round the returned entity's read limits",
+				e.At.Get("source", "result-sets"))
 		}
 	}
 	for _, field := range e.Computed {

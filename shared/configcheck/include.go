@@ -56,7 +56,8 @@ func matchingFiles(pattern *config.Node, report *Report) (paths []string) {
 	if !filepath.IsAbs(folder) {
 		folder = filepath.Join(filepath.Dir(report.file), folder)
 	}
-	names, err := doublestar.Glob(os.DirFS(folder), rest, doublestar.WithFilesOnly(), doublestar.WithFailOnIOErrors(), doublestar.WithNoHidden())
+	names, err := doublestar.Glob(os.DirFS(folder), rest, doublestar.WithFilesOnly(), doublestar.WithFailOnIOErrors(),
+		doublestar.WithNoHidden())
 	switch {
 	case errors.Is(err, doublestar.ErrBadPattern):
 		report.Fail(pattern, "close each bracket and brace", "%q is not a valid pattern", pattern.Text)

@@ -202,7 +202,8 @@ func (x *policyExpander) call(at *config.Node, name string, arguments [][]string
 	}
 	switch {
 	case start >= 0:
-		x.report.Fail(at, "write one of them out", "these policies use each other in a cycle: %s -> %s", strings.Join(x.open[start:], " -> "), name)
+		x.report.Fail(at, "write one of them out", "these policies use each other in a cycle: %s -> %s",
+			strings.Join(x.open[start:], " -> "), name)
 		return ""
 	case len(arguments) != len(policy.parameters):
 		x.report.Fail(at, fmt.Sprintf("write @policies.%s(%s)", name, strings.Join(policy.parameters, ", ")),

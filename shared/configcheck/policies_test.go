@@ -15,7 +15,8 @@ func expanding(use string, policies ...string) (string, Faults) {
 }
 
 func named(name, body string, parameters ...string) string {
-	return fmt.Sprintf(`%q: {"parameters": %s, "database": %q}`, name, strings.ReplaceAll(fmt.Sprintf("%q", parameters), `" "`, `", "`), body)
+	return fmt.Sprintf(`%q: {"parameters": %s, "database": %q}`, name,
+		strings.ReplaceAll(fmt.Sprintf("%q", parameters), `" "`, `", "`), body)
 }
 
 func TestNamedPoliciesAreExpanded(t *testing.T) {
@@ -27,15 +28,19 @@ func TestNamedPoliciesAreExpanded(t *testing.T) {
 		{"@policies.own", "@item.a eq 1", []string{named("own", "@item.a eq 1")}},
 		{"not @policies.is-own() and true", "not (@item.a or @item.b) and true", []string{named("is-own", "@item.a or @item.b")}},
 		{"@policies.member(@item.job.org)", "@entities.member/any(m: m/org eq @item.job.org and m/m eq 'm/')", []string{member}},
-		{"@item.jobs/any(m: @policies.member(m/org))", "@item.jobs/any(m: (@entities.member/any(m2: m2/org eq m/org and m2/m eq 'm/')))", []string{member}},
+		{"@item.jobs/any(m: @policies.member(m/org))", "@item.jobs/any(m: (@entities.member/any(m2: m2/org eq m/org and m2/m eq 'm/')))",
+			[]string{member}},
 		{"@policies.outer(@item.job)", "@item.job.up/any(m: (@entities.member/any(m2: m2/org eq m/org and m2/m eq 'm/')))", []string{
-			named("outer", "@args.row.up/any(m: @policies.inner(m))", "row"), named("inner", "@policies.member(@args.row.org)", "row"), member,
+			named("outer", "@args.row.up/any(m: @policies.inner(m))", "row"),
+			named("inner", "@policies.member(@args.row.org)", "row"), member,
 		}},
-		{"@policies.both(@item.a or @item.b, @item.c/in)", "(@item.a or @item.b) and @item.c/in", []string{named("both", "@args.a and @args.ab", "a", "ab")}},
+		{"@policies.both(@item.a or @item.b, @item.c/in)", "(@item.a or @item.b) and @item.c/in",
+			[]string{named("both", "@args.a and @args.ab", "a", "ab")}},
 		{"@policies.p('it''s, (@args.b', (1, 2))", "'it''s, (@args.b' ne '@args.a' and @item.n in (1, 2)", []string{
 			named("p", "@args.a ne '@args.a' and @item.n in @args.b", "a", "b"),
 		}},
-		{"@policies.p(@claims['a,b'])", "@claims['a,b'].id eq '@env('X', '(a')'", []string{named("p", "@args.c.id eq '@env('X', '(a')'", "c")}},
+		{"@policies.p(@claims['a,b'])", "@claims['a,b'].id eq '@env('X', '(a')'",
+			[]string{named("p", "@args.c.id eq '@env('X', '(a')'", "c")}},
 		{"@policies.p(@policies.p(true))", "not (not true)", []string{named("p", "not @args.c", "c")}},
 		{"@item.a eq '@policies.none'", "@item.a eq '@policies.none'", nil},
 	} {
@@ -56,14 +61,18 @@ func TestFaultsOfNamedPoliciesHaveTheirLine(t *testing.T) {
 		{"@policies.one(1, 2)", use + `the policy "one" takes 1 argument, not 2; write @policies.one(a)`, []string{one}},
 		{"@policies.one", use + `the policy "one" takes 1 argument, not 0`, []string{one}},
 		{"@policies.one(1", use + `the arguments of @policies.one do not end`, []string{one}},
-		{"@policies.two(1,)", use + `the argument "b" of the policy "two" is empty`, []string{named("two", "@args.a eq @args.b", "a", "b")}},
+		{"@policies.two(1,)", use + `the argument "b" of the policy "two" is empty`,
+			[]string{named("two", "@args.a eq @args.b", "a", "b")}},
 		{"@args.a eq 1", use + `there is no parameter "a"`, nil},
 		{"true", `c.json:2: warning: policies.one: this policy is unused`, []string{one}},
-		{"@policies.p(1)", `c.json:2: policies.p.database: there is no parameter "orgs"; did you mean "org"?`, []string{named("p", "@args.orgs", "org")}},
+		{"@policies.p(1)", `c.json:2: policies.p.database: there is no parameter "orgs"; did you mean "org"?`,
+			[]string{named("p", "@args.orgs", "org")}},
 		{"@policies.p(1)", `c.json:2: warning: policies.p.parameters: the parameter "org" is unused`, []string{named("p", "true", "org")}},
-		{"@policies.p(1, 1)", `c.json:2: policies.p.parameters[1]: the parameter "a" is listed twice`, []string{named("p", "@args.a", "a", "a")}},
+		{"@policies.p(1, 1)", `c.json:2: policies.p.parameters[1]: the parameter "a" is listed twice`,
+			[]string{named("p", "@args.a", "a", "a")}},
 		{"@policies.p", `c.json:2: policies.p.database: the policy is empty`, []string{named("p", " ")}},
-		{"@policies.p", `c.json:2: policies.p.database: the policy's quotes or parentheses do not pair up`, []string{named("p", "true) or (true")}},
+		{"@policies.p", `c.json:2: policies.p.database: the policy's quotes or parentheses do not pair up`,
+			[]string{named("p", "true) or (true")}},
 		{"@policies.p", `c.json:2: policies.p.database: this key is required`, []string{`"p": {}`}},
 		{"@policies.a", `c.json:3: policies.b.database: these policies use each other in a cycle: a -> b -> a`, []string{
 			named("a", "@policies.b"), named("b", "true and @policies.a"),

@@ -17,7 +17,8 @@ var (
 	// The last @ ends the password, since people leave @, / and # in it unescaped.
 	urlPassword = regexp.MustCompile(`(?s)://[^:/]*:(.*)@`)
 	portAndPath = regexp.MustCompile(`^[0-9\x00]+(/[^?@]*)?\?[^@]*=`)
-	keyPassword = regexp.MustCompile(`(?i)(?:^|[\s;?&:])(?:ssl ?)?(?:password|pwd|psw)\s*=\s*('[^']*'\S?|"[^"]*"\S?|\{[^}]*\}\S?|\x00+&|[^;\s]*)`)
+	keyPassword = regexp.MustCompile(
+		`(?i)(?:^|[\s;?&:])(?:ssl ?)?(?:password|pwd|psw)\s*=\s*('[^']*'\S?|"[^"]*"\S?|\{[^}]*\}\S?|\x00+&|[^;\s]*)`)
 )
 
 // withoutEnv keeps a reference's default, which is as much part of the file as any other text.
@@ -76,7 +77,8 @@ func holdsSharedKey(setting *config.Node) bool {
 		setting = parsed
 	}
 	key := setting.Get("key").Text
-	isPublic := strings.Contains(key, "-----BEGIN") && !strings.Contains(key, "PRIVATE") && !strings.HasPrefix(strings.ToUpper(setting.Get("type").Text), "HS")
+	isPublic := strings.Contains(key, "-----BEGIN") && !strings.Contains(key, "PRIVATE") &&
+		!strings.HasPrefix(strings.ToUpper(setting.Get("type").Text), "HS")
 	return literal(key) && !isPublic || literal(setting.Get("signing_key").Text)
 }
 

@@ -44,14 +44,18 @@ func LoggingIn(source login.Source, connect func() *fault.Error) error {
 }
 
 // OpenPools opens the writer's pool, and the reader's, which is the same one unless the config names a replica.
-func OpenPools[Pool any](options Options, open func(connectionString string, options Options) (Pool, error)) (writer, reader Pool, err error) {
-	if writer, err = open(options.ConnectionString, options); err != nil {
+func OpenPools[Pool any](
+	options Options, open func(connectionString string, options Options) (Pool, error),
+) (writer, reader Pool, err error) {
+	writer, err = open(options.ConnectionString, options)
+	if err != nil {
 		return writer, reader, fmt.Errorf("data-source.connection-string: %w", err)
 	}
 	if options.ReaderConnectionString == "" {
 		return writer, writer, nil
 	}
-	if reader, err = open(options.ReaderConnectionString, options); err != nil {
+	reader, err = open(options.ReaderConnectionString, options)
+	if err != nil {
 		err = fmt.Errorf("data-source.reader-connection-string: %w", err)
 	}
 	return writer, reader, err

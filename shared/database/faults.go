@@ -28,8 +28,9 @@ type Reason struct {
 
 // The reasons.
 var (
-	Duplicate    = Reason{fault.Duplicate, "a row with the same unique key already exists"}
-	ForeignKey   = Reason{fault.Constraint, "a foreign key was violated: the row refers to one that does not exist, or others still refer to it"}
+	Duplicate  = Reason{fault.Duplicate, "a row with the same unique key already exists"}
+	ForeignKey = Reason{fault.Constraint,
+		"a foreign key was violated: the row refers to one that does not exist, or others still refer to it"}
 	NotNull      = Reason{fault.Constraint, "a field that cannot be null has no value"}
 	Check        = Reason{fault.Constraint, "a value is outside a check constraint"}
 	NotWritable  = Reason{fault.Constraint, "the database does not accept this write to this table, view or column"}
@@ -43,10 +44,12 @@ var (
 	Denied       = Reason{fault.Internal, "the database login lacks a privilege that this request needs"}
 	Drifted      = Reason{fault.Drift, "the database no longer matches the bundle; run `rowgate bundle` again and redeploy"}
 	Unreachable  = Reason{fault.Unavailable, "the database cannot be reached"}
-	LoginRefused = Reason{fault.Unavailable, "the database refused the connection; check the database's name, the credentials and the TLS settings"}
+	LoginRefused = Reason{fault.Unavailable,
+		"the database refused the connection; check the database's name, the credentials and the TLS settings"}
 	Untrusted    = Reason{fault.Unavailable, "the database's TLS certificate is not trusted; supply its CA as ca.pem or in ROWGATE_CA_FILE"}
 	Lost         = Reason{fault.Interrupted, "the connection to the database was lost; nothing was written"}
-	LostInCommit = Reason{fault.Interrupted, "the connection to the database was lost during commit; all or none of the request was written"}
+	LostInCommit = Reason{fault.Interrupted,
+		"the connection to the database was lost during commit; all or none of the request was written"}
 	TimedOut     = Reason{fault.Timeout, "the request ran out of time and was cancelled in the database"}
 	TooManyBytes = Reason{fault.ResponseTooLarge, "the result is too large; ask for fewer rows or fields and page through the rest"}
 	TooManyRows  = Reason{fault.ResponseTooLarge, "a list has more rows than max-page-size; set a limit and page through the rest"}

@@ -30,7 +30,8 @@ func networkCause(err error) string {
 	case says("no route to host", "network is unreachable", "host is down"):
 		return "unreachable"
 	// Rowgate closes a socket itself only when the answer is overdue.
-	case network != nil && network.Timeout(), errors.Is(err, context.DeadlineExceeded), says("i/o timeout", "timed out", "use of closed network connection"):
+	case network != nil && network.Timeout(), errors.Is(err, context.DeadlineExceeded), says("i/o timeout", "timed out",
+		"use of closed network connection"):
 		return "timeout"
 	case says("connection reset", "broken pipe", "forcibly closed"):
 		return "reset"

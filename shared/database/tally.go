@@ -38,7 +38,8 @@ func (t *Tally) Add(group, position int, outcome Outcome, captured []value.Value
 		t.inOrder[group] = append(t.inOrder[group], row)
 		return
 	}
-	if row.Ordinal = t.batch.Groups[group].Ordinals[position-1]; outcome == Unmatched {
+	row.Ordinal = t.batch.Groups[group].Ordinals[position-1]
+	if outcome == Unmatched {
 		t.unmatched[group] = append(t.unmatched[group], row.Ordinal)
 	} else {
 		t.traced = append(t.traced, row)

@@ -90,8 +90,10 @@ func returnedRows(call *query.Call, result query.CallResult) (*query.Given, erro
 		row := make([]value.Value, len(positions))
 		for i, position := range positions {
 			var err error
-			if row[i], err = storedValue(entity.Fields[i].Type(), cells[position]); err != nil {
-				return nil, fault.New(fault.Drift, "the result of %s does not have the types of %s", call.Entity.Name, entity.Name).WithCause(err)
+			row[i], err = storedValue(entity.Fields[i].Type(), cells[position])
+			if err != nil {
+				return nil, fault.New(fault.Drift, "the result of %s does not have the types of %s", call.Entity.Name, entity.Name).
+					WithCause(err)
 			}
 		}
 		// Only a function with a row type of its own tells a null result from a row of NULLs.

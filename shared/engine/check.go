@@ -49,7 +49,8 @@ func (c check) failure() error {
 	if c.ofReferences() {
 		return referenceFailure(c.references)
 	}
-	failed := &failedCheck{c.entity, model.Create, fault.New(fault.CheckFailed, "check constraint of an insert/update permission has failed")}
+	failed := &failedCheck{c.entity, model.Create,
+		fault.New(fault.CheckFailed, "check constraint of an insert/update permission has failed")}
 	if c.ofUpdate {
 		failed.action = model.Update
 	}
@@ -157,7 +158,8 @@ func (f *followUp) finish(ctx context.Context, tx *transaction, outcome driver.O
 func readAndCheck(ctx context.Context, tx driver.Tx, returning []*query.Read, checks []check, results [][]byte,
 ) (_ [][]byte, err error) {
 	if results == nil && len(returning)+len(checks) > 0 {
-		if results, err = tx.Read(ctx, slices.Concat(returning, readsOf(checks))); err != nil {
+		results, err = tx.Read(ctx, slices.Concat(returning, readsOf(checks)))
+		if err != nil {
 			return nil, err
 		}
 	}
@@ -180,7 +182,8 @@ func (r *run) runDeferredChecks(ctx context.Context) (err error) {
 	defer r.waitedSince(time.Now())
 	var before [][]byte
 	if amongOthers {
-		if before, err = r.tx.Read(ctx, readsOf(checks)); err != nil {
+		before, err = r.tx.Read(ctx, readsOf(checks))
+		if err != nil {
 			return err
 		}
 	}

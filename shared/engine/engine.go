@@ -62,7 +62,9 @@ func (e *Engine) In(request *scope.Scope) *Session {
 	return &Session{
 		engine: e, scope: request, access: e.authorizer.For(*caller), limits: limits,
 		shown: e.db.Session(driver.Caller{
-			Caller:    database.Caller{Role: caller.Role, Claims: caller.Claims, Variables: func() string { return caller.HasuraSession() }},
+			Caller: database.Caller{Role: caller.Role, Claims: caller.Claims, Variables: func() string {
+				return caller.HasuraSession()
+			}},
 			Namespace: caller.Namespace,
 			Timeout:   limits.Timeout,
 		}),

@@ -36,7 +36,9 @@ func countRows(rows []query.Row) int {
 // insert runs an insert or upsert, the inserts nested in it, their checks and the Returning reads.
 func (s *Session) insert(ctx context.Context, tx *transaction, insert *query.Insert) (work.Result, error) {
 	run := &insertion{session: s, tx: tx, checksReferencesAtOnce: tx.earlier.Refused(lateReferenceChecks, insert.Entity)}
-	outermost := table{entity: insert.Entity, rows: insert.Rows, match: insert.Match, returning: insert.Returning, outermost: true, last: true}
+	outermost := table{
+		entity: insert.Entity, rows: insert.Rows, match: insert.Match, returning: insert.Returning, outermost: true, last: true,
+	}
 	if _, err := run.table(ctx, outermost); err != nil {
 		return work.Result{}, afterUncheckedReferences(insert.Entity, run.checks, err)
 	}
@@ -137,7 +139,8 @@ func (run *insertion) write(ctx context.Context, t table, copied []*model.Field,
 		return written, err
 	}
 	var ofInserted, ofUpdated []demand
-	if ofUpdated, t.match, err = run.session.matchDemands(ctx, run.tx, t); err != nil {
+	ofUpdated, t.match, err = run.session.matchDemands(ctx, run.tx, t)
+	if err != nil {
 		return written, err
 	}
 	demands := append(demandsByClass(classes), ofUpdated)
@@ -213,7 +216,8 @@ func (run *insertion) write(ctx context.Context, t table, copied []*model.Field,
 		run.returning = returning
 	}
 	if run.checksReferencesAtOnce {
-		if then.checks, err = judgeReferences(ctx, run.tx, then.checks); err != nil {
+		then.checks, err = judgeReferences(ctx, run.tx, then.checks)
+		if err != nil {
 			return written, err
 		}
 	}

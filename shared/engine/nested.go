@@ -95,7 +95,8 @@ func (run *insertion) copyKey(row *query.Row, relationship *model.Relationship, 
 			"give its upsert update_columns and no condition that the row fails", relationship.Name)
 	}
 	if at+1 < len(written.rows) && written.rows[at+1].Ordinal == ordinal {
-		return fault.New(fault.Unsupported, "a row whose key is needed for '%s' matched several rows; match on a unique key", relationship.Name)
+		return fault.New(fault.Unsupported, "a row whose key is needed for '%s' matched several rows; match on a unique key",
+			relationship.Name)
 	}
 	from, to := relationship.Copied()
 	row.Cells = slices.Clone(row.Cells)
@@ -106,7 +107,8 @@ func (run *insertion) copyKey(row *query.Row, relationship *model.Relationship, 
 		case existing < 0:
 			row.Cells = append(row.Cells, cell)
 		case row.Cells[existing] != cell && !field.Entity().Grant(run.session.Role(), model.Create).Preset(field):
-			return fault.New(fault.BadRequest, "'%s' is given a value and also set through the relationship '%s'", field.Name, relationship.Name)
+			return fault.New(fault.BadRequest, "'%s' is given a value and also set through the relationship '%s'", field.Name,
+				relationship.Name)
 		}
 	}
 	return nil

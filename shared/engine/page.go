@@ -55,7 +55,8 @@ func (s *Session) showsPlace(entity *model.Entity, order []query.Order) bool {
 func (s *Session) seek(read *query.Read, order []query.Order, after string) (place cursor.Cursor, err error) {
 	place = cursor.Start(read.Entity, order)
 	if after != "" {
-		if place, err = cursor.ParseAny(after, place, order); err != nil {
+		place, err = cursor.ParseAny(after, place, order)
+		if err != nil {
 			return place, err
 		}
 	}

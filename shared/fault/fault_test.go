@@ -14,7 +14,8 @@ func TestOfKeepsAnUnclassifiedErrorsTextFromCallers(t *testing.T) {
 	if got := fault.Of(cause); got.Kind != fault.Internal || strings.Contains(got.Message, "hunter2") || !errors.Is(got, cause) {
 		t.Errorf("got %+v", got)
 	}
-	if wrapped := fmt.Errorf("outer: %w", fault.New(fault.Timeout, "late")); !fault.Is(wrapped, fault.Timeout) || fault.Is(nil, fault.Internal) {
+	if wrapped := fmt.Errorf("outer: %w", fault.New(fault.Timeout, "late")); !fault.Is(wrapped, fault.Timeout) ||
+		fault.Is(nil, fault.Internal) {
 		t.Error("Is must see through wrapping, and nil is no fault")
 	}
 }

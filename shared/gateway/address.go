@@ -50,7 +50,8 @@ func (r *Request) URL() string { return r.Origin + r.Path() }
 
 // SplitPath returns a path's segments. If it is still escaped they are decoded, after splitting so that %2F stays data.
 func SplitPath(path string, escaped bool) ([]string, error) {
-	if path = strings.TrimPrefix(path, "/"); path == "" {
+	path = strings.TrimPrefix(path, "/")
+	if path == "" {
 		return nil, nil
 	}
 	segments := strings.Split(path, "/")

@@ -40,7 +40,8 @@ func TestPathsAndLinks(t *testing.T) {
 		{"/a%2Fb/%2541/%3F", nil, `["a/b" "%41" "?"] http://example.com/a%2Fb/%2541/%3F`},
 		{"/%2541", nil, `["%41"] http://example.com/%2541`},
 		{"https://example.com/a", nil, `["a"] https://example.com/a`},
-		{"/a", []string{"X-Forwarded-Proto", "HTTPS, http", "X-Forwarded-Host", "shop.example:8443, inner"}, `["a"] https://shop.example:8443/a`},
+		{"/a", []string{"X-Forwarded-Proto", "HTTPS, http", "X-Forwarded-Host", "shop.example:8443, inner"},
+			`["a"] https://shop.example:8443/a`},
 		{"/a", []string{"X-Forwarded-Proto", "javascript", "X-Forwarded-Host", "a@b/c"}, `["a"] http://example.com/a`},
 	} {
 		if got := send(g, "GET", c.target, "", c.header...).Body.String(); got != c.want {

@@ -39,7 +39,8 @@ func fitsAnEvent(body []byte, header http.Header) bool {
 		return true
 	}
 	media, _, _ := strings.Cut(firstListed(header["Content-Type"]), ";")
-	if media = strings.TrimSpace(media); strings.HasPrefix(media, "text/") ||
+	media = strings.TrimSpace(media)
+	if strings.HasPrefix(media, "text/") ||
 		media == "application/json" || media == "application/xml" || media == "application/javascript" {
 		return EscapedSize(body) <= MaxBodyBytes
 	}
@@ -72,7 +73,8 @@ func decodeBody(body []byte, header http.Header, isText bool) ([]byte, error) {
 	case singleByte, charset == "", charset == "utf8", charset == "usascii", charset == "ascii", strings.HasPrefix(charset, "utf16"):
 		return checkUTF8(body)
 	default:
-		return nil, fault.New(fault.BadRequest, "the charset %s is not supported; send UTF-8, UTF-16, ISO-8859-1 or windows-1252", fault.Quote(charset))
+		return nil, fault.New(fault.BadRequest, "the charset %s is not supported; send UTF-8, UTF-16, ISO-8859-1 or windows-1252",
+			fault.Quote(charset))
 	}
 }
 

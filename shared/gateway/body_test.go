@@ -67,7 +67,8 @@ func TestUndecodableBodies(t *testing.T) {
 		{"\"\uFFFD\"", declared("latin1"), true, "lost characters"},
 		{"\uFFFD\uFFFD{\x00}\x00", nil, true, "lost characters"},
 	} {
-		if got, err := decodeBody([]byte(c.body), c.header, c.isText); !fault.Is(err, fault.BadRequest) || !strings.Contains(err.Error(), c.want) {
+		if got, err := decodeBody([]byte(c.body), c.header, c.isText); !fault.Is(err, fault.BadRequest) ||
+			!strings.Contains(err.Error(), c.want) {
 			t.Errorf("%q: got %q, %v", c.body, got, err)
 		}
 	}
@@ -77,7 +78,8 @@ func FuzzDecodeBody(f *testing.F) {
 	f.Add([]byte(littleEndianMark+"\x3c\xd8\x31\xdf"), "utf-16", false)
 	f.Add([]byte("\x81\xe9"), "latin1", false)
 	f.Fuzz(func(t *testing.T, body []byte, charset string, isText bool) {
-		if got, err := decodeBody(body, declared(charset), isText); err == nil && !utf8.Valid(got) || err != nil && !fault.Is(err, fault.BadRequest) {
+		if got, err := decodeBody(body, declared(charset), isText); err == nil && !utf8.Valid(got) ||
+			err != nil && !fault.Is(err, fault.BadRequest) {
 			t.Errorf("got %q, %v", got, err)
 		}
 	})

@@ -61,7 +61,8 @@ func TestCookiesPasswordsAndKeys(t *testing.T) {
 		for i := 0; i < len(c.pairs); i += 2 {
 			request.Header.Set(c.pairs[i], c.pairs[i+1])
 		}
-		if g.ServeHTTP(response, request); response.Code != c.status || response.Header().Get("WWW-Authenticate") != c.challenge {
+		g.ServeHTTP(response, request)
+		if response.Code != c.status || response.Header().Get("WWW-Authenticate") != c.challenge {
 			t.Errorf("%+v: got %d %v %s", c, response.Code, response.Header(), response.Body)
 		}
 	}

@@ -27,7 +27,8 @@ func TestACheckTellsOnlyWhatItsCallerMayKnow(t *testing.T) {
 	}
 	expect(`"sameBundle":true,"database":true,"role":"anonymous"`, CheckHeader, "f00d")
 	expect(`"sameBundle":false,"database":true,"role":"editor"`, CheckHeader, "", "Authorization", token, "X-MS-API-ROLE", "editor")
-	expect(`"sameBundle":true,"database":true,"refusal":"the token does not hold the role 'owner'"`, CheckHeader, "f00d", "Authorization", token, "X-MS-API-ROLE", "owner")
+	expect(`"sameBundle":true,"database":true,"refusal":"the token does not hold the role 'owner'"`, CheckHeader, "f00d", "Authorization",
+		token, "X-MS-API-ROLE", "owner")
 
 	down = &fault.Error{Kind: fault.Unavailable, Message: "private", Detail: "dns"}
 	expect(`"sameBundle":true,"database":false,"reason":"dns","role":"anonymous"`, CheckHeader, "f00d")

@@ -32,7 +32,9 @@ func TestOrigins(t *testing.T) {
 
 func TestAnyOriginGetsNoCredentials(t *testing.T) {
 	g := withOrigins(t, "*", "https://shop.example")
-	for origin, want := range map[string][2]string{"https://other.example": {"*", ""}, "https://shop.example": {"https://shop.example", "true"}} {
+	for origin, want := range map[string][2]string{
+		"https://other.example": {"*", ""}, "https://shop.example": {"https://shop.example", "true"},
+	} {
 		header := send(g, "GET", "/", "", "Origin", origin).Header()
 		if got := [2]string{header.Get("Access-Control-Allow-Origin"), header.Get("Access-Control-Allow-Credentials")}; got != want {
 			t.Errorf("%s: got %q", origin, got)
@@ -50,7 +52,8 @@ func TestPreflightNeedsNoToken(t *testing.T) {
 		header.Get("Access-Control-Allow-Headers") != "authorization,x-ms-api-role" {
 		t.Errorf("got %d %v", got.Code, header)
 	}
-	if got := send(withOrigins(t), "OPTIONS", "/api/a", "", ask...); got.Code != 204 || got.Header().Get("Access-Control-Allow-Origin") != "" {
+	if got := send(withOrigins(t), "OPTIONS", "/api/a", "", ask...); got.Code != 204 ||
+		got.Header().Get("Access-Control-Allow-Origin") != "" {
 		t.Errorf("with no origins: got %d %v", got.Code, got.Header())
 	}
 }

@@ -24,7 +24,8 @@ func answering(body []byte) frontEnd {
 func noise(size int) []byte {
 	random, text := rand.New(rand.NewPCG(1, 2)), make([]byte, size)
 	for i := range text {
-		if text[i] = byte('#' + random.IntN(92)); text[i] == '\\' {
+		text[i] = byte('#' + random.IntN(92))
+		if text[i] == '\\' {
 			text[i] = ' '
 		}
 	}
@@ -62,7 +63,8 @@ func TestResponseLimit(t *testing.T) {
 		"at the config's limit":       {quotes[:100], "", plain, 100},
 		"past the config's limit":     {quotes, "gzip", refused, 1 << 20},
 	} {
-		got := send(New(answering(c.body), Options{Host: config.Host{MaxResponseBytes: c.configured}}), "GET", "/", "", "Accept-Encoding", c.accept)
+		got := send(New(answering(c.body), Options{Host: config.Host{MaxResponseBytes: c.configured}}), "GET", "/", "",
+			"Accept-Encoding", c.accept)
 		body, encoding := got.Body.Bytes(), got.Header().Get("Content-Encoding")
 		if encoding == compressed {
 			body = gunzip(t, body)

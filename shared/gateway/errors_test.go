@@ -20,7 +20,8 @@ func TestStatus(t *testing.T) {
 		502: {fault.Interrupted, fault.HandlerFailed}, 503: {fault.Unavailable}, 504: {fault.Timeout},
 	} {
 		for _, kind := range kinds {
-			if count++; Status(kind) != status {
+			count++
+			if Status(kind) != status {
 				t.Errorf("%s is %d, want %d", outcomeOf(kind).name, Status(kind), status)
 			}
 		}

@@ -15,7 +15,8 @@ func (r *Request) Options() (url.Values, error) {
 	options, err := r.Query()
 	for _, format := range options["$format"] {
 		media, _, _ := strings.Cut(format, ";")
-		if media = strings.TrimSpace(media); !strings.EqualFold(media, "json") && !strings.EqualFold(media, "application/json") {
+		media = strings.TrimSpace(media)
+		if !strings.EqualFold(media, "json") && !strings.EqualFold(media, "application/json") {
 			return nil, fault.New(fault.BadRequest, "$format can only be json, and not %s", fault.Quote(format))
 		}
 	}

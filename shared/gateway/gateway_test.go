@@ -68,13 +68,16 @@ func TestIdentityComesBeforeTheFrontEnd(t *testing.T) {
 	g := New(frontEnd(func(_ context.Context, r *Request) (Response, error) {
 		return Response{Body: []byte(r.Caller.Role)}, nil
 	}), Options{Authenticator: authenticator})
-	if got := send(g, "GET", "/api/a", "", "Authorization", token, "X-MS-API-ROLE", "editor"); got.Code != 200 || got.Body.String() != "editor" {
+	if got := send(g, "GET", "/api/a", "", "Authorization", token, "X-MS-API-ROLE", "editor"); got.Code != 200 ||
+		got.Body.String() != "editor" {
 		t.Errorf("got %d %s", got.Code, got.Body)
 	}
-	if got := send(g, "GET", "/api/a", "", "Authorization", token, "X-MS-API-ROLE", "admin"); got.Code != 403 || got.Header().Get("WWW-Authenticate") != "" {
+	if got := send(g, "GET", "/api/a", "", "Authorization", token, "X-MS-API-ROLE", "admin"); got.Code != 403 ||
+		got.Header().Get("WWW-Authenticate") != "" {
 		t.Errorf("got %d %v", got.Code, got.Header())
 	}
-	if got := send(g, "POST", "/api/a", "\xff", "Authorization", token+"x"); got.Code != 401 || !strings.HasPrefix(got.Header().Get("WWW-Authenticate"), "Bearer") {
+	if got := send(g, "POST", "/api/a", "\xff", "Authorization", token+"x"); got.Code != 401 ||
+		!strings.HasPrefix(got.Header().Get("WWW-Authenticate"), "Bearer") {
 		t.Errorf("got %d %v", got.Code, got.Header())
 	}
 }
@@ -85,7 +88,8 @@ func TestResponseHeaders(t *testing.T) {
 		want     string
 	}{
 		{Response{Status: 200, Body: []byte("{}")}, "map[Content-Type:[application/json; charset=utf-8] X-Content-Type-Options:[nosniff]]"},
-		{Response{Status: 200, Body: []byte("a"), ContentType: "text/plain"}, "map[Content-Type:[text/plain] X-Content-Type-Options:[nosniff]]"},
+		{Response{Status: 200, Body: []byte("a"), ContentType: "text/plain"},
+			"map[Content-Type:[text/plain] X-Content-Type-Options:[nosniff]]"},
 		{Response{Status: 204, Header: http.Header{"Location": {"/a"}}}, "map[Location:[/a] X-Content-Type-Options:[nosniff]]"},
 	} {
 		g := New(frontEnd(func(context.Context, *Request) (Response, error) { return c.response, nil }), Options{})
@@ -109,7 +113,9 @@ func TestRequestDeadline(t *testing.T) {
 	if got := requestDeadline(context.Background(), now).Sub(now); got != defaultTimeout {
 		t.Errorf("a socket gets %v", got)
 	}
-	for function, want := range map[time.Duration]time.Duration{29 * time.Second: 28 * time.Second, time.Minute: 59 * time.Second, 2 * time.Second: 1500 * time.Millisecond} {
+	for function, want := range map[time.Duration]time.Duration{
+		29 * time.Second: 28 * time.Second, time.Minute: 59 * time.Second, 2 * time.Second: 1500 * time.Millisecond,
+	} {
 		ctx, cancel := context.WithDeadline(context.Background(), now.Add(function))
 		if got := requestDeadline(ctx, now).Sub(now); got != want {
 			t.Errorf("a function with %v gets %v, want %v", function, got, want)
@@ -150,7 +156,8 @@ func TestHealth(t *testing.T) {
 		t.Errorf("got %d %v", got.Code, got.Header())
 	}
 	down = errors.New("db.internal refused")
-	if got := send(g, "GET", "/health", ""); got.Code != 503 || got.Body.String() != `{"status":"unavailable"}` || got.Header().Get("Retry-After") == "" {
+	if got := send(g, "GET", "/health", ""); got.Code != 503 || got.Body.String() != `{"status":"unavailable"}` ||
+		got.Header().Get("Retry-After") == "" {
 		t.Errorf("got %d %s %v", got.Code, got.Body, got.Header())
 	}
 }
@@ -168,7 +175,8 @@ func BenchmarkServeHTTP(b *testing.B) {
 	request.Header.Set("Authorization", token)
 	row := Response{Status: http.StatusOK, Body: []byte(`{"value":[{"id":1}]}`)}
 	for name, log := range map[string]io.Writer{"unlogged": nil, "logged": io.Discard} {
-		g := New(frontEnd(func(context.Context, *Request) (Response, error) { return row, nil }), Options{Authenticator: authenticator, Log: log, Metrics: true})
+		g := New(frontEnd(func(context.Context, *Request) (Response, error) { return row, nil }),
+			Options{Authenticator: authenticator, Log: log, Metrics: true})
 		b.Run(name, func(b *testing.B) {
 			b.ReportAllocs()
 			for writer := (headerOnly{}); b.Loop(); {

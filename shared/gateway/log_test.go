@@ -25,7 +25,8 @@ func (l lines) last(t *testing.T, want map[string]any) map[string]any {
 	t.Helper()
 	line := l[len(l)-1]
 	var got map[string]any
-	if err := json.Unmarshal([]byte(line), &got); err != nil || strings.Index(line, "\n") != len(line)-1 || strings.Contains(strings.ToLower(line), "private") {
+	if err := json.Unmarshal([]byte(line), &got); err != nil || strings.Index(line, "\n") != len(line)-1 ||
+		strings.Contains(strings.ToLower(line), "private") {
 		t.Fatalf("%v: %s", err, line)
 	}
 	for name, value := range want {
@@ -64,7 +65,8 @@ func TestMetricsCountFaultsThatAreAnswered200(t *testing.T) {
 	for err, want := range map[error]map[string]any{
 		nil:                            {"level": "INFO", "clientFaults": 0, "serverFaults": 0, "fault": nil},
 		fault.New(fault.BadValue, "x"): {"level": "INFO", "clientFaults": 1, "serverFaults": 0, "status": 200},
-		errors.New("private"):          {"level": "ERROR", "clientFaults": 0, "serverFaults": 1, "status": 200, "detail": "*errors.errorString"},
+		errors.New("private"): {"level": "ERROR", "clientFaults": 0, "serverFaults": 1, "status": 200,
+			"detail": "*errors.errorString"},
 	} {
 		send(New(alwaysOK{failing(err)}, Options{Log: &log, Metrics: true}), "POST", "/graphql", "")
 		root := log.last(t, want)
@@ -77,7 +79,8 @@ func TestMetricsCountFaultsThatAreAnswered200(t *testing.T) {
 				}
 			} `json:"_aws"`
 		}
-		if err := json.Unmarshal([]byte(log[len(log)-1]), &line); err != nil || time.Since(time.UnixMilli(line.AWS.Timestamp)).Abs() > time.Hour {
+		if err := json.Unmarshal([]byte(log[len(log)-1]), &line); err != nil ||
+			time.Since(time.UnixMilli(line.AWS.Timestamp)).Abs() > time.Hour {
 			t.Fatalf("got %+v, %v", line, err)
 		}
 		directive := line.AWS.CloudWatchMetrics[0]
@@ -110,7 +113,8 @@ func TestAPanicCostsOneRequest(t *testing.T) {
 		if got := send(g, "POST", "/", "private"); got.Code != 500 || strings.Contains(got.Body.String(), "private") {
 			t.Errorf("got %d %s", got.Code, got.Body)
 		}
-		if stack := fmt.Sprint(log.last(t, map[string]any{"level": "ERROR", "detail": "panic: string"})["stack"]); !strings.Contains(stack, "log_test.go:") {
+		if stack := fmt.Sprint(log.last(t, map[string]any{"level": "ERROR", "detail": "panic: string"})["stack"]); !strings.Contains(stack,
+			"log_test.go:") {
 			t.Errorf("the stack is %s", stack)
 		}
 		if got := send(g, "GET", "/", ""); got.Code != 200 {

@@ -25,12 +25,15 @@ func (g *Gateway) ServeArrived(w http.ResponseWriter, in *http.Request, arrival 
 	if in.TLS != nil {
 		scheme = "https"
 	}
-	r := &Request{Method: in.Method, RawQuery: in.URL.RawQuery, Header: in.Header, Host: in.Host, Origin: Origin(in.Header, scheme, in.Host)}
+	r := &Request{
+		Method: in.Method, RawQuery: in.URL.RawQuery, Header: in.Header, Host: in.Host, Origin: Origin(in.Header, scheme, in.Host),
+	}
 	path, escaped := in.URL.Path, in.URL.RawPath != ""
 	if escaped {
 		path = in.URL.RawPath
 	}
-	if r.Segments, arrival.Err = SplitPath(path, escaped); arrival.Err == nil {
+	r.Segments, arrival.Err = SplitPath(path, escaped)
+	if arrival.Err == nil {
 		r.Body, arrival.Err = readBody(w, in)
 	}
 	header := w.Header()

@@ -43,7 +43,8 @@ func TestResumingGivesWhatIdentifyingDoes(t *testing.T) {
 	token := hs256(t, jwt.MapClaims{"roles": []string{"editor"}})
 	for _, header := range []http.Header{
 		bearer(""), bearer("junk"), bearer(token), bearer(token, "X-MS-API-ROLE", "editor"), bearer(token, "X-Hasura-Role", "admin"),
-		bearer(hs256(t, jwt.MapClaims{"exp": 1})), bearer(token, "X-API-Key", "wrong"), bearer("", "X-API-Key", jobKey, "X-Hasura-Role", "admin"),
+		bearer(hs256(t, jwt.MapClaims{"exp": 1})), bearer(token, "X-API-Key", "wrong"),
+		bearer("", "X-API-Key", jobKey, "X-Hasura-Role", "admin"),
 		bearer("", "X-Hasura-Admin-Secret", adminKey, "X-Hasura-Role", "user", "X-Hasura-User-Id", "7", backendHeader, "true"),
 	} {
 		want, wantErr := a.Identify(t.Context(), header)

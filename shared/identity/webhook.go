@@ -50,7 +50,8 @@ func (a *Authenticator) CallThrough(handlers handler.Caller) {
 // notSent lists the headers that say nothing of who is calling. Many differ in each request, and would defeat the cache.
 var notSent = []string{
 	"Accept", "Accept-Datetime", "Accept-Encoding", "Accept-Language", "Cache-Control", "Connection", "Content-Encoding", "Content-Length",
-	"Content-Md5", "Content-Type", "Dnt", "Expect", "Host", "Idempotency-Key", "If-Match", "If-None-Match", "Keep-Alive", "Origin", "Prefer",
+	"Content-Md5", "Content-Type", "Dnt", "Expect", "Host", "Idempotency-Key", "If-Match", "If-None-Match", "Keep-Alive",
+	"Origin", "Prefer",
 	"Proxy-Authorization", "Referer", "Te", "Traceparent", "Tracestate", "Trailer", "Transfer-Encoding", "Upgrade", "User-Agent",
 	"X-Amz-Cf-Id", "X-Amzn-Trace-Id", "X-Request-Id", "Webhook-Id", "Webhook-Signature", "Webhook-Timestamp",
 }
@@ -96,7 +97,9 @@ func (w *webhook) identify(ctx context.Context, header http.Header) (Caller, err
 		return Caller{}, err
 	}
 	if response.Status == http.StatusUnauthorized || response.Status == http.StatusForbidden {
-		refused := &fault.Error{Kind: fault.Unauthenticated, Message: "the request's credentials were not accepted", Detail: "sign-in handler"}
+		refused := &fault.Error{
+			Kind: fault.Unauthenticated, Message: "the request's credentials were not accepted", Detail: "sign-in handler",
+		}
 		return Caller{}, refused.WithCode(NoCredentials)
 	}
 	if response.Status != http.StatusOK {

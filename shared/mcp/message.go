@@ -65,7 +65,9 @@ func asMessage(response gateway.Response, request *gateway.Request, message json
 		failure.Code, status = jsonrpc.CodeMethodNotFound, http.StatusOK
 	case strings.Contains(failure.Message, "Unsupported protocol version"):
 		failure.Code = sdk.CodeUnsupportedProtocolVersion
-		failure.Data, _ = json.Marshal(map[string]any{"supported": sdk.SupportedProtocolVersions(), "requested": request.Header.Get(versionHeader)})
+		failure.Data, _ = json.Marshal(map[string]any{
+			"supported": sdk.SupportedProtocolVersions(), "requested": request.Header.Get(versionHeader),
+		})
 	}
 	if !id.Scalar() {
 		id = jsonvalue.Value{Kind: jsonvalue.Null}

@@ -23,11 +23,13 @@ func (h *Handler) Screen(request *gateway.Request) (*gateway.Response, error) {
 	case path != h.runtime.MCP.Path:
 		return nil, fault.New(fault.NotFound, "MCP is served at %s", h.runtime.MCP.Path)
 	case h.local && !h.trusts("//"+request.Host):
-		return nil, fault.New(fault.Forbidden, "the host %s is not in runtime.mcp.allowed-hosts", fault.Quote(request.Host)).WithCode(untrusted)
+		return nil, fault.New(fault.Forbidden, "the host %s is not in runtime.mcp.allowed-hosts", fault.Quote(request.Host)).
+			WithCode(untrusted)
 	}
 	for _, origin := range request.Header["Origin"] {
 		if !h.trusts(origin) {
-			return nil, fault.New(fault.Forbidden, "the origin %s is not in runtime.mcp.allowed-hosts", fault.Quote(origin)).WithCode(untrusted)
+			return nil, fault.New(fault.Forbidden, "the origin %s is not in runtime.mcp.allowed-hosts", fault.Quote(origin)).
+				WithCode(untrusted)
 		}
 	}
 	return nil, nil

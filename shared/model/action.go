@@ -38,7 +38,8 @@ func (m *Model) Lookup(declared *action.Relationship) *Relationship {
 	}
 	target := m.Entity(declared.Target)
 	relationship := &Relationship{
-		Name: declared.Name, GraphQL: declared.Name, TargetName: declared.Target, Many: declared.Many, AllowsHiddenJoin: declared.AllowsHiddenJoin,
+		Name: declared.Name, GraphQL: declared.Name, TargetName: declared.Target, Many: declared.Many,
+		AllowsHiddenJoin: declared.AllowsHiddenJoin,
 	}
 	keys := &Entity{
 		Entry: Entry{Name: declared.Name}, Schema: target.Schema, Object: target.Object, ReadOnly: true,

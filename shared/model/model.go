@@ -142,7 +142,8 @@ func (m *Model) find(in *index, key string, keyOf func(Entry) string) *Entity {
 func (m *Model) at(position int) *Entity {
 	s := &m.slots[position]
 	s.once.Do(func() {
-		if s.entity, s.err = m.decode(position); s.err == nil {
+		s.entity, s.err = m.decode(position)
+		if s.err == nil {
 			s.entity.link(m)
 			s.linked.Store(true)
 		}

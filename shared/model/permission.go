@@ -66,7 +66,8 @@ func (e *Entity) Permission(role string) Permission {
 	permission, listed := e.Permissions[role]
 	if !listed && !e.ExactRoles && role != Anonymous {
 		role = Authenticated
-		if permission, listed = e.Permissions[role]; !listed {
+		permission, listed = e.Permissions[role]
+		if !listed {
 			role, permission = Anonymous, e.Permissions[Anonymous]
 		}
 	}
@@ -131,7 +132,8 @@ func (r *Relationship) MayFollow(role string) bool {
 	}
 	targetFields := r.TargetFields()
 	for i, sourceField := range r.SourceFields() {
-		if source.Allows(sourceField) && !target.Reveals(targetFields[i]) || target.Allows(targetFields[i]) && !source.Reveals(sourceField) {
+		if source.Allows(sourceField) && !target.Reveals(targetFields[i]) ||
+			target.Allows(targetFields[i]) && !source.Reveals(sourceField) {
 			return false
 		}
 	}

@@ -21,7 +21,8 @@ func (m *Model) ByRootName(name string) iter.Seq2[*Entity, naming.RootForm] {
 	return func(yield func(*Entity, naming.RootForm) bool) {
 		for position := range m.entries {
 			entry := &m.entries[position]
-			if entry.GraphQL == "" || !strings.Contains(entry.Roots, name) && (entry.Roots != "" || !strings.Contains(name, entry.GraphQL)) {
+			if entry.GraphQL == "" || !strings.Contains(entry.Roots, name) &&
+				(entry.Roots != "" || !strings.Contains(name, entry.GraphQL)) {
 				continue
 			}
 			for _, form := range naming.RootForms {

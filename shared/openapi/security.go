@@ -19,7 +19,9 @@ func security(a config.Authentication, role string) (schemes object, anyOf []obj
 	}
 	switch {
 	case a.Provider == config.Webhook:
-		add("session", object{"type": "apiKey", "in": "header", "name": "Authorization", "description": "Or whatever else signs a caller in."})
+		add("session", object{
+			"type": "apiKey", "in": "header", "name": "Authorization", "description": "Or whatever else signs a caller in.",
+		})
 	case a.Provider != config.JWT:
 	case a.Cookie != "":
 		add("token", object{"type": "apiKey", "in": "cookie", "name": a.Cookie})

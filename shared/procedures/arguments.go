@@ -86,7 +86,8 @@ func bindOverload(entity *model.Entity, routine *catalog.Routine, arguments Argu
 			return nil, 0, fault.Prefix(err, "argument '%s'", parameter.Name)
 		}
 		if skipped != "" && (parameter.Unnamed || slices.ContainsFunc(routine.Parameters, isVariadic)) {
-			return nil, 0, missing(entity, skipped).Advising("the database can use its default only if '" + parameter.Name + "' is left out too")
+			return nil, 0, missing(entity, skipped).
+				Advising("the database can use its default only if '" + parameter.Name + "' is left out too")
 		}
 	}
 	return call, cost, nil

@@ -95,21 +95,23 @@ func (h *Handler) Call(ctx context.Context, request *gateway.Request, entity *mo
 	step := work.Step{Call: call}
 	if entity.Returned() != nil && answer.Status != http.StatusNoContent {
 		request.IfTooLarge = "ask for fewer rows or fields, with $top, $skip and $select"
-		if step.Reads, err = h.planRows(session, call, rowOptions); err != nil {
+		step.Reads, err = h.planRows(session, call, rowOptions)
+		if err != nil {
 			return gateway.Response{}, err
 		}
 	}
 	size := work.SizeBound{Fixed: 64, PerRow: 2 * work.NameBytes(call), Factor: 2} // resultSets may hold the rows once more
-	answer, err = session.Run(ctx, work.Unit{Steps: []work.Step{step}, Size: size, Respond: func(results []work.Result) (work.Answer, error) {
-		switch {
-		case answer.Status == http.StatusNoContent:
-		case step.Reads != nil:
-			answer.Body = rowsEnvelope(results[0])
-		default:
-			answer.Body = envelope(entity, results[0].Call)
-		}
-		return answer, nil
-	}})
+	answer, err = session.Run(ctx,
+		work.Unit{Steps: []work.Step{step}, Size: size, Respond: func(results []work.Result) (work.Answer, error) {
+			switch {
+			case answer.Status == http.StatusNoContent:
+			case step.Reads != nil:
+				answer.Body = rowsEnvelope(results[0])
+			default:
+				answer.Body = envelope(entity, results[0].Call)
+			}
+			return answer, nil
+		}})
 	return gateway.Response(answer), err
 }
 
@@ -133,7 +135,8 @@ func (h *Handler) arguments(request *gateway.Request, options url.Values, entity
 		argument := argumentNamed(entity, input.Key)
 		switch {
 		case argument == nil && h.rest.RequestBodyStrict:
-			return arguments, suggest.Among(input.Key, argumentNames(entity), fault.New(fault.BadRequest, "%s has no argument %s", entity.Name, fault.Quote(input.Key)))
+			return arguments, suggest.Among(input.Key, argumentNames(entity),
+				fault.New(fault.BadRequest, "%s has no argument %s", entity.Name, fault.Quote(input.Key)))
 		case argument == nil:
 		case slices.ContainsFunc(arguments.Given, func(earlier jsonvalue.Value) bool { return earlier.Key == argument.Name }):
 			return arguments, fault.New(fault.BadRequest, "the argument '%s' is given twice", argument.Name)

@@ -21,7 +21,8 @@ func cutRowOptions(all url.Values) (odata.Options, error) {
 		case !strings.HasPrefix(name, "$"):
 			continue
 		case !slices.Contains(odata.OptionNames, name):
-			return nil, fault.New(fault.BadRequest, "unknown query option %s; there are %s", fault.Quote(name), strings.Join(odata.OptionNames, ", "))
+			return nil, fault.New(fault.BadRequest, "unknown query option %s; there are %s", fault.Quote(name),
+				strings.Join(odata.OptionNames, ", "))
 		case len(texts) > 1 || texts[0] == "":
 			return nil, fault.New(fault.BadRequest, "%s must be given once, with a value", name)
 		}

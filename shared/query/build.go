@@ -62,7 +62,8 @@ func InList(left Operand, inputs []jsonvalue.Value) (Expr, error) {
 	values := make([]value.Value, len(inputs))
 	for i, input := range inputs {
 		var err error
-		if values[i], err = value.Parse(left.Type(), input); err != nil {
+		values[i], err = value.Parse(left.Type(), input)
+		if err != nil {
 			return nil, err
 		}
 	}

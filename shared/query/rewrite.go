@@ -38,7 +38,8 @@ func (r Rewriter) Expr(e Expr) (_ Expr, err error) {
 		return e, err
 	}
 	if r.Condition != nil {
-		if e, err = r.Condition(e); err != nil {
+		e, err = r.Condition(e)
+		if err != nil {
 			return nil, err
 		}
 	}
@@ -48,7 +49,8 @@ func (r Rewriter) Expr(e Expr) (_ Expr, err error) {
 func (r Rewriter) test(e Expr) (_ Expr, err error) {
 	switch e := e.(type) {
 	case Compare:
-		if e.Left, err = r.Value(e.Left); err == nil {
+		e.Left, err = r.Value(e.Left)
+		if err == nil {
 			e.Right, err = r.Value(e.Right)
 		}
 		return e, err
@@ -90,17 +92,20 @@ func (r Rewriter) Value(o Operand) (_ Operand, err error) {
 		o.Of, err = r.Value(o.Of)
 		return o, err
 	case Computed:
-		if o.Arguments, err = each(o.Arguments, r.Value); err != nil {
+		o.Arguments, err = each(o.Arguments, r.Value)
+		if err != nil {
 			return nil, err
 		}
 		return r.Operand(o)
 	case Shielded:
-		if o.Guard, err = r.Expr(o.Guard); err == nil {
+		o.Guard, err = r.Expr(o.Guard)
+		if err == nil {
 			o.Of, err = r.Value(o.Of)
 		}
 		return o, err
 	case Related:
-		if o.Where, err = r.step(&o.Step, o.Where); err == nil {
+		o.Where, err = r.step(&o.Step, o.Where)
+		if err == nil {
 			o.Of, err = r.Value(o.Of)
 		}
 		if err == nil && r.Related != nil {
@@ -128,7 +133,8 @@ func each[T any](items []T, rewrite func(T) (T, error)) ([]T, error) {
 	rewritten := make([]T, len(items))
 	for i, item := range items {
 		var err error
-		if rewritten[i], err = rewrite(item); err != nil {
+		rewritten[i], err = rewrite(item)
+		if err != nil {
 			return nil, err
 		}
 	}

@@ -20,7 +20,8 @@ func (x *exchange) address(pairs []string) (err error) {
 	if len(pairs)%2 == 1 || slices.Contains(pairs, "") {
 		return x.malformedKey(pairs)
 	}
-	if x.options, err = x.Options(); err != nil {
+	x.options, err = x.Options()
+	if err != nil {
 		return err
 	}
 	for option, texts := range x.options {
@@ -71,7 +72,8 @@ func parseKey(entity *model.Entity, pairs []string) ([]value.Value, error) {
 			return nil, fault.New(fault.BadRequest, "the key field '%s' is given twice", pair[0])
 		}
 		var err error
-		if key[at], err = value.Parse(fields[at].Type(), value.FromText(fields[at].Type(), pair[1])); err != nil {
+		key[at], err = value.Parse(fields[at].Type(), value.FromText(fields[at].Type(), pair[1]))
+		if err != nil {
 			return nil, fault.Prefix(err, "key '%s'", pair[0])
 		}
 		seen[at] = true

@@ -47,7 +47,8 @@ func (x *exchange) page(ctx context.Context, read *query.Read, counted bool) (pa
 	}
 	read.Shape = query.One
 	row, err := x.session.Read(ctx, read)
-	if page.Rows = []byte("[]"); err == nil && string(row[0]) != "null" {
+	page.Rows = []byte("[]")
+	if err == nil && string(row[0]) != "null" {
 		page.Rows = slices.Concat([]byte("["), row[0], []byte("]"))
 	}
 	return page, err
@@ -66,7 +67,8 @@ func (x *exchange) plan() (read *query.Read, counted bool, err error) {
 		options[name] = texts[0]
 	}
 	planner := odata.Planner{Role: x.session.Role(), MaxRows: x.runtime.Pagination.MaxPageSize}
-	if read, counted, err = planner.Plan(x.entity, options); err != nil {
+	read, counted, err = planner.Plan(x.entity, options)
+	if err != nil {
 		return nil, false, err
 	}
 	for _, text := range x.options["$criterion"] {
@@ -96,7 +98,8 @@ func (x *exchange) limit(read *query.Read, first string) (err error) {
 	case first == "-1":
 		read.Limit = pagination.MaxPageSize
 	default:
-		if read.Limit, err = odata.ParseCount(first, 1, pagination.MaxPageSize); err != nil {
+		read.Limit, err = odata.ParseCount(first, 1, pagination.MaxPageSize)
+		if err != nil {
 			return fault.Prefix(err, "$first")
 		}
 	}
@@ -125,7 +128,8 @@ func (x *exchange) search(ctx context.Context) (gateway.Response, error) {
 		return gateway.Response{}, err
 	}
 	read := x.readable()
-	if read.Rows, err = x.criteria().Spec(spec, x.runtime.Pagination.MaxPageSize); err != nil {
+	read.Rows, err = x.criteria().Spec(spec, x.runtime.Pagination.MaxPageSize)
+	if err != nil {
 		return gateway.Response{}, err
 	}
 	rows, err := x.session.Read(ctx, read)

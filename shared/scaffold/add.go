@@ -74,7 +74,8 @@ func Add(s *catalog.Snapshot, a Addition) (Added, error) {
 	}
 	documents[0].addMembers([]string{"entities"}, members)
 	known := excludedBy(root)
-	documents[0].addElements("exclude", slices.DeleteFunc(slices.Clone(a.Exclude), func(p string) bool { return slices.Contains(known, p) }))
+	documents[0].addElements("exclude",
+		slices.DeleteFunc(slices.Clone(a.Exclude), func(p string) bool { return slices.Contains(known, p) }))
 	if len(fresh) > 0 && len(grants) == 0 {
 		added.note("Nothing is granted on the new entities, so every request for them is denied until you add permissions.")
 	}
@@ -116,7 +117,8 @@ func (r *Result) choose(all []*entity, a Addition, excludedByConfig []string) ([
 			for _, e := range all {
 				sources = append(sources, e.source)
 			}
-			return nil, fmt.Errorf("the login sees no table, view or routine that matches %q; %s", pattern, configcheck.Suggest(pattern, sources))
+			return nil, fmt.Errorf("the login sees no table, view or routine that matches %q; %s", pattern,
+				configcheck.Suggest(pattern, sources))
 		}
 	}
 	used, excluded, wanted := usedObjects(a.Model), matcherOf(excludedByConfig), matcherOf(a.Only)

@@ -36,7 +36,8 @@ func (r *Renderer) Invocation(c *model.Computation, entity *model.Entity, scope 
 		} else if name, isColumn := c.ColumnArguments[parameter.Name]; isColumn {
 			arguments[i] = r.Column(scope, entity.Field(name))
 		} else if parameter.Name == c.RowArgument {
-			if arguments[i] = invoker.WholeRow(scope, entity); r.Uses != nil {
+			arguments[i] = invoker.WholeRow(scope, entity)
+			if r.Uses != nil {
 				r.Uses.Fields = appendNew(r.Uses.Fields, entity.Fields...)
 			}
 		} else if parameter.Name == c.SessionArgument {

@@ -14,8 +14,11 @@ func (r *Renderer) Grouped(rows *query.Rows, relationship *model.Relationship, p
 	var source, join string
 	if groups.Of.Groups != nil {
 		source = r.Grouped(&groups.Of, relationship, parent) + " " + row.Alias
-	} else if source = r.Target(groups.Of.Entity, relationship, parent, row); relationship != nil {
-		join = r.Join(relationship, parent, row)
+	} else {
+		source = r.Target(groups.Of.Entity, relationship, parent, row)
+		if relationship != nil {
+			join = r.Join(relationship, parent, row)
+		}
 	}
 	// The values get names first, because neither a parameter nor a subquery can stand in GROUP BY.
 	computed := []string{"1 AS " + r.Dialect.Quote("rowgate:row")}
@@ -30,7 +33,8 @@ func (r *Renderer) Grouped(rows *query.Rows, relationship *model.Relationship, p
 		aggregate, columns := query.Aggregate{Function: measure.Function, Distinct: measure.Distinct}, []string(nil)
 		if measure.Of != nil {
 			computed = append(computed, r.Operand(measure.Of, row)+" AS "+r.Name(field))
-			aggregate.Fields, columns = []*model.Field{{Column: catalog.Column{Type: *measure.Of.Type()}}}, []string{r.Column(values, field)}
+			aggregate.Fields, columns = []*model.Field{{Column: catalog.Column{Type: *measure.Of.Type()}}},
+				[]string{r.Column(values, field)}
 		}
 		selected = append(selected, r.Dialect.Aggregate(aggregate, columns)+" AS "+r.Name(field))
 	}

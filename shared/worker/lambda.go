@@ -170,7 +170,8 @@ func (r *run) report(ctx context.Context, failure error) {
 		}
 	}
 	line = jsonvalue.AppendString(append(line, `,"function":`...), lambdacontext.FunctionName)
-	line = fmt.Appendf(line, `,"_aws":{"Timestamp":%d,"CloudWatchMetrics":[{"Namespace":"Rowgate","Dimensions":[["function"]],"Metrics":[%s]}]}}`,
+	line = fmt.Appendf(line,
+		`,"_aws":{"Timestamp":%d,"CloudWatchMetrics":[{"Namespace":"Rowgate","Dimensions":[["function"]],"Metrics":[%s]}]}}`,
 		time.Now().UnixMilli(), names)
 	_, _ = r.options.Log.Write(append(line, '\n')) // a broken log must not have delivered events tried again
 }

@@ -61,7 +61,8 @@ func (r *run) deliver(ctx context.Context, q *queue, events []outbox.Event) []ou
 			tooLarge := fmt.Sprintf("the event has %d bytes, and no handler takes over %d MB", event.Bytes, outbox.MaxDataBytes>>20)
 			outcomes = append(outcomes, r.conclude(ctx, q, event, handler.Rejection(tooLarge)))
 		case event.Try > 1+q.Retries+extraTries:
-			outcomes = append(outcomes, r.conclude(ctx, q, event, handler.Rejection("its tries ran out while workers ended without a result")))
+			outcomes = append(outcomes, r.conclude(ctx, q, event,
+				handler.Rejection("its tries ran out while workers ended without a result")))
 		default:
 			fit = append(fit, event)
 		}

@@ -73,7 +73,8 @@ func convert(e query.Expr) condition {
 		return joined(anyOf, tests...)
 	case query.Compare:
 		left, isConstant := e.Left.(query.Constant)
-		if right, _ := e.Right.(query.Constant); isConstant && left.Of == query.BooleanType && e.Operator == query.Equal && right.Of == left.Of {
+		if right, _ := e.Right.(query.Constant); isConstant && left.Of == query.BooleanType && e.Operator == query.Equal &&
+			right.Of == left.Of {
 			if left.Value == right.Value {
 				return condition{}
 			}

@@ -21,7 +21,9 @@ var features = []struct {
 	{"runtime.graphql.subscriptions.enabled", "subscriptions", func(r config.Runtime) bool { return r.GraphQL.Subscriptions.Enabled }},
 	{"runtime.graphql.allow-introspection", "introspection", func(r config.Runtime) bool { return r.GraphQL.AllowIntrospection }},
 	{"runtime.graphql.enable-aggregation", "aggregates in GraphQL", func(r config.Runtime) bool { return r.GraphQL.EnableAggregation }},
-	{"runtime.graphql.multiple-mutations.create.enabled", "nested creates", func(r config.Runtime) bool { return r.GraphQL.MultipleCreate }},
+	{"runtime.graphql.multiple-mutations.create.enabled", "nested creates", func(r config.Runtime) bool {
+		return r.GraphQL.MultipleCreate
+	}},
 }
 
 // meaning says what it is to add, to remove and to change a setting.

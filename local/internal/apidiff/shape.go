@@ -142,7 +142,8 @@ func routineArguments(p *model.Procedure) (arguments []argument) {
 		needs := func(routine catalog.Routine) bool {
 			return slices.ContainsFunc(routine.Parameters, func(p catalog.Parameter) bool { return p.Name == declared.Name && !p.Optional })
 		}
-		arguments = append(arguments, argument{declared.Name, p.ArgumentType(declared.Name), declared.Default == nil && every(p.Overloads, needs)})
+		arguments = append(arguments,
+			argument{declared.Name, p.ArgumentType(declared.Name), declared.Default == nil && every(p.Overloads, needs)})
 	}
 	return arguments
 }

@@ -27,7 +27,8 @@ func TestActionsOfAFolderAndOfAnExportAgree(t *testing.T) {
 	inFolder(t, "m/tables.yaml", "[{table: post}]",
 		"m/actions.yaml", "actions: [{name: publish, permissions: [{role: editor}], definition: {"+definition+"}}]\n"+
 			"custom_types: {objects: [{name: Published, "+relationships+"}]}",
-		"m/actions.graphql", "type Mutation { publish(when: When!): [Published] } enum When { NOW } type Published { id: Int! at: timestamptz }",
+		"m/actions.graphql",
+		"type Mutation { publish(when: When!): [Published] } enum When { NOW } type Published { id: Int! at: timestamptz }",
 		"export.yaml", "tables: [{table: post}]\nactions: [{name: publish, permissions: [{role: editor}], definition: {"+definition+`,
     type: mutation, output_type: '[Published]', arguments: [{name: when, type: When!}]}}]
 custom_types: {enums: [{name: When, values: [{value: NOW}]}], scalars: [{name: Unused}],
@@ -89,7 +90,8 @@ func TestTheAuthenticationWebhookIsCarriedOver(t *testing.T) {
 	variables := map[string]string{"HASURA_GRAPHQL_AUTH_HOOK": "http://127.0.0.1/me", "HASURA_GRAPHQL_AUTH_HOOK_MODE": "POST"}
 	result, err := importFrom(t, "m.yaml", Options{Getenv: func(name string) string { return variables[name] }})
 	got := writtenAt(t, result, err, "runtime", "host", "authentication")
-	if !strings.Contains(got, `"provider":"Webhook"`) || !strings.Contains(got, `"webhook":{"handler":"hasura-auth-hook","method":"POST"}`) {
+	if !strings.Contains(got, `"provider":"Webhook"`) ||
+		!strings.Contains(got, `"webhook":{"handler":"hasura-auth-hook","method":"POST"}`) {
 		t.Error(got)
 	}
 }

@@ -118,7 +118,8 @@ func (d *document) convert(n *config.Node, from *yaml.Node, depth int) error {
 	if n.Line == 0 {
 		n.Line = from.Line
 	}
-	if d.nodes++; d.nodes > maxNodes || depth > maxDepth {
+	d.nodes++
+	if d.nodes > maxNodes || depth > maxDepth {
 		fault := d.fault(n, "with its aliases and includes, the metadata has more than %d values or %d levels", maxNodes, maxDepth)
 		fault.Key = ""
 		return configcheck.Faults{fault}

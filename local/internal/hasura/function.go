@@ -28,7 +28,9 @@ func (t *table) computedField(name string) *computedField {
 
 // declaresComputed reports whether the metadata has the computed field, carried over or not.
 func (t *table) declaresComputed(name string) bool {
-	return slices.ContainsFunc(t.settings().Get("computed_fields").Elements(), func(n *config.Node) bool { return n.Get("name").Text == name })
+	return slices.ContainsFunc(t.settings().Get("computed_fields").Elements(), func(n *config.Node) bool {
+		return n.Get("name").Text == name
+	})
 }
 
 // computedFor lists the computed fields of a read. Those that return rows need only the permission to read these.
@@ -75,7 +77,8 @@ func (p *pass) readComputedFields(t *table) {
 		if err == nil && routine.Kind == catalog.ScalarFunction {
 			field.result = &routine.Result[0].Type
 		} else if err == nil {
-			if field.returns = p.returned(routine); field.returns == nil {
+			field.returns = p.returned(routine)
+			if field.returns == nil {
 				err = unfit(nil, "it returns neither a value nor the rows of a tracked table")
 			}
 		}

@@ -124,7 +124,8 @@ func (p *pass) requestTransform(n *config.Node) (value, error) {
 	removed := p.names(headers.Get("remove_headers"))
 	return object(
 		member("method", text(strings.ToUpper(p.text(n.Get("method"))))), member("url", text(p.text(n.Get("url")))), member("query", query),
-		member("remove-headers", when(len(removed) > 0, texts(removed))), member("add-headers", p.templates(headers.Get("add_headers"))), body,
+		member("remove-headers", when(len(removed) > 0, texts(removed))),
+		member("add-headers", p.templates(headers.Get("add_headers"))), body,
 	), err
 }
 

@@ -35,7 +35,8 @@ func (p *pass) inherit(t *table, kind permissionKind, role inheritedRole) {
 	default:
 		g = new(*parents[0])
 	}
-	if t.permissions[key] = nil; p.carries(candidate, problem) {
+	t.permissions[key] = nil
+	if p.carries(candidate, problem) {
 		g.part, t.permissions[key] = candidate, g
 	}
 }

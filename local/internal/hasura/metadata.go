@@ -48,8 +48,11 @@ func Load(path string) (*Metadata, error) {
 	}
 	if isFolder(path) {
 		err = m.readFolder(path)
-	} else if err = m.read(m.root, path, 0); m.root.Get("metadata").Kind == jsonvalue.Object {
-		m.root = m.root.Get("metadata")
+	} else {
+		err = m.read(m.root, path, 0)
+		if m.root.Get("metadata").Kind == jsonvalue.Object {
+			m.root = m.root.Get("metadata")
+		}
 	}
 	if err != nil {
 		return nil, err
@@ -152,7 +155,8 @@ func (m *Metadata) candidates(name string) ([]source, error) {
 	var found []source
 	var names []string
 	for _, s := range m.sources {
-		if names = append(names, fmt.Sprintf("%s (%s)", s.name, s.kind)); s.databaseType() != "" && (name == "" || name == s.name) {
+		names = append(names, fmt.Sprintf("%s (%s)", s.name, s.kind))
+		if s.databaseType() != "" && (name == "" || name == s.name) {
 			found = append(found, s)
 		}
 	}
@@ -193,7 +197,8 @@ func (m *Metadata) choose(name, databaseType string, snapshot *catalog.Snapshot)
 	if err != nil {
 		return source{}, err
 	}
-	if found = slices.DeleteFunc(found, func(s source) bool { return s.databaseType() != databaseType }); len(found) == 0 {
+	found = slices.DeleteFunc(found, func(s source) bool { return s.databaseType() != databaseType })
+	if len(found) == 0 {
 		return source{}, fmt.Errorf("the database is %s, but the metadata has no such source", databaseType)
 	}
 	var names []string

@@ -147,7 +147,8 @@ func (p *pass) otherColumn(s scope, n *config.Node) (string, error) {
 
 // elements reads the operand of an operator that takes a list: a session variable that holds one, or its items.
 func (p *pass) elements(n *config.Node) (claim string, items []*config.Node, err error) {
-	if claim, err = claimOf(n); claim != "" || err != nil {
+	claim, err = claimOf(n)
+	if claim != "" || err != nil {
 		return "list(" + claim + ")", nil, err
 	}
 	if n.Kind != jsonvalue.Array {

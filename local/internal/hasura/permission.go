@@ -110,8 +110,11 @@ func (p *pass) readPermission(t *table, kind permissionKind, g *permission) erro
 	}
 	if kind.action == "read" {
 		problems[6] = p.readLimits(t, g, n)
-	} else if g.backendOnly = p.flag(n.Get("backend_only")); t.relation.ReadOnly {
-		problems[6] = unfit(nil, "the database accepts no write to this view")
+	} else {
+		g.backendOnly = p.flag(n.Get("backend_only"))
+		if t.relation.ReadOnly {
+			problems[6] = unfit(nil, "the database accepts no write to this view")
+		}
 	}
 	return cmp.Or(problems[:]...)
 }
@@ -124,7 +127,8 @@ func isKnown(key string) bool {
 }
 
 func (p *pass) readColumnList(t *table, g *permission, n *config.Node, optional bool) error {
-	if g.allColumns = n.Text == "*" || optional && !n.Given(); g.allColumns || !p.needs(n, jsonvalue.Array) {
+	g.allColumns = n.Text == "*" || optional && !n.Given()
+	if g.allColumns || !p.needs(n, jsonvalue.Array) {
 		return nil
 	}
 	names, err := p.columnNames(t, n)
@@ -143,7 +147,8 @@ func (p *pass) readLimits(t *table, g *permission, n *config.Node) (err error) {
 	g.aggregates = p.flag(n.Get("allow_aggregations"))
 	if limit := n.Get("limit"); p.is(limit, jsonvalue.Number) {
 		rows, invalid := strconv.ParseUint(limit.Text, 10, 63)
-		if g.limit = new(int(min(rows, math.MaxInt32))); invalid != nil {
+		g.limit = new(int(min(rows, math.MaxInt32)))
+		if invalid != nil {
 			p.fail(limit, "expected a whole number from 0 up")
 		}
 	}
@@ -151,13 +156,15 @@ func (p *pass) readLimits(t *table, g *permission, n *config.Node) (err error) {
 		g.roots = []string{}
 		for _, root := range p.list(roots) {
 			way, known := map[string]string{"select": "list", "select_by_pk": "by-key", "select_aggregate": "aggregate"}[p.name(root)]
-			if g.roots = append(g.roots, way); !known {
+			g.roots = append(g.roots, way)
+			if !known {
 				p.fail(root, "expected select, select_by_pk or select_aggregate")
 			}
 		}
 	}
 	for _, field := range p.list(n.Get("computed_fields")) {
-		if g.computed = append(g.computed, p.name(field)); !t.declaresComputed(field.Text) {
+		g.computed = append(g.computed, p.name(field))
+		if !t.declaresComputed(field.Text) {
 			err = unfit(field, "%s has no computed field %q", t.name, field.Text)
 		}
 	}
@@ -196,7 +203,8 @@ func (p *pass) tablePermissions(t *table) value {
 				actions = append(actions, p.action(t, kind.action, g, t.permissions[grantKey{role, "read"}]))
 			}
 		}
-		if p.Permissions += len(actions); len(actions) > 0 {
+		p.Permissions += len(actions)
+		if len(actions) > 0 {
 			entries = append(entries, object(member("role", text(role)), member("actions", list(actions...))))
 		}
 	}
@@ -215,7 +223,8 @@ func (p *pass) action(t *table, name string, g, read *permission) value {
 		// Hasura holds neither the filter of a write nor its returned rows to the select filter.
 		ignores := read != nil && read.filter != always && (name != "delete" || read.filter != g.filter)
 		limits = []value{
-			member("presets", object(g.presets...)), member("ignore-read-policy", when(ignores, yes)), member("backend-only", when(g.backendOnly, yes)),
+			member("presets", object(g.presets...)), member("ignore-read-policy", when(ignores, yes)),
+			member("backend-only", when(g.backendOnly, yes)),
 		}
 	}
 	action := object(append([]value{

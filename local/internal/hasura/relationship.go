@@ -47,7 +47,8 @@ func (p *pass) join(t *table, r *relationship, using *config.Node) (err error) {
 	manual, key := using.Get("manual_configuration"), using.Get("foreign_key_constraint_on")
 	columns := key
 	if key.Kind == jsonvalue.Object {
-		if columns = key.Get("columns"); !columns.Given() {
+		columns = key.Get("columns")
+		if !columns.Given() {
 			columns = key.Get("column")
 		}
 	}
@@ -58,7 +59,8 @@ func (p *pass) join(t *table, r *relationship, using *config.Node) (err error) {
 	case manual.Given():
 		return p.manualJoin(t, r, p.object(manual))
 	case key.Get("table").Given() || r.many:
-		if r.target, err = p.trackedTable(key.Get("table")); err == nil {
+		r.target, err = p.trackedTable(key.Get("table"))
+		if err == nil {
 			r.to, r.from, _, err = p.foreignKey(r.target, columns, t)
 		}
 	default:
@@ -105,7 +107,8 @@ func (p *pass) manualJoin(t *table, r *relationship, manual *config.Node) (err e
 	r.refers = !r.many && order.Text != "after_parent"
 	mapping := manual.Get("column_mapping")
 	p.needs(mapping, jsonvalue.Object)
-	if r.target, err = p.trackedTable(manual.Get("remote_table")); err != nil {
+	r.target, err = p.trackedTable(manual.Get("remote_table"))
+	if err != nil {
 		return err
 	}
 	for _, pair := range mapping.Members() {

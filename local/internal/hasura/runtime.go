@@ -85,7 +85,8 @@ func (p *pass) naming() value {
 	style := p.style()
 	for _, section := range p.source.Get("customization").Members() {
 		for _, n := range section.Members() {
-			if whole := map[string]string{"prefix": n.Text + "a", "suffix": "a" + n.Text}[n.Key]; n.Text != "" && !spell.Valid(cmp.Or(whole, n.Text)) {
+			if whole := map[string]string{"prefix": n.Text + "a", "suffix": "a" + n.Text}[n.Key]; n.Text != "" &&
+				!spell.Valid(cmp.Or(whole, n.Text)) {
 				p.fail(n, "this cannot be part of a GraphQL name")
 			}
 		}
@@ -155,12 +156,14 @@ func (p *pass) allowList() value {
 			candidate := part{at: listed, what: fmt.Sprintf("the allowed operation %q", label)}
 			if p.carries(candidate, nil) {
 				p.written[fmt.Sprintf("runtime.graphql.allow-list.operations[%d]", len(operations))] = candidate
-				operations = append(operations, object(member("name", comment(label)), member("roles", roles), member("query", text(document))))
+				operations = append(operations,
+					object(member("name", comment(label)), member("roles", roles), member("query", text(document))))
 			}
 		}
 	}
 	enabled := p.switched(allowListVariable, false)
-	if p.ListedOperations = len(operations); !enabled && len(operations) > 0 {
+	p.ListedOperations = len(operations)
+	if !enabled && len(operations) > 0 {
 		p.note("As in Hasura, the allow list binds only when %s is true, which it is not here.", allowListVariable)
 	}
 	return object(

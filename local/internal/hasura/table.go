@@ -64,7 +64,8 @@ func (p *pass) readTables() {
 		case expands(name.String()):
 			problem = unfit(t.at, "a config would read its name as a reference to a variable")
 		}
-		if seen[p.objects.key(name)] = true; t.relation == nil && problem == nil || !p.carries(t.part, problem) {
+		seen[p.objects.key(name)] = true
+		if t.relation == nil && problem == nil || !p.carries(t.part, problem) {
 			continue
 		}
 		p.readColumns(t, p.object(n.Get("configuration")))
@@ -124,7 +125,8 @@ func (p *pass) columnNames(t *table, n *config.Node) (names []string, err error)
 	}
 	for _, item := range items {
 		c, missing := p.column(t, p.name(item), item)
-		if err = cmp.Or(err, missing); c != nil && !slices.Contains(names, c.Name) {
+		err = cmp.Or(err, missing)
+		if c != nil && !slices.Contains(names, c.Name) {
 			names = append(names, c.Name)
 		}
 	}
@@ -153,7 +155,8 @@ func (p *pass) tableEntity(t *table) value {
 		member("source", source),
 		member("description", comment(p.text(configuration.Get("comment")))),
 		member("rest", restPath(t.entity)),
-		member("graphql", object(member("type", text(t.typeName)), member("root-fields", p.rootFields(configuration.Get("custom_root_fields"))))),
+		member("graphql", object(member("type", text(t.typeName)),
+			member("root-fields", p.rootFields(configuration.Get("custom_root_fields"))))),
 		member("enum", p.enum(t)),
 		member("fields", p.fields(t)),
 		member("computed-fields", p.computedFields(t)),

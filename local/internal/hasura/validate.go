@@ -36,7 +36,8 @@ func bundlerOptions(snapshot *catalog.Snapshot, o Options) bundler.Options {
 // validate returns the errors and warnings of a config. Its connection string may be in a variable that is not set yet.
 func (p *pass) validate(ctx context.Context, whole value, options bundler.Options) (configcheck.Faults, error) {
 	whole.Items = slices.Clone(whole.Items)
-	whole.Items[0] = member("data-source", object(member("database-type", text(p.options.DatabaseType)), member("connection-string", text("unused"))))
+	whole.Items[0] = member("data-source",
+		object(member("database-type", text(p.options.DatabaseType)), member("connection-string", text("unused"))))
 	result, err := bundler.Build(ctx, "", whole.Append(nil), options)
 	if faults, faulty := errors.AsType[configcheck.Faults](err); faulty {
 		return faults, nil
@@ -77,7 +78,8 @@ func (p *pass) accept(faults configcheck.Faults) error {
 		case fault.Warning && strings.Contains(fault.Message, " in GraphQL, because "):
 			p.note("A name differs from Hasura's: %s.", fault.Message)
 		case fault.Warning:
-		case strings.HasPrefix(fault.Key, "runtime.host.authentication.") || strings.HasPrefix(fault.Key, "runtime.graphql.allow-list.enabled"):
+		case strings.HasPrefix(fault.Key, "runtime.host.authentication.") ||
+			strings.HasPrefix(fault.Key, "runtime.graphql.allow-list.enabled"):
 			p.note("As this shell's variables are set, the config will not start: %s: %s; %s.", fault.Key, fault.Message, fault.Suggestion)
 		default:
 			return fmt.Errorf("the metadata gives no valid config: %s: %s", fault.Key, fault.Message)

@@ -79,7 +79,9 @@ func (c *Client) get(ctx context.Context, target, fingerprint string) (*reply, e
 	if err != nil {
 		return nil, err
 	}
-	for name, value := range map[string]string{gateway.CheckHeader: fingerprint, "X-API-Key": c.caller.APIKey, "X-MS-API-ROLE": c.caller.Role} {
+	for name, value := range map[string]string{
+		gateway.CheckHeader: fingerprint, "X-API-Key": c.caller.APIKey, "X-MS-API-ROLE": c.caller.Role,
+	} {
 		if value != "" {
 			request.Header.Set(name, value)
 		}
@@ -141,7 +143,8 @@ func (c *Client) safe(text string) string {
 	for _, secret := range []string{c.caller.Token, c.caller.APIKey} {
 		// A server may quote only the start, or only one part of a JWT.
 		for part := range strings.SplitSeq(secret, ".") {
-			if start := part[:min(len(part), 8)]; secret != "" && (len(start) == 8 && strings.Contains(text, start) || strings.Contains(text, secret)) {
+			if start := part[:min(len(part), 8)]; secret != "" &&
+				(len(start) == 8 && strings.Contains(text, start) || strings.Contains(text, secret)) {
 				return "(a message that quotes the token or key)"
 			}
 		}

@@ -40,7 +40,8 @@ func (r *run) judgeHandlers(ctx context.Context) {
 func adviseOnHandler(reason string) Advice {
 	switch {
 	case strings.Contains(reason, "Lambda answered 403"):
-		return Advice{"the functions' role may not invoke it", "run 'rowgate package' and deploy again; another account must allow the role too"}
+		return Advice{"the functions' role may not invoke it",
+			"run 'rowgate package' and deploy again; another account must allow the role too"}
 	case strings.Contains(reason, "Lambda answered 404"):
 		return Advice{"there is no such function or alias in that region", "deploy the handler, or correct its name in handlers"}
 	case strings.Contains(reason, "in time"):

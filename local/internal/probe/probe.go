@@ -76,10 +76,13 @@ func Run(ctx context.Context, client *Client, expected Expected, report func(Fin
 	fingerprint := "none"
 	if expected.Bundle == nil {
 		_, r.runtime, _ = config.Describe(&config.Node{}) // all that it can miss is the database's type
-	} else if _, r.runtime, err = expected.Bundle.Describe(); err != nil {
-		return "", err
 	} else {
-		fingerprint = expected.Bundle.Fingerprint()
+		_, r.runtime, err = expected.Bundle.Describe()
+		if err != nil {
+			return "", err
+		} else {
+			fingerprint = expected.Bundle.Fingerprint()
+		}
 	}
 	all := routes.For(r.runtime)
 	if expected.Bundle == nil {
@@ -195,7 +198,8 @@ func (r *run) judgeBundle() bool {
 	case same == "":
 		r.find(Skipped, "bundle", Advice{}, "no function answered")
 	case r.ChangedConfig != "":
-		r.find(Stale, "bundle", unpackaged, "the deployed bundle is %s, but %s has changed since that was made", r.BundleName, r.ChangedConfig)
+		r.find(Stale, "bundle", unpackaged, "the deployed bundle is %s, but %s has changed since that was made", r.BundleName,
+			r.ChangedConfig)
 	default:
 		r.find(Passed, "bundle", Advice{}, "the deployed bundle is %s", r.BundleName)
 		return true

@@ -37,7 +37,8 @@ func (r *run) readTables(ctx context.Context, role string) (example string) {
 			r.find(Failed, "read", adviseOnTransport(err), "%s: %s", entity.Name, r.safe(err.Error()))
 			return ""
 		case reply.status == http.StatusOK:
-			if worked++; example == "" {
+			worked++
+			if example == "" {
 				example = r.Root() + target
 			}
 		case reply.status == http.StatusForbidden && reply.Error.Code != "":

@@ -99,7 +99,8 @@ func assemble(in Input, all []routes.Route) (*Folder, error) {
 		template.trace()
 	}
 	template.fitArchitecture(folder.Architecture)
-	if folder.Variables, err = template.passVariables(in); err != nil {
+	folder.Variables, err = template.passVariables(in)
+	if err != nil {
 		return nil, err
 	}
 	if err := template.allowHandlers(in); err != nil {

@@ -122,10 +122,12 @@ func TestFolderNeedsNoBuildAndFitsTheConfig(t *testing.T) {
 }
 
 func TestTemplateAsksForEachVariableThatTheBundleReads(t *testing.T) {
-	in, _ := input(t, `"Host=@env('DB__host');Password=@env('DB_PASSWORD')" "@env('TIMEOUT')" "@env('API')" "@env('JWT_SECRET')" "@env('AWS_REGION')" "@env('API')"`)
+	in, _ := input(t,
+		`"Host=@env('DB__host');Password=@env('DB_PASSWORD')" "@env('TIMEOUT')" "@env('API')" "@env('JWT_SECRET')" "@env('AWS_REGION')" "@env('API')"`)
 	dir := t.TempDir()
 	folder := write(t, in, dir)
-	want := []Variable{{"API", "ApiEnv"}, {"DB_PASSWORD", "DbPassword"}, {"DB__host", "DbHost"}, {"JWT_SECRET", "JwtSecret"}, {"TIMEOUT", "TimeoutEnv"}}
+	want := []Variable{{"API", "ApiEnv"}, {"DB_PASSWORD", "DbPassword"}, {"DB__host", "DbHost"}, {"JWT_SECRET", "JwtSecret"},
+		{"TIMEOUT", "TimeoutEnv"}}
 	if !reflect.DeepEqual(folder.Variables, want) {
 		t.Errorf("got %v, want %v", folder.Variables, want)
 	}
@@ -171,7 +173,8 @@ func TestAStoredVariableHasNoParameter(t *testing.T) {
 	dir := t.TempDir()
 	write(t, in, dir)
 	expectTemplate(t, dir, map[string]string{
-		"Parameters.JwtSecret": "absent", "Conditions.SkipsJwtSecret": "absent", "Parameters.ApiKey": "absent", "Parameters.DatabaseUrl.NoEcho": "true",
+		"Parameters.JwtSecret": "absent", "Conditions.SkipsJwtSecret": "absent", "Parameters.ApiKey": "absent",
+		"Parameters.DatabaseUrl.NoEcho":                  "true",
 		"Globals.Function.Environment.Variables.API_KEY": "", "Rules.StoreIsNamed": "",
 	})
 }

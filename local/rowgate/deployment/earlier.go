@@ -65,9 +65,11 @@ func ReadEarlier(dir string) (Earlier, error) {
 	}
 	var last record
 	if text := read(recordFile); text != nil && json.Unmarshal(text, &last) != nil {
-		return Earlier{}, fmt.Errorf("%s is damaged; restore it, or remove it and give --ca-file and --stored again", filepath.Join(dir, recordFile))
+		return Earlier{}, fmt.Errorf("%s is damaged; restore it, or remove it and give --ca-file and --stored again",
+			filepath.Join(dir, recordFile))
 	}
-	earlier := Earlier{last.Options, bytes.Contains(read(SAMConfig), []byte("parameter_overrides")), []byte(last.Template), read(TemplateFile)}
+	earlier := Earlier{last.Options, bytes.Contains(read(SAMConfig), []byte("parameter_overrides")), []byte(last.Template),
+		read(TemplateFile)}
 	return earlier, errors.Join(failures...)
 }
 
@@ -93,10 +95,12 @@ func (f *Folder) addTemplate(fresh *yaml.Node, in Input) error {
 		f.Files = append(f.Files, File{replacedFile, in.Earlier.current, 0o644})
 	default:
 		f.Edited = !same(written, current)
-		if fresh, err = merge("", written, current, fresh); err != nil {
+		fresh, err = merge("", written, current, fresh)
+		if err != nil {
 			return err
 		}
-		if text, err = encodeYAML(fresh); err != nil {
+		text, err = encodeYAML(fresh)
+		if err != nil {
 			return err
 		}
 	}

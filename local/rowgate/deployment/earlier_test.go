@@ -11,7 +11,8 @@ import (
 func again(t *testing.T, in Input, dir string) (*Folder, error) {
 	t.Helper()
 	var err error
-	if in.Earlier, err = ReadEarlier(dir); err != nil {
+	in.Earlier, err = ReadEarlier(dir)
+	if err != nil {
 		return nil, err
 	}
 	folder, err := Assemble(in)
@@ -68,7 +69,8 @@ func TestAnUneditedTemplateIsNotTakenForEdited(t *testing.T) {
 	dir := t.TempDir()
 	write(t, in, dir)
 	first := read(t, filepath.Join(dir, TemplateFile))
-	if folder, err := again(t, in, dir); err != nil || folder.Edited || folder.Asks() || read(t, filepath.Join(dir, TemplateFile)) != first {
+	if folder, err := again(t, in, dir); err != nil || folder.Edited || folder.Asks() ||
+		read(t, filepath.Join(dir, TemplateFile)) != first {
 		t.Errorf("a second run changed something: %v", err)
 	}
 }
@@ -83,7 +85,8 @@ func TestAnEditThatClashesStopsTheRun(t *testing.T) {
 		if _, err := again(t, in, dir); err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("got %v, want %s", err, want)
 		}
-		if read(t, dir+"/RestFunction/bundle.json") != "first" || !strings.Contains(read(t, filepath.Join(dir, TemplateFile)), replacement) {
+		if read(t, dir+"/RestFunction/bundle.json") != "first" ||
+			!strings.Contains(read(t, filepath.Join(dir, TemplateFile)), replacement) {
 			t.Error("the folder was changed")
 		}
 	}

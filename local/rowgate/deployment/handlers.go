@@ -60,8 +60,9 @@ func (t *template) arnOf(target *config.Node, prefix string) (string, error) {
 			parameter = "AWS::Region"
 		}
 		if parameter == "" {
-			return "", fmt.Errorf("%s reads %s, which must be a parameter of the template so that the functions can be granted just that target; "+
-				"leave it out of --stored", strings.TrimPrefix(target.Path(), "settings."), variable)
+			return "",
+				fmt.Errorf("%s reads %s, which must be a parameter of the template so that the functions can be granted just that target; "+
+					"leave it out of --stored", strings.TrimPrefix(target.Path(), "settings."), variable)
 		}
 		value := "!Ref " + strconv.Quote(parameter)
 		if match[0] == text {

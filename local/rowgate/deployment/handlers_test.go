@@ -21,7 +21,8 @@ func TestOnlyTheNamedFunctionsMayBeInvoked(t *testing.T) {
 		`!If [MailerIsArn, !Ref "Mailer", ` + prefix + `!Ref "Mailer"]]]`,
 		prefix + `!Join ["", ["shop-", !If [SkipsTier, "dev", !Ref "Tier"], ""]]]]`,
 	}
-	policy := get(readTemplate(t, filepath.Join(dir, TemplateFile)), "Resources", "HandlerPolicy", "Properties", "PolicyDocument", "Statement")
+	policy := get(readTemplate(t, filepath.Join(dir, TemplateFile)), "Resources", "HandlerPolicy", "Properties", "PolicyDocument",
+		"Statement")
 	if policy == nil || len(policy.Content) != len(want) {
 		t.Fatalf("the policy is %v", policy)
 	}

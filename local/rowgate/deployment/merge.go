@@ -21,13 +21,15 @@ func merge(path string, written, edited, fresh *yaml.Node) (*yaml.Node, error) {
 		fresh.Content = append(fresh.Content, edited.Content[len(written.Content):]...)
 		return fresh, nil
 	default:
-		return nil, fmt.Errorf("you edited %s in its %s, and the config or this release now changes that too; undo that edit and run this again",
+		return nil, fmt.Errorf("you edited %s in its %s, and the config or this release now changes that too; "+
+			"undo that edit and run this again",
 			strings.TrimPrefix(path, "."), TemplateFile)
 	}
 }
 
 func mergeMappings(path string, written, edited, fresh *yaml.Node) (*yaml.Node, error) {
-	for _, key := range slices.Concat(keysOf(edited), slices.DeleteFunc(keysOf(fresh), func(key string) bool { return get(edited, key) != nil })) {
+	for _, key := range slices.Concat(keysOf(edited),
+		slices.DeleteFunc(keysOf(fresh), func(key string) bool { return get(edited, key) != nil })) {
 		value, err := merge(path+"."+key, get(written, key), get(edited, key), get(fresh, key))
 		switch {
 		case err != nil:

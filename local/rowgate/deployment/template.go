@@ -21,8 +21,10 @@ func parseTemplate(source []byte) (*template, error) {
 	if err != nil {
 		return nil, fmt.Errorf("%s: %w", TemplateFile, err)
 	}
-	t := &template{root, get(root, "Parameters"), get(root, "Conditions"), get(root, "Resources"), get(root, "Globals", "Function", "Environment", "Variables")}
-	needed := []*yaml.Node{t.conditions, t.resources, t.variables, get(root, "Rules"), get(t.parameters, "Architecture"), get(t.parameters, "EnvSecretArn")}
+	t := &template{root, get(root, "Parameters"), get(root, "Conditions"), get(root, "Resources"),
+		get(root, "Globals", "Function", "Environment", "Variables")}
+	needed := []*yaml.Node{t.conditions, t.resources, t.variables, get(root, "Rules"), get(t.parameters, "Architecture"),
+		get(t.parameters, "EnvSecretArn")}
 	if slices.Contains(needed, nil) {
 		return nil, errors.New(TemplateFile + " is not Rowgate's, or is from another release than this program")
 	}
@@ -78,14 +80,16 @@ func needsSlashRoute(endpoint routes.Route, all []routes.Route) bool {
 // declare adds a function that only some configs turn on, and counts it in the alarms.
 func (t *template) declare(function routes.Function) {
 	id := function.LogicalID()
-	set(t.resources, id, snippet("Type: AWS::Serverless::Function\nProperties:\n  Description: Rowgate %s\n  Role: !GetAtt FunctionRole.Arn", function))
+	set(t.resources, id,
+		snippet("Type: AWS::Serverless::Function\nProperties:\n  Description: Rowgate %s\n  Role: !GetAtt FunctionRole.Arn", function))
 	for alarm, metric := range map[string]string{
 		"ServerFaultsAlarm": "Namespace: Rowgate, MetricName: serverFaults, Dimensions: [{Name: function",
 		"ThrottlesAlarm":    "Namespace: AWS/Lambda, MetricName: Throttles, Dimensions: [{Name: FunctionName",
 	} {
 		if metrics := get(t.resources, alarm, "Properties", "Metrics"); metrics != nil {
 			metrics.Content = append(metrics.Content,
-				snippet("Id: %s\nReturnData: false\nMetricStat:\n  Metric: {%s, Value: !Ref %s}]}\n  Period: 300\n  Stat: Sum", function, metric, id))
+				snippet("Id: %s\nReturnData: false\nMetricStat:\n  Metric: {%s, Value: !Ref %s}]}\n  Period: 300\n  Stat: Sum", function,
+					metric, id))
 		}
 	}
 }

@@ -85,7 +85,8 @@ func (t *template) passVariables(in Input) ([]Variable, error) {
 		_, routes := routing[name]
 		switch {
 		case !lambdaName.MatchString(name):
-			return nil, fmt.Errorf("the config reads the variable %q, but Lambda takes only names of two or more letters, digits and underscores that start with a letter", name)
+			return nil, fmt.Errorf("the config reads the variable %q, but Lambda takes only names of two or more letters, "+
+				"digits and underscores that start with a letter", name)
 		case routes:
 			set(t.variables, name, scalar(os.Getenv(name)))
 		case slices.Contains(in.Options.Stored, name) && !isOwn(name):
@@ -141,7 +142,8 @@ func (t *template) ask(variable string, required bool, runtime config.Runtime) s
 	name := parameterOf(get(t.variables, variable))
 	parameter := get(t.parameters, name)
 	// Without these the functions would not start, which is better found out before they replace others.
-	signsIn := required && runtime.Host.Authentication.Provider == config.JWT && slices.Contains([]string{"JwtSecret", "JwtIssuer", "JwtAudience"}, name)
+	signsIn := required && runtime.Host.Authentication.Provider == config.JWT &&
+		slices.Contains([]string{"JwtSecret", "JwtIssuer", "JwtAudience"}, name)
 	if signsIn {
 		set(parameter, "MinLength", snippet("1"))
 	}

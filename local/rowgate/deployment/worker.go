@@ -45,7 +45,8 @@ func declareWorker(t *template, in Input) error {
 	}
 	set(t.parameters, "AlarmEventAgeSeconds", snippet(eventAgeParameter))
 	t.addAll(workerAlarms)
-	set(get(t.root, "Outputs"), "WorkerFunctionName", snippet("Description: Invoke it to have events delivered now\nValue: !Ref WorkerFunction"))
+	set(get(t.root, "Outputs"), "WorkerFunctionName",
+		snippet("Description: Invoke it to have events delivered now\nValue: !Ref WorkerFunction"))
 	return nil
 }
 

@@ -52,29 +52,36 @@ func TestActions(t *testing.T) {
 			s.expect(t, gql(`{__schema {types {name fields {name}}}}`), lacks("Pick", "Line"))
 			s.expect(t, get("/api/openapi"), lacks("/procedures/pick"), h.notCalled())
 			s.expect(t, get("/api/openapi").as("member"), mentions("/procedures/pick", "Line.type"), lacks("secret"))
-			s.expect(t, gql(`{__schema {types {name fields {name args {defaultValue}}}}}`).as("member"), mentions("Pick", `"SMALL"`), lacks("secret"))
+			s.expect(t, gql(`{__schema {types {name fields {name args {defaultValue}}}}}`).as("member"), mentions("Pick", `"SMALL"`),
+				lacks("secret"))
 		})
 		s.scenario(t, "all invalid arguments are named", func(t *testing.T) {
-			s.expect(t, post("/procedures/order", `{"lines":[{"id":"x"},{}],"size":"HUGE","token":"1","other":1}`).as("member"), status(400),
+			s.expect(t, post("/procedures/order", `{"lines":[{"id":"x"},{}],"size":"HUGE","token":"1","other":1}`).as("member"),
+				status(400),
 				part("error.fields", `["other","lines[0].id","lines[1].id","size","token"]`), h.notCalled())
 		})
 		s.scenario(t, "relationships are one read, as the caller", func(t *testing.T) {
 			h.says(200, `[{"id": 1, "next": {"id": 2}}, null, {"id": 3}, {"id": 1}, {"id": "no number"}]`)
-			s.expect(t, gql(`{pick {note {id} next {note {id}}}}`).as("member"), statements(1), result(`[{"note":{"id":1},"next":{"note":{"id":2}}},
+			s.expect(t, gql(`{pick {note {id} next {note {id}}}}`).as("member"), statements(1),
+				result(`[{"note":{"id":1},"next":{"note":{"id":2}}},
 				null,{"note":null,"next":null},{"note":{"id":1},"next":null},{"note":null,"next":null}]`))
 			h.says(200, `[{"id": 1}, {"id": 99}]`)
 			count := s.query(t, "SELECT count(*) FROM note WHERE team_id = 1")
 			last := s.query(t, "SELECT max(id) FROM note WHERE team_id = 1")
-			s.expect(t, gql(`{pick {notes(order_by: {id: desc}, limit: 1) {id} notes_aggregate {aggregate {count}}}}`).as("manager"), result(
-				`[{"notes":[{"id":`+last+`}],"notes_aggregate":{"aggregate":{"count":`+count+`}}},{"notes":[],"notes_aggregate":{"aggregate":{"count":0}}}]`))
+			s.expect(t, gql(`{pick {notes(order_by: {id: desc}, limit: 1) {id} notes_aggregate {aggregate {count}}}}`).as("manager"),
+				result(
+					`[{"notes":[{"id":`+last+`}],"notes_aggregate":{"aggregate":{"count":`+count+
+						`}}},{"notes":[],"notes_aggregate":{"aggregate":{"count":0}}}]`))
 			dab.expect(t, gql(`{pick {note {id} notes(first: 1, orderBy: {id: DESC}) {items {id} hasNextPage}}}`).as("manager"), result(
-				`[{"note":{"id":1},"notes":{"items":[{"id":`+last+`}],"hasNextPage":true}},{"note":null,"notes":{"items":[],"hasNextPage":false}}]`))
+				`[{"note":{"id":1},"notes":{"items":[{"id":`+last+
+					`}],"hasNextPage":true}},{"note":null,"notes":{"items":[],"hasNextPage":false}}]`))
 			h.says(200, `[]`)
 			s.expect(t, gql(`{pick {note {id}}}`).as("member"), result(`[]`))
 		})
 		t.Run("leaks", func(t *testing.T) {
 			h.says(200, `[{"id": 1, "text": "a"}, {"id": 2}, {"id": 3}]`)
-			for _, selection := range []string{"note {title}", "notes(where: {stars: {_gt: 3}}) {id}", "notes_aggregate {aggregate {sum {stars}}}"} {
+			for _, selection := range []string{"note {title}", "notes(where: {stars: {_gt: 3}}) {id}",
+				"notes_aggregate {aggregate {sum {stars}}}"} {
 				s.scenario(t, selection, func(t *testing.T) { s.keepsHiddenRows(t, gql("{pick {"+selection+"}}")) })
 			}
 			for _, selection := range []string{"note {secret}", "by_secret {id}", `notes(where: {secret: {_eq: "a"}}) {id}`} {
@@ -92,7 +99,9 @@ func TestActions(t *testing.T) {
 			s.expect(t, order, part("errors.0.extensions", `{"retry":3}`))
 		})
 		s.scenario(t, "a failure tells nothing", func(t *testing.T) {
-			for text, code := range map[string]int{`{"message": "stack"}`: 500, `stack`: 200, `{"text": "stack"}`: 200, `["stack"]`: 200, `"stack"`: 404} {
+			for text, code := range map[string]int{
+				`{"message": "stack"}`: 500, `stack`: 200, `{"text": "stack"}`: 200, `["stack"]`: 200, `"stack"`: 404,
+			} {
 				h.says(code, text)
 				s.expect(t, order, fails("unexpected"), lacks("stack", "127.0.0.1"))
 				s.expect(t, post("/procedures/order", arguments).as("member"), refused(502, "HandlerFailed"), lacks("stack"))
@@ -110,13 +119,15 @@ func TestActions(t *testing.T) {
 			const write, action = `update_note_by_pk(pk_columns: {id: 1}, _set: {title: "new"}) {id} `, `order(lines: []) {note {title}} `
 			h.says(200, `{"id": 1}`)
 			s.expect(t, mutate(write+action+"again: "+write).as("manager"), invalid, h.notCalled())
-			s.expect(t, mutate(action+write).as("manager"), lacks(`"errors"`, `"new"`), stored("SELECT title FROM note WHERE id = 1", "new"))
+			s.expect(t, mutate(action+write).as("manager"), lacks(`"errors"`, `"new"`),
+				stored("SELECT title FROM note WHERE id = 1", "new"))
 			s.reset(t)
 			s.expect(t, mutate(write+action).as("manager"), data(`{"update_note_by_pk":{"id":1},"order":{"note":{"title":"new"}}}`))
 			s.reset(t)
 			h.says(400, `{"message": "no"}`)
 			s.expect(t, mutate(action+write).as("manager"), fails("unexpected"))
-			s.expect(t, mutate(write+action).as("manager"), part("data", `{"update_note_by_pk":{"id":1},"order":null}`), part("errors.0.message", `"no"`))
+			s.expect(t, mutate(write+action).as("manager"), part("data", `{"update_note_by_pk":{"id":1},"order":null}`),
+				part("errors.0.message", `"no"`))
 		})
 		s.scenario(t, "cost limits and allow lists bind it before it is called", func(t *testing.T) {
 			h.says(200, `[]`)

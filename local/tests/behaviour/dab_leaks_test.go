@@ -35,7 +35,8 @@ func dabLeaks(t *testing.T, s *site) {
 			t.Errorf("the pages gave %s", got)
 		}
 		managers := s.expect(t, gql(document).as("manager"), status(200)).at("data.notes.endCursor")
-		s.expect(t, gqlWith(document, encode(object{"after": managers})).as("guest"), part("errors.0.extensions.code", `"AuthorizationCheckFailed"`))
+		s.expect(t, gqlWith(document, encode(object{"after": managers})).as("guest"),
+			part("errors.0.extensions.code", `"AuthorizationCheckFailed"`))
 	})
 }
 
@@ -45,15 +46,17 @@ func dabHiddenField(t *testing.T, s *site) {
 		r    request
 		code string
 	}{
-		"selection":        {gql(`{notes {items {secret}}}`), selected},
-		"fragment":         {gql(`{teams {items {notes {items {...f}}}}} fragment f on note {x: secret}`), selected},
-		"filter":           {gql(`{notes(filter: {secret: {startsWith: "h"}}) {hasNextPage}}`), used},
-		"filter variable":  {gqlWith(`query ($f: teamFilterInput) {teams(filter: $f) {hasNextPage}}`, `{"f":{"or":[{"notes":{"secret":{"eq":"x"}}}]}}`), used},
-		"orderBy":          {gql(`{notes(orderBy: {secret: ASC}, first: 1) {endCursor}}`), used},
-		"groupBy":          {gql(`{notes {groupBy(fields: [secret]) {fields {secret}}}}`), used},
-		"groupBy variable": {gqlWith(`query ($by: [noteScalarFields!]) {notes {groupBy(fields: $by) {__typename}}}`, `{"by":["secret"]}`), used},
-		"update's result":  {mutate(`updatenote(id: 1, item: {stars: 1}) {secret}`), selected},
-		"delete's result":  {mutate(`deletenote(id: 2) {secret}`), selected},
+		"selection": {gql(`{notes {items {secret}}}`), selected},
+		"fragment":  {gql(`{teams {items {notes {items {...f}}}}} fragment f on note {x: secret}`), selected},
+		"filter":    {gql(`{notes(filter: {secret: {startsWith: "h"}}) {hasNextPage}}`), used},
+		"filter variable": {gqlWith(`query ($f: teamFilterInput) {teams(filter: $f) {hasNextPage}}`,
+			`{"f":{"or":[{"notes":{"secret":{"eq":"x"}}}]}}`), used},
+		"orderBy": {gql(`{notes(orderBy: {secret: ASC}, first: 1) {endCursor}}`), used},
+		"groupBy": {gql(`{notes {groupBy(fields: [secret]) {fields {secret}}}}`), used},
+		"groupBy variable": {gqlWith(`query ($by: [noteScalarFields!]) {notes {groupBy(fields: $by) {__typename}}}`, `{"by":["secret"]}`),
+			used},
+		"update's result": {mutate(`updatenote(id: 1, item: {stars: 1}) {secret}`), selected},
+		"delete's result": {mutate(`deletenote(id: 2) {secret}`), selected},
 	} {
 		s.run(t, try("manager "+name, c.r.as("manager"), status(200), lacks(`"errors"`)))
 		for _, role := range []string{"viewer", "member", "clerk"} {
@@ -78,7 +81,8 @@ func dabHiddenRows(t *testing.T, s *site) {
 		"update's result": mutate(`updatenote(id: 3, item: {team_id: 1}) {title}`),
 		"related result":  mutate(`updateteam(id: 3, item: {name: "x"}) {notes {items {id}}}`),
 		"delete's result": mutate(`deletenote(id: 3) {title}`),
-		"create's result": mutate(`createnotes(items: [{id: 5, owner: "ann", title: "x", team_id: 1}]) {items {team {notes {items {title}}}}}`),
+		"create's result": mutate(
+			`createnotes(items: [{id: 5, owner: "ann", title: "x", team_id: 1}]) {items {team {notes {items {title}}}}}`),
 	} {
 		s.scenario(t, name, func(t *testing.T) { s.keepsHiddenRows(t, r) })
 	}
@@ -93,12 +97,14 @@ func dabReadLimits(t *testing.T, s *site) {
 	s.scenario(t, "a row limit shortens each page", func(t *testing.T) {
 		s := limited(object{"limit": 2})
 		s.expect(t, gql(paged), items(2, 4))
-		s.expect(t, gql(`{books {groupBy(fields: [id]) {fields {id}} hasNextPage}}`), result(`{"groupBy":[{"fields":{"id":1}},{"fields":{"id":2}}],"hasNextPage":true}`))
+		s.expect(t, gql(`{books {groupBy(fields: [id]) {fields {id}} hasNextPage}}`),
+			result(`{"groupBy":[{"fields":{"id":1}},{"fields":{"id":2}}],"hasNextPage":true}`))
 		if got := fmt.Sprint(pluck(s.connectionPages(t, "", paged, "data.books", "items"), "id")); got != "[2 4 6 1 5 3]" {
 			t.Errorf("the pages gave %s", got)
 		}
 	})
-	limited(object{"limit": 0}).run(t, try("a limit of no rows", gql(`{books {items {id} hasNextPage endCursor}}`), result(`{"items":[],"hasNextPage":false,"endCursor":null}`)))
+	limited(object{"limit": 0}).run(t, try("a limit of no rows", gql(`{books {items {id} hasNextPage endCursor}}`),
+		result(`{"items":[],"hasNextPage":false,"endCursor":null}`)))
 	limited(object{"aggregate": false}).run(t,
 		try("no aggregates", gql(`{books {groupBy {__typename}}}`), failsAt("books", "AUTH_NOT_AUTHENTICATED", "null")),
 		try("nor nested", gql(`{authors {items {books {groupBy {__typename}}}}}`), failsAt("authors", "AUTH_NOT_AUTHENTICATED", "null")),
@@ -108,15 +114,19 @@ func dabReadLimits(t *testing.T, s *site) {
 		try("is still reached", gql(`{author_by_pk(id: 3) {books {items {id}}}}`), result(`{"books":{"items":[{"id":5}]}}`)),
 	)
 	limited(object{"policy": object{"database": "@item.id eq 2"}}).run(t,
-		try("a policy can hide a required row", gql(`{editions {items {book {id}}}}`), result(`{"items":[{"book":null},{"book":null},{"book":{"id":2}}]}`)),
-		try("so it is nullable", gql(`{__type(name: "edition") {fields {name type {kind}}}}`), part("data.__type.fields.4", `{"name":"book","type":{"kind":"OBJECT"}}`)),
+		try("a policy can hide a required row", gql(`{editions {items {book {id}}}}`),
+			result(`{"items":[{"book":null},{"book":null},{"book":{"id":2}}]}`)),
+		try("so it is nullable", gql(`{__type(name: "edition") {fields {name type {kind}}}}`),
+			part("data.__type.fields.4", `{"name":"book","type":{"kind":"OBJECT"}}`)),
 	)
 	masked := limited(object{"masks": object{"price": "@item.id le 2"}})
 	masked.run(t,
 		try("a masked cell", gql(`{books(filter: {id: {in: [2, 4]}}) {items {price}}}`), result(`{"items":[{"price":20},{"price":null}]}`)),
-		try("is nullable", gql(`{__type(name: "book") {fields {name type {kind}}}}`), part("data.__type.fields.4", `{"name":"price","type":{"kind":"SCALAR"}}`)),
+		try("is nullable", gql(`{__type(name: "book") {fields {name type {kind}}}}`),
+			part("data.__type.fields.4", `{"name":"price","type":{"kind":"SCALAR"}}`)),
 		try("is null in a filter", gql(`{books(filter: {price: {eq: 20}}) {items {id}}}`), items(2)),
-		try("and in a sum", gql(`{books {groupBy {aggregations {sum(field: price)}}}}`), result(`{"groupBy":[{"aggregations":{"sum":30.5}}]}`)),
+		try("and in a sum", gql(`{books {groupBy {aggregations {sum(field: price)}}}}`),
+			result(`{"groupBy":[{"aggregations":{"sum":30.5}}]}`)),
 	)
 	s.scenario(t, "a masked cell pages as null", func(t *testing.T) {
 		got := fmt.Sprint(pluck(masked.connectionPages(t, "", paged, "data.books", "items"), "id"))

@@ -60,7 +60,8 @@ func dabLists(t *testing.T, s *site) {
 			data(`{"edition_by_pk":{"binding":"cloth","book":{"published":"2001-01-01T00:00:00Z"}},"none":null}`)),
 		try("configured names", gql(`{keywords(first: 1) {items {id}} keyword_by_pk(id: 2) {id}}`),
 			data(`{"keywords":{"items":[{"id":1}]},"keyword_by_pk":{"id":2}}`)),
-		try("a page that ends with the rows", gql(`{tags(first: 3) {hasNextPage endCursor}}`), result(`{"hasNextPage":false,"endCursor":null}`)),
+		try("a page that ends with the rows", gql(`{tags(first: 3) {hasNextPage endCursor}}`),
+			result(`{"hasNextPage":false,"endCursor":null}`)),
 		try("first -1", gql(`{books(first: -1) {items {id}}}`), items(1, 2, 3, 4, 5, 6)),
 		try("first 0", gql(`{books(first: 0) {items {id}}}`), badList),
 		try("first -2", gql(`{books(first: -2) {items {id}}}`), badList),
@@ -75,9 +76,11 @@ func dabLists(t *testing.T, s *site) {
 		try("fragments on a connection, and fields after them",
 			gql(`{tags(first: 1) {...page ... on tagConnection {items {label}} hasNextPage}} fragment page on tagConnection {items {id}}`),
 			result(`{"items":[{"id":1,"label":"classic"}],"hasNextPage":true}`)),
-		try("items under two aliases", gql(`{tags(first: 1) {a: items {id} b: items {id: label}}}`), result(`{"a":[{"id":1}],"b":[{"id":"classic"}]}`)),
+		try("items under two aliases", gql(`{tags(first: 1) {a: items {id} b: items {id: label}}}`),
+			result(`{"a":[{"id":1}],"b":[{"id":"classic"}]}`)),
 		try("a relationship under two aliases",
-			gql(`{author_by_pk(id: 1) {a: books(first: 1) {items {id}} b: books(first: 1, orderBy: {id: DESC}) {items {id}} m: mentor {id} name}}`),
+			gql(
+				`{author_by_pk(id: 1) {a: books(first: 1) {items {id}} b: books(first: 1, orderBy: {id: DESC}) {items {id}} m: mentor {id} name}}`),
 			result(`{"a":{"items":[{"id":1}]},"b":{"items":[{"id":2}]},"m":null,"name":"Ada"}`)),
 		try("many to many", gql(`{book_by_pk(id: 1) {tags {items {books(filter: {id: {gt: 1}}) {items {id}}}}}}`),
 			result(`{"tags":{"items":[{"books":{"items":[{"id":2}]}},{"books":{"items":[{"id":5}]}}]}}`)),
@@ -86,7 +89,8 @@ func dabLists(t *testing.T, s *site) {
 	)
 	s.inDAB(t, object{"runtime.pagination": object{"default-page-size": 2, "max-page-size": 4}}).run(t,
 		try("the default size", gql(`{books {items {id}}}`), items(1, 2)),
-		try("the largest size", gql(`{books(first: -1) {hasNextPage items {id}}}`), items(1, 2, 3, 4), part("data.books.hasNextPage", "true")),
+		try("the largest size", gql(`{books(first: -1) {hasNextPage items {id}}}`), items(1, 2, 3, 4),
+			part("data.books.hasNextPage", "true")),
 	)
 }
 
@@ -101,7 +105,8 @@ func (s *site) connectionPages(t *testing.T, role, document, path, list string) 
 		}
 		a := s.expect(t, r, status(http.StatusOK), lacks(`"errors"`))
 		rows = append(rows, a.list(path+"."+list)...)
-		if after = a.at(path + ".endCursor"); after == nil {
+		after = a.at(path + ".endCursor")
+		if after == nil {
 			return rows
 		}
 	}
@@ -110,23 +115,27 @@ func (s *site) connectionPages(t *testing.T, role, document, path, list string) 
 }
 
 func dabPaging(t *testing.T, s *site) {
-	for _, order := range []string{"{}", "{pages: ASC}", "{pages: DESC}", "{published: DESC, title: ASC}", "{in_print: ASC, price: DESC}", "{details: ASC}"} {
+	for _, order := range []string{"{}", "{pages: ASC}", "{pages: DESC}", "{published: DESC, title: ASC}", "{in_print: ASC, price: DESC}",
+		"{details: ASC}"} {
 		s.scenario(t, "every row once by "+order, func(t *testing.T) {
 			whole := s.expect(t, gql(`{books(orderBy: `+order+`) {items {id}}}`), status(200)).list("data.books.items")
-			paged := s.connectionPages(t, "", `query ($after: String) {books(first: 1, after: $after, orderBy: `+order+`) {items {id} endCursor}}`, "data.books", "items")
+			paged := s.connectionPages(t, "",
+				`query ($after: String) {books(first: 1, after: $after, orderBy: `+order+`) {items {id} endCursor}}`, "data.books", "items")
 			if len(whole) != 6 || encode(paged) != encode(whole) {
 				t.Errorf("the pages gave %v, and the whole list %v", paged, whole)
 			}
 		})
 	}
 	s.scenario(t, "a keyless table", func(t *testing.T) {
-		rows := s.connectionPages(t, "", `query ($after: String) {event_logs(first: 1, after: $after) {items {message} endCursor}}`, "data.event_logs", "items")
+		rows := s.connectionPages(t, "", `query ($after: String) {event_logs(first: 1, after: $after) {items {message} endCursor}}`,
+			"data.event_logs", "items")
 		if got := fmt.Sprint(pluck(rows, "message")); got != "[boot boot halt]" {
 			t.Errorf("the pages gave %s", got)
 		}
 	})
 	pastBook := func(id int) string {
-		return base64.StdEncoding.EncodeToString(fmt.Appendf(nil, `[{"EntityName":"book","FieldName":"id","FieldValue":%d,"Direction":0}]`, id))
+		return base64.StdEncoding.EncodeToString(fmt.Appendf(nil,
+			`[{"EntityName":"book","FieldName":"id","FieldValue":%d,"Direction":0}]`, id))
 	}
 	badCursor := failsAt("books", "BadRequest", "null")
 	s.run(t,
@@ -136,7 +145,8 @@ func dabPaging(t *testing.T, s *site) {
 				{"books":{"items":[{"id":3}],"hasNextPage":true,"endCursor":"`+pastBook(3)+`"}},
 				{"books":{"items":[{"id":5}],"hasNextPage":false,"endCursor":null}},
 				{"books":{"items":[],"hasNextPage":false,"endCursor":null}}]}`)),
-		try("a nested cursor", gql(`{author_by_pk(id: 2) {books(after: "`+pastBook(3)+`") {items {id}}}}`), result(`{"books":{"items":[{"id":4}]}}`)),
+		try("a nested cursor", gql(`{author_by_pk(id: 2) {books(after: "`+pastBook(3)+`") {items {id}}}}`),
+			result(`{"books":{"items":[{"id":4}]}}`)),
 		try("REST takes the cursor", get("/api/book?$select=id&$after="+url.QueryEscape(pastBook(4))), ids(5, 6)),
 		try("another order's cursor", gql(`{books(after: "`+pastBook(1)+`", orderBy: {id: DESC}) {hasNextPage}}`), badCursor),
 		try("a malformed cursor", gql(`{books(after: "nonsense") {hasNextPage}}`), badCursor),
@@ -195,7 +205,8 @@ func dabFilters(t *testing.T, s *site) {
 	s.run(t,
 		try("a variable that is left out", gql(`query ($n: Int) {books(filter: {id: {eq: $n}}) {items {id}}}`), items()),
 		try("100 values", gql(`{tags(filter: {id: {in: [`+series(100, "%d", " ")+`]}}) {items {id}}}`), items(1, 2, 3)),
-		try("101 values", gql(`{tags(filter: {id: {in: [`+series(101, "%d", " ")+`]}}) {items {id}}}`), failsAt("tags", "BadRequest", "null")),
+		try("101 values", gql(`{tags(filter: {id: {in: [`+series(101, "%d", " ")+`]}}) {items {id}}}`),
+			failsAt("tags", "BadRequest", "null")),
 		try("text is bound", gql(`{books(filter: {title: {contains: "zq'x"}}) {items {id}}}`), items(), bound("zq")),
 		try("there is no not", gql(`{books(filter: {not: {}}) {hasNextPage}}`), notValid),
 		try("text is not ordered", gql(`{books(filter: {title: {gt: "a"}}) {hasNextPage}}`), notValid),
@@ -209,19 +220,23 @@ func dabGroups(t *testing.T, s *site) {
 		try("one group", gql(`{books {groupBy {__typename aggregations {__typename
 			max(field: price) min(field: price) avg(field: pages) sum(field: price) count(field: pages) kinds: count(field: pages, distinct: true)}}}}`),
 			result(`{"groupBy":[{"__typename":"bookGroupBy",
-				"aggregations":{"__typename":"bookAggregations","max":20,"min":5.25,"avg":200,"sum":78.75,"count":4,"kinds":3}}]}`), mentions(`"avg":200,`)),
+				"aggregations":{"__typename":"bookAggregations","max":20,"min":5.25,"avg":200,"sum":78.75,"count":4,"kinds":3}}]}`),
+			mentions(`"avg":200,`)),
 		try("one group of no rows", gql(`{books(filter: {}) {groupBy {aggregations {sum(field: pages) count(field: id)}}}}`),
 			result(`{"groupBy":[{"aggregations":{"sum":null,"count":0}}]}`)),
 		try("the filter comes first, and groups sort by their fields",
-			gql(`{books(filter: {id: {lt: 6}}) {groupBy(fields: [author_id, in_print]) {fields {author_id p: in_print} aggregations {count(field: id)}}}}`),
-			result(`{"groupBy":[{"fields":{"author_id":1,"p":true},"aggregations":{"count":2}},{"fields":{"author_id":2,"p":false},"aggregations":{"count":1}},
+			gql(
+				`{books(filter: {id: {lt: 6}}) {groupBy(fields: [author_id, in_print]) {fields {author_id p: in_print} aggregations {count(field: id)}}}}`),
+			result(
+				`{"groupBy":[{"fields":{"author_id":1,"p":true},"aggregations":{"count":2}},{"fields":{"author_id":2,"p":false},"aggregations":{"count":1}},
 				{"fields":{"author_id":2,"p":true},"aggregations":{"count":1}},{"fields":{"author_id":3,"p":false},"aggregations":{"count":1}}]}`)),
 		try("having is ANDed", gql(`{books {groupBy(fields: [author_id]) {fields {author_id} aggregations {
 			count(field: id, having: {gt: 1.5}) sum(field: price, having: {in: [25.25, 8]})}}}}`),
 			result(`{"groupBy":[{"fields":{"author_id":2},"aggregations":{"count":2,"sum":25.25}}]}`)),
-		try("whole arguments as variables", gqlWith(`query ($by: [bookScalarFields!], $f: bookNumericAggregateFields!, $h: DecimalFilterInput, $d: Boolean) {
+		try("whole arguments as variables",
+			gqlWith(`query ($by: [bookScalarFields!], $f: bookNumericAggregateFields!, $h: DecimalFilterInput, $d: Boolean) {
 			books {groupBy(fields: $by) {fields {published} aggregations {max(field: $f, having: $h, distinct: $d)}}}}`,
-			`{"by":["published"],"f":"pages","h":{"gt":200}}`),
+				`{"by":["published"],"f":"pages","h":{"gt":200}}`),
 			result(`{"groupBy":[{"fields":{"published":"2005-06-15T00:00:00Z"},"aggregations":{"max":300}}]}`)),
 		try("order and first", gql(`{books(orderBy: {price: DESC}, first: 2) {hasNextPage groupBy(fields: [price]) {fields {price}}}}`),
 			result(`{"hasNextPage":true,"groupBy":[{"fields":{"price":20}},{"fields":{"price":15}}]}`)),
@@ -238,13 +253,15 @@ func dabGroups(t *testing.T, s *site) {
 		try("no numbers, no aggregations", gql(`{web_pages {groupBy {aggregations {__typename}}}}`), notValid),
 	)
 	s.scenario(t, "groups page", func(t *testing.T) {
-		groups := s.connectionPages(t, "", `query ($after: String) {books(first: 2, after: $after) {endCursor groupBy(fields: [price]) {fields {price}}}}`,
+		groups := s.connectionPages(t, "",
+			`query ($after: String) {books(first: 2, after: $after) {endCursor groupBy(fields: [price]) {fields {price}}}}`,
 			"data.books", "groupBy")
 		if got := pluck(pluck(groups, "fields"), "price"); !matches(decode("[5.25,8,10.5,15,20]"), got) {
 			t.Errorf("the pages gave %v", got)
 		}
 	})
-	s.inDAB(t, object{"runtime.graphql.enable-aggregation": false}).run(t, try("aggregation off", gql(`{books {groupBy {__typename}}}`), notValid))
+	s.inDAB(t, object{"runtime.graphql.enable-aggregation": false}).run(t,
+		try("aggregation off", gql(`{books {groupBy {__typename}}}`), notValid))
 }
 
 func dabErrors(t *testing.T, s *site) {

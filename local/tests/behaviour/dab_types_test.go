@@ -17,8 +17,10 @@ func dabTypes(t *testing.T, s *site) {
 			{"real", "Single", `0.1`, ""}, {"double precision", "Float", `0.30000000000000004`, ""},
 			{"numeric(38,10)", "Decimal", `9999999999999999999999999999.9999999999`, ""}, {"money", "Decimal", `-1234.5`, ""},
 			{"boolean", "Boolean", `true`, ""}, {"text", "String", `"北 \"}"`, ""}, {"mood", "String", `"happy"`, ""},
-			{"interval", "String", `"00:00:01.5"`, ""}, {"jsonb", "String", `"{\"a\": [1, null]}"`, ""}, {"json", "String", `"{\"a\": \"b\"}"`, ""},
-			{"uuid", "UUID", `"` + id + `"`, ""}, {"bytea", "Base64String", `"/+8A"`, ""}, {"time", "LocalTime", `"07:08:09.250"`, `"07:08:09.25"`},
+			{"interval", "String", `"00:00:01.5"`, ""}, {"jsonb", "String", `"{\"a\": [1, null]}"`, ""},
+			{"json", "String", `"{\"a\": \"b\"}"`, ""},
+			{"uuid", "UUID", `"` + id + `"`, ""}, {"bytea", "Base64String", `"/+8A"`, ""},
+			{"time", "LocalTime", `"07:08:09.250"`, `"07:08:09.25"`},
 			{"date", "DateTime", `"2031-05-06"`, `"2031-05-06T00:00:00Z"`},
 			{"timestamp", "DateTime", `"2031-05-06 07:08:09.000"`, `"2031-05-06T07:08:09Z"`},
 			{"timestamptz", "DateTime", `"2031-05-06 07:08:09.5+2:00"`, `"2031-05-06T05:08:09.5Z"`},
@@ -76,16 +78,20 @@ func dabTypes(t *testing.T, s *site) {
 			if c.scalar != "Base64String" {
 				s.expect(t, with("query", name+"List(filter: {v: {eq: $v, in: [$v]}}) {items {id}}"), items(1, 2))
 			}
-			s.expect(t, gql("{"+name+"List(filter: {v: {isNull: false}}) {groupBy(fields: [v]) {fields {v}}}}"), result(`{"groupBy":[{"fields":{"v":`+served+`}}]}`))
-			document := "query ($after: String) {list: " + name + "List(first: 1, after: $after, orderBy: {v: DESC}) {items {id} endCursor}}"
-			if got := fmt.Sprint(pluck(s.connectionPages(t, "", document, "data.list", "items"), "id")); got != s.pick("[3 1 2]", "[1 2 3]") {
+			s.expect(t, gql("{"+name+"List(filter: {v: {isNull: false}}) {groupBy(fields: [v]) {fields {v}}}}"),
+				result(`{"groupBy":[{"fields":{"v":`+served+`}}]}`))
+			document := "query ($after: String) {list: " + name +
+				"List(first: 1, after: $after, orderBy: {v: DESC}) {items {id} endCursor}}"
+			if got := fmt.Sprint(pluck(s.connectionPages(t, "", document, "data.list", "items"), "id")); got != s.pick("[3 1 2]",
+				"[1 2 3]") {
 				t.Errorf("the pages gave %s", got)
 			}
 		})
 	}
 	t.Run("a Single can be aggregated", func(t *testing.T) {
 		fill(t, "real", "1.5", "2.5")
-		s.expect(t, gql(`{realList {groupBy {aggregations {avg(field: v, having: {eq: 2}) max(field: v)}}}}`), result(`{"groupBy":[{"aggregations":{"avg":2,"max":2.5}}]}`))
+		s.expect(t, gql(`{realList {groupBy {aggregations {avg(field: v, having: {eq: 2}) max(field: v)}}}}`),
+			result(`{"groupBy":[{"aggregations":{"avg":2,"max":2.5}}]}`))
 	})
 	t.Run("a UUID's text", func(t *testing.T) {
 		fill(t, s.pick("uuid", "uniqueidentifier"), "'"+id+"'", "'00112233-4455-6677-8899-aabbccddeeff'")
@@ -95,7 +101,8 @@ func dabTypes(t *testing.T, s *site) {
 	t.Run("the names before 2.0", func(t *testing.T) {
 		fill(t, s.pick("bytea", "varbinary(10)"))
 		s.expect(t, gqlWith(`mutation ($v: ByteArray!) {createbytes(item: {id: 1, v: $v}) {v}}`, `{"v":"AQI="}`), result(`{"v":"AQI="}`))
-		s.expect(t, gqlWith(`query ($f: ByteArrayFilterInput) {bytesList(filter: {v: $f}) {items {id}}}`, `{"f":{"isNull":false}}`), items(1))
+		s.expect(t, gqlWith(`query ($f: ByteArrayFilterInput) {bytesList(filter: {v: $f}) {items {id}}}`, `{"f":{"isNull":false}}`),
+			items(1))
 	})
 	if s.dialect != postgresql {
 		return
@@ -108,11 +115,13 @@ func dabTypes(t *testing.T, s *site) {
 	})
 	t.Run("a Base64String is never hex", func(t *testing.T) {
 		fill(t, "bytea", `'\x0102'`)
-		s.inDAB(t, object{"entities": entities, "runtime.hex-bytea": true}).expect(t, gql(`{bytes_by_pk(id: 1) {v}}`), result(`{"v":"AQI="}`))
+		s.inDAB(t, object{"entities": entities, "runtime.hex-bytea": true}).expect(t, gql(`{bytes_by_pk(id: 1) {v}}`),
+			result(`{"v":"AQI="}`))
 	})
 	t.Run("money adds up", func(t *testing.T) {
 		fill(t, "money", "1000.25", "2")
-		s.expect(t, gql(`{moneyList {groupBy {aggregations {sum(field: v, having: {gt: 1000})}}}}`), result(`{"groupBy":[{"aggregations":{"sum":1002.25}}]}`))
+		s.expect(t, gql(`{moneyList {groupBy {aggregations {sum(field: v, having: {gt: 1000})}}}}`),
+			result(`{"groupBy":[{"aggregations":{"sum":1002.25}}]}`))
 	})
 	t.Run("an array is only read", func(t *testing.T) {
 		fill(t, "timestamptz[]", "'{2024-01-02 03:04:05Z,NULL}'", "'{}'", "NULL")

@@ -68,7 +68,8 @@ func (d *randomDocument) selections(typeName string, depth int, listed bool) str
 }
 
 func (d *randomDocument) selection(typeName string, depth int, listed bool) string {
-	if d.mistakeIn--; d.mistakeIn == -1 {
+	d.mistakeIn--
+	if d.mistakeIn == -1 {
 		return d.mistake(typeName)
 	}
 	switch choice := d.random.IntN(12); {
@@ -83,7 +84,8 @@ func (d *randomDocument) selection(typeName string, depth int, listed bool) stri
 	case choice == 2 && depth > 0:
 		body := d.selections(typeName, depth-1, false)
 		name := fmt.Sprint("f", len(d.definitions))
-		d.fragments[typeName], d.definitions = append(d.fragments[typeName], name), append(d.definitions, "fragment "+name+" on "+typeName+" "+body)
+		d.fragments[typeName], d.definitions = append(d.fragments[typeName], name), append(d.definitions,
+			"fragment "+name+" on "+typeName+" "+body)
 		return "..." + name + d.directives()
 	case choice == 3 && depth > 0 && len(d.fragments[typeName]) > 0:
 		return "..." + oneOf(d.random, d.fragments[typeName]...) + d.directives()
@@ -108,7 +110,8 @@ func (d *randomDocument) field(typeName string, depth int) string {
 			text += parenthesised(f.arguments[0])
 		}
 	}
-	if text += d.directives(); isObject(f) {
+	text += d.directives()
+	if isObject(f) {
 		text += " " + d.selections(f.of, depth-1, f.list)
 	}
 	return text
@@ -135,7 +138,8 @@ func (d *randomDocument) mistake(typeName string) string {
 		clash += " {__typename}"
 	}
 	return oneOf(d.random,
-		"colour", "colour @skip(if: true)", "__typename {id}", "__typename(id: 1)", "...missing", "... on nothing {id}", "... on "+other+" {id}",
+		"colour", "colour @skip(if: true)", "__typename {id}", "__typename(id: 1)", "...missing", "... on nothing {id}",
+		"... on "+other+" {id}",
 		"__typename @unknown", "__typename @skip", "__typename @skip(if: $undeclared)", "__typename @skip(if: $id)",
 		"__typename @skip(if: true, if: false)", "x: __typename "+clash, "x: __typename ... on "+typeName+" {"+clash+"}",
 		"__typename @skip(if: 1)", "... on "+typeName+` @skip(if: true) {__typename @include(if: "yes")}`,

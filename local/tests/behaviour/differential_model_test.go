@@ -81,7 +81,8 @@ func libraryModel(w world, root string, rootLists map[string]string, list listFi
 		"tag": {{name: "id", of: "Int"}, {name: "label", of: "String"}},
 	}, variables: []plainVariable{
 		{"on", "Boolean!", []any{true, false}}, {"off", "Boolean = false", []any{nil, true, false}},
-		{"id", "Int!", []any{1, 2, 4, 99}}, {"n", "Int", []any{nil, 1, 3}}, {"few", "Int = 2", []any{nil, 1}}, {"low", "Int = 1", []any{nil, 3}},
+		{"id", "Int!", []any{1, 2, 4, 99}}, {"n", "Int", []any{nil, 1, 3}}, {"few", "Int = 2", []any{nil, 1}},
+		{"low", "Int = 1", []any{nil, 3}},
 	}}
 	for _, table := range slices.Sorted(maps.Keys(rootLists)) {
 		m.types[root] = append(m.types[root], list(rootLists[table], table, func(object) []object { return w[table] }), plainField{
@@ -98,7 +99,9 @@ type inputTypes map[string]graphql.Input
 
 func (known inputTypes) object(name, field string, of graphql.Input) graphql.Input {
 	if known[name] == nil {
-		known[name] = graphql.NewInputObject(graphql.InputObjectConfig{Name: name, Fields: graphql.InputObjectConfigFieldMap{field: {Type: of}}})
+		known[name] = graphql.NewInputObject(graphql.InputObjectConfig{
+			Name: name, Fields: graphql.InputObjectConfigFieldMap{field: {Type: of}},
+		})
 	}
 	return known[name]
 }
@@ -130,23 +133,24 @@ func dig(value any, keys ...string) any {
 
 func hasuraModel(w world) plainModel {
 	inputs, direction := inputTypes{}, directions("order_by", "asc", "desc")
-	m := libraryModel(w, "query_root", map[string]string{"author": "author", "book": "book"}, func(name, table string, rows func(object) []object) plainField {
-		f := plainField{name: name, of: table, list: true, accepts: graphql.FieldConfigArgument{
-			"limit":    {Type: graphql.Int},
-			"where":    {Type: inputs.object(table+"_bool_exp", "id", inputs.object("Int_comparison_exp", "_gt", graphql.Int))},
-			"order_by": {Type: graphql.NewList(graphql.NewNonNull(inputs.object(table+"_order_by", "id", direction)))},
-		}, arguments: []string{
-			"order_by: {id: asc}", "order_by: [{id: desc}], limit: 2", "limit: $n, order_by: {id: $way}",
-			"where: {id: {_gt: $low}}, order_by: {id: desc}, limit: $few",
-		}, resolve: func(row, a object) any {
-			kept, _ := window(rows(row), dig(a, "where", "id", "_gt"), dig(a["order_by"].([]any)[0], "id"), a["limit"])
-			return kept
-		}}
-		if table == "book" {
-			f.arguments = append(f.arguments, "where: $which, order_by: $order")
-		}
-		return f
-	})
+	m := libraryModel(w, "query_root", map[string]string{"author": "author", "book": "book"},
+		func(name, table string, rows func(object) []object) plainField {
+			f := plainField{name: name, of: table, list: true, accepts: graphql.FieldConfigArgument{
+				"limit":    {Type: graphql.Int},
+				"where":    {Type: inputs.object(table+"_bool_exp", "id", inputs.object("Int_comparison_exp", "_gt", graphql.Int))},
+				"order_by": {Type: graphql.NewList(graphql.NewNonNull(inputs.object(table+"_order_by", "id", direction)))},
+			}, arguments: []string{
+				"order_by: {id: asc}", "order_by: [{id: desc}], limit: 2", "limit: $n, order_by: {id: $way}",
+				"where: {id: {_gt: $low}}, order_by: {id: desc}, limit: $few",
+			}, resolve: func(row, a object) any {
+				kept, _ := window(rows(row), dig(a, "where", "id", "_gt"), dig(a["order_by"].([]any)[0], "id"), a["limit"])
+				return kept
+			}}
+			if table == "book" {
+				f.arguments = append(f.arguments, "where: $which, order_by: $order")
+			}
+			return f
+		})
 	m.variables = append(m.variables,
 		plainVariable{"way", "order_by = desc", []any{nil, "asc"}},
 		plainVariable{"which", "book_bool_exp = {id: {_gt: 3}}", []any{nil, object{}, object{"id": object{"_gt": 1}}}},
@@ -156,22 +160,23 @@ func hasuraModel(w world) plainModel {
 
 func dabModel(w world) plainModel {
 	inputs, direction := inputTypes{}, directions("OrderBy", "ASC", "DESC")
-	m := libraryModel(w, "Query", map[string]string{"author": "authors", "book": "books"}, func(name, table string, rows func(object) []object) plainField {
-		f := plainField{name: name, of: table + "Connection", accepts: graphql.FieldConfigArgument{
-			"first":   {Type: graphql.Int},
-			"filter":  {Type: inputs.object(table+"FilterInput", "id", inputs.object("IntFilterInput", "gt", graphql.Int))},
-			"orderBy": {Type: inputs.object(table+"OrderByInput", "id", direction)},
-		}, arguments: []string{
-			"", "orderBy: {id: DESC}, first: 1", "first: $n, orderBy: {id: $way}", "filter: {id: {gt: $low}}, first: $few",
-		}, resolve: func(row, a object) any {
-			kept, more := window(rows(row), dig(a, "filter", "id", "gt"), dig(a, "orderBy", "id"), a["first"])
-			return object{"items": kept, "hasNextPage": more}
-		}}
-		if table == "book" {
-			f.arguments = append(f.arguments, "filter: $which, orderBy: $order")
-		}
-		return f
-	})
+	m := libraryModel(w, "Query", map[string]string{"author": "authors", "book": "books"},
+		func(name, table string, rows func(object) []object) plainField {
+			f := plainField{name: name, of: table + "Connection", accepts: graphql.FieldConfigArgument{
+				"first":   {Type: graphql.Int},
+				"filter":  {Type: inputs.object(table+"FilterInput", "id", inputs.object("IntFilterInput", "gt", graphql.Int))},
+				"orderBy": {Type: inputs.object(table+"OrderByInput", "id", direction)},
+			}, arguments: []string{
+				"", "orderBy: {id: DESC}, first: 1", "first: $n, orderBy: {id: $way}", "filter: {id: {gt: $low}}, first: $few",
+			}, resolve: func(row, a object) any {
+				kept, more := window(rows(row), dig(a, "filter", "id", "gt"), dig(a, "orderBy", "id"), a["first"])
+				return object{"items": kept, "hasNextPage": more}
+			}}
+			if table == "book" {
+				f.arguments = append(f.arguments, "filter: $which, orderBy: $order")
+			}
+			return f
+		})
 	for _, table := range []string{"author", "book", "tag"} {
 		m.types[table+"Connection"] = []plainField{{name: "items", of: table, list: true}, {name: "hasNextPage", of: "Boolean"}}
 	}

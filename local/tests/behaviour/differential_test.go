@@ -26,13 +26,17 @@ func differential(t *testing.T, s *site) {
 			schema, refused := c.model.schema(t), 0
 			for seed := range documents {
 				d := newDocument(generator{Rand: rand.New(rand.NewPCG(uint64(seed), 0))}, c.model)
-				theirs := graphql.Do(graphql.Params{Schema: schema, RequestString: d.text, VariableValues: d.variables, OperationName: "Main"})
+				theirs := graphql.Do(graphql.Params{
+					Schema: schema, RequestString: d.text, VariableValues: d.variables, OperationName: "Main",
+				})
 				ours := c.site.send(t, post("/graphql", encode(object{"query": d.text, "variables": d.variables, "operationName": "Main"})))
 				if theirs.HasErrors() {
 					refused++
 				}
-				if theirs.HasErrors() != (ours.at("errors") != nil) || !theirs.HasErrors() && !matches(decode(encode(theirs.Data)), ours.at("data")) {
-					t.Fatalf("seed %d: %s\nvariables: %s\ngraphql-go: %s\nRowgate: %s", seed, d.text, encode(d.variables), encode(theirs), ours.body)
+				if theirs.HasErrors() != (ours.at("errors") != nil) ||
+					!theirs.HasErrors() && !matches(decode(encode(theirs.Data)), ours.at("data")) {
+					t.Fatalf("seed %d: %s\nvariables: %s\ngraphql-go: %s\nRowgate: %s", seed, d.text, encode(d.variables),
+						encode(theirs), ours.body)
 				}
 			}
 			if refused == 0 || refused > documents/2 {
@@ -62,7 +66,8 @@ func (s *site) loadWorld(t *testing.T) world {
 			}
 			must(t, rows.Scan(cells...))
 			for i, name := range names {
-				if row[name] = cells[i]; fmt.Sprintf("%T", cells[i]) == "int64" {
+				row[name] = cells[i]
+				if fmt.Sprintf("%T", cells[i]) == "int64" {
 					row[name] = int(cells[i].(int64))
 				}
 			}

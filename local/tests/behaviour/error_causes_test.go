@@ -11,7 +11,8 @@ func TestARefusedRowIsToldItsRealCause(t *testing.T) {
 		s := newDatabase(t, e, `CREATE TABLE event (id int PRIMARY KEY, kind text NOT NULL CHECK (kind <> '')) PARTITION BY RANGE (id);
 			CREATE TABLE early PARTITION OF event FOR VALUES FROM (0) TO (10); CREATE TABLE log (kind text NOT NULL);
 			CREATE VIEW sale AS SELECT * FROM event WHERE kind = 'sale' WITH CHECK OPTION;`+
-			trigger("fill", "BEFORE INSERT ON early", "IF new.id = 1 THEN new.kind := 'first'; ELSIF new.id = 2 THEN INSERT INTO log VALUES (NULL); END IF; RETURN new;"))
+			trigger("fill", "BEFORE INSERT ON early",
+				"IF new.id = 1 THEN new.kind := 'first'; ELSIF new.id = 2 THEN INSERT INTO log VALUES (NULL); END IF; RETURN new;"))
 		s.with(t, object{"entities": object{"event": object{"source": "event"}, "sale": object{"source": "sale"}}}).run(t,
 			try("no partition", post("/api/event", `{"id":10,"kind":"a"}`), status(400), mentions("no partition")),
 			try("a check", post("/api/event", `{"id":3,"kind":""}`), status(400), mentions("check constraint")),
@@ -36,7 +37,8 @@ func TestANameOutsideTheDefaultSchemaIsTakenFromPublic(t *testing.T) {
 		)
 		built, err := s.build(t, s.config(t, changes))
 		must(t, err)
-		if said := built.Warnings.Error(); !strings.Contains(said, `has no "lone"`) || !strings.Contains(said, `has no "four"`) || strings.Contains(said, `has no "twin"`) {
+		if said := built.Warnings.Error(); !strings.Contains(said, `has no "lone"`) || !strings.Contains(said, `has no "four"`) ||
+			strings.Contains(said, `has no "twin"`) {
 			t.Errorf("the warnings are:\n%s", said)
 		}
 	})

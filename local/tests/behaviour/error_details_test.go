@@ -15,7 +15,8 @@ func TestErrorDetails(t *testing.T) {
 					RAISE 'closed' USING errcode = 'PT423', hint = 'come back', column = 'n'; END $$;`, `
 GO
 CREATE PROCEDURE close_up @n int AS THROW 50423, '{"message": "closed", "hint": "come back", "column": "n"}', 1`),
-			tables: []string{"jar", "shelf"}, seed: "INSERT INTO shelf VALUES (1); INSERT INTO jar (id, code, cost, shelf_id) VALUES (1, 'a', 1, 1);",
+			tables: []string{"jar", "shelf"},
+			seed:   "INSERT INTO shelf VALUES (1); INSERT INTO jar (id, code, cost, shelf_id) VALUES (1, 'a', 1, 1);",
 			config: object{"runtime.odata.enabled": true, "runtime.errors.from-database": true, "entities": object{
 				"close_up": routine,
 				"shelf":    object{"source": "shelf", "messages": object{"on_a_shelf": "Empty the shelf first."}},
@@ -47,8 +48,10 @@ CREATE PROCEDURE close_up @n int AS THROW 50423, '{"message": "closed", "hint": 
 			})
 		}
 		f.keep(t,
-			writeRule{name: "a constraint's message", kinds: creates, role: "anonymous", entity: "jar", fields: `{"id":2,"code":"b","grams":0}`,
-				outcome: isInvalid, wants: []want{mentions("A jar weighs something."), detail("reason", `"some_weight"`), detail("fields", `["grams"]`)}},
+			writeRule{name: "a constraint's message", kinds: creates, role: "anonymous", entity: "jar",
+				fields:  `{"id":2,"code":"b","grams":0}`,
+				outcome: isInvalid, wants: []want{mentions("A jar weighs something."), detail("reason", `"some_weight"`),
+					detail("fields", `["grams"]`)}},
 			writeRule{name: "a check's message", kinds: anyUpdate, role: "clerk", entity: "jar", id: 1, fields: `{"grams":100}`,
 				outcome: isForbidden, wants: []want{mentions("A clerk lifts under 100 g."), detail("reason", `"policy"`)}},
 			writeRule{name: "all invalid fields", kinds: creates | anyUpdate, role: "anonymous", entity: "jar", id: 1,
@@ -58,12 +61,15 @@ CREATE PROCEDURE close_up @n int AS THROW 50423, '{"message": "closed", "hint": 
 				outcome: isInvalid, wants: []want{lacks("cost"), detail("reason", `"constraint"`)}},
 		)
 		s.run(t,
-			try("every fault of every row", post("/api/jar", `[{"id":2,"code":"b"},{"id":"x","colour":1},{"id":4,"code":null}]`), badRequest,
+			try("every fault of every row",
+				post("/api/jar", `[{"id":2,"code":"b"},{"id":"x","colour":1},{"id":4,"code":null}]`), badRequest,
 				detail("row", "1"), detail("fields", `["id","colour","code"]`), detail("problems.1.reason", `"unknown_field"`),
 				detail("problems.2.reason", `"required"`), detail("problems.3.row", "2")),
-			try("the row of a duplicate", post("/api/jar", `[{"id":2,"code":"b"},{"id":3,"code":"a"}]`), status(409), detail("fields", `["code"]`),
+			try("the row of a duplicate", post("/api/jar", `[{"id":2,"code":"b"},{"id":3,"code":"a"}]`), status(409),
+				detail("fields", `["code"]`),
 				detail("row", "1")).notOnBabelfish("its message quotes no key"),
-			try("the row of a check", post("/api/jar", `[{"id":2,"code":"b"},{"id":3,"code":"c","grams":0}]`), detail("row", "1")).on(postgresql),
+			try("the row of a check", post("/api/jar", `[{"id":2,"code":"b"},{"id":3,"code":"c","grams":0}]`), detail("row", "1")).
+				on(postgresql),
 			try("the row of a null", mutate(`insert_jar(objects: [{id: 2, code: "b"}, {id: 3}]) {affected_rows}`),
 				detail("reason", `"required"`), detail("fields", `["code"]`), detail("row", "1")),
 			try("a foreign key", post("/api/jar", `{"id":2,"code":"b","shelf_id":9}`), detail("reason", `"on_a_shelf"`)),

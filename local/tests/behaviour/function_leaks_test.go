@@ -71,9 +71,11 @@ func functionLeaks(t *testing.T, b blog) {
 	}
 	const undividable = "UPDATE post SET score = 0 WHERE owner = 'bob'"
 	s.run(t,
-		try("no error from a hidden row in where", gql(`{post(where: {share: {_gt: 50}}) {id}}`).asUser("member"), ids(1)).given(undividable),
+		try("no error from a hidden row in where", gql(`{post(where: {share: {_gt: 50}}) {id}}`).asUser("member"), ids(1)).
+			given(undividable),
 		try("nor in order_by", gql(`{post(order_by: {share: asc}) {id}}`).asUser("member"), ids(2, 1)).given(undividable),
-		try("nor through a relationship", gql(`{writer(where: {posts: {share: {_gt: 50}}}) {id}}`).asUser("member"), ids(1)).given(undividable),
+		try("nor through a relationship", gql(`{writer(where: {posts: {share: {_gt: 50}}}) {id}}`).asUser("member"), ids(1)).
+			given(undividable),
 	)
 }
 
@@ -110,9 +112,14 @@ func faultyFunctions(t *testing.T, b blog) {
 		{fields + "x", onRow("best_posts"), `"returns"`},
 		{fields + "salary", "yearly", "already has a field"},
 		{fields + "posts", "yearly", "already has a relationship"},
-		{fields + "x", object{"function": "find_posts", "returns": "post", "column-arguments": object{"term": "id"}}, "the parameter's type"},
-		{"entities.writer.permissions", []object{{"role": "a", "actions": []any{object{"action": "read", "fields": object{"computed": []string{"yaerly"}}}}}}, `did you mean "yearly"`},
-		{"entities.writer.permissions", []object{{"role": "a", "actions": []any{object{"action": "read", "policy": object{"database": "@item.greeting eq 'x'"}}}}}, "needs arguments"},
+		{fields + "x", object{"function": "find_posts", "returns": "post", "column-arguments": object{"term": "id"}},
+			"the parameter's type"},
+		{"entities.writer.permissions",
+			[]object{{"role": "a", "actions": []any{object{"action": "read", "fields": object{"computed": []string{"yaerly"}}}}}},
+			`did you mean "yearly"`},
+		{"entities.writer.permissions",
+			[]object{{"role": "a", "actions": []any{object{"action": "read", "policy": object{"database": "@item.greeting eq 'x'"}}}}},
+			"needs arguments"},
 		{fields + "x", "lucky", b.pick("VOLATILE", "lucky")},
 	} {
 		t.Run(c.mention, func(t *testing.T) {

@@ -47,7 +47,8 @@ func (b blog) entities() object {
 	// computed takes the whole row on PostgreSQL, and these columns on SQL Server.
 	computed := func(function string, columns, more object) object {
 		field := object{"function": function}
-		if maps.Copy(field, more); b.dialect != postgresql {
+		maps.Copy(field, more)
+		if b.dialect != postgresql {
 			field["column-arguments"] = columns
 		}
 		return field
@@ -91,13 +92,17 @@ func (b blog) entities() object {
 					"policy": object{"database": "@item.is_mine", "check": "@item.is_mine"}, "presets": object{"seen_at": "now()"}},
 			),
 		},
-		"remark":         object{"source": "remark", "computed-fields": object{"shout": computed("shout", object{"body": "body"}, nil)}, "permissions": granting()},
+		"remark": object{
+			"source": "remark", "computed-fields": object{"shout": computed("shout", object{"body": "body"}, nil)},
+			"permissions": granting(),
+		},
 		"find_posts":     returning("find_posts", "post", nil),
 		"my_posts":       returning("my_posts", "post", session),
 		"shuffled_posts": returning("shuffled_posts", "post", nil),
 		"raise_scores":   returning("raise_scores", "post", nil),
 		"who_am_i": object{
-			"source": object{"object": "who_am_i", "type": "stored-procedure", "session-argument": "session"}, "permissions": granting("execute"),
+			"source":      object{"object": "who_am_i", "type": "stored-procedure", "session-argument": "session"},
+			"permissions": granting("execute"),
 		},
 	}
 	if b.dialect == postgresql {

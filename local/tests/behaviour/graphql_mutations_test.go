@@ -36,7 +36,8 @@ func inserts(t *testing.T, s *site) {
 			result(`{"published":"2024-01-02","author":{"books":[{"id":5},{"id":7}]},"tags":[]}`)),
 		try("keyless, with equal and empty objects",
 			mutate(`insert_event_log(objects: [{message: "x"}, {message: "x"}, {}]) {affected_rows returning {message severity}}`),
-			result(`{"affected_rows":3,"returning":[{"message":"x","severity":1},{"message":"x","severity":1},{"message":null,"severity":1}]}`)),
+			result(
+				`{"affected_rows":3,"returning":[{"message":"x","severity":1},{"message":"x","severity":1},{"message":null,"severity":1}]}`)),
 		try("through a view", mutate(`insert_tag_view_one(object: {id: 4, label: "new"}) {label}`),
 			result(`{"label":"new"}`), stored("SELECT label FROM tag WHERE id = 4", "new")),
 		try("a serial column is writable, an identity is not", mutate(`insert_ticket_one(object: {id: -5, subject: "x"}) {id}`),
@@ -61,7 +62,8 @@ func updates(t *testing.T, s *site) {
 	s.run(t,
 		try("set returns new values", mutate(`update_stock(where: {shelf: {_eq: "north"}}, _set: {shelf: "south", name: null}) {
 			affected_rows returning {id name shelf}}`),
-			result(`{"affected_rows":2,"returning":["<any order>",{"id":1,"name":null,"shelf":"south"},{"id":2,"name":null,"shelf":"south"}]}`),
+			result(
+				`{"affected_rows":2,"returning":["<any order>",{"id":1,"name":null,"shelf":"south"},{"id":2,"name":null,"shelf":"south"}]}`),
 			stockRow(3, "C|NULL|0|NULL")),
 		try("an empty where hits every row", mutate(`update_stock(where: {}, _inc: {quantity: 1}) {affected_rows}`),
 			affected(3), stored("SELECT quantity FROM stock ORDER BY id", "11; 21; 1")),

@@ -122,7 +122,8 @@ func TestSignInByAHandler(t *testing.T) {
 
 		h.says(200, `{"x-hasura-role": "member", "sub": "bob"}`)
 		for range 2 { // it did not ask to be cached
-			byPost.expect(t, notes("bob").with("X-Other", "1"), ids(3, 4), h.got("headers", `{"cookie":"session=bob","Cookie":"session=bob"}`))
+			byPost.expect(t, notes("bob").with("X-Other", "1"), ids(3, 4),
+				h.got("headers", `{"cookie":"session=bob","Cookie":"session=bob"}`))
 		}
 		h.says(401, "")
 		s.expect(t, notes("nobody"), status(401), statements(0))

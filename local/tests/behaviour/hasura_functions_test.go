@@ -51,7 +51,8 @@ func importedFunctions(t *testing.T, s *site) {
 	as := func(role string, r request) request { return r.holding(role, "x-hasura-user-id", "1") }
 	from := gql(`{app_posts_from(args: {first_id: 1}, order_by: {id: asc}) {id}}`)
 	serve("{}", nil).run(t,
-		try("a rule on a computed field", as("writer", gql(`{post(where: {state: {_eq: draft}}) {id size siblings {id}}}`)), result(`[{"id":1,"size":3,"siblings":[]}]`)),
+		try("a rule on a computed field", as("writer", gql(`{post(where: {state: {_eq: draft}}) {id size siblings {id}}}`)),
+			result(`[{"id":1,"size":3,"siblings":[]}]`)),
 		try("one that is not granted", as("writer", gql(`{post {mine}}`)), invalid),
 		try("a function's rows are filtered", as("reader", from), ids(2, 3)),
 		try("its aggregate", as("writer", gql(`{tally(args: {first_id: 1}) {aggregate {count}}}`)), result(`{"aggregate":{"count":1}}`)),
@@ -59,12 +60,16 @@ func importedFunctions(t *testing.T, s *site) {
 		try("an inherited role's computed field is masked", as("both", gql(`{
 			all: app_posts_from(args: {first_id: 1}, order_by: [{size: desc_nulls_last}, {id: asc}]) {id size}
 			long: post(where: {size: {_gt: 3}}) {id} post_aggregate {aggregate {max {size}}}}`)),
-			data(`{"all":[{"id":1,"size":3},{"id":2,"size":null},{"id":3,"size":null}],"long":[],"post_aggregate":{"aggregate":{"max":{"size":3}}}}`)),
+			data(
+				`{"all":[{"id":1,"size":3},{"id":2,"size":null},{"id":3,"size":null}],"long":[],"post_aggregate":{"aggregate":{"max":{"size":3}}}}`)),
 		try("a mutation needs its own permission", as("reader", mutate(`send_all {id}`)), invalid),
 	)
-	serve("{}", map[string]string{"HASURA_GRAPHQL_INFER_FUNCTION_PERMISSIONS": "false"}).run(t, try("and so may a query", as("reader", from), invalid))
+	serve("{}", map[string]string{"HASURA_GRAPHQL_INFER_FUNCTION_PERMISSIONS": "false"}).run(t,
+		try("and so may a query", as("reader", from), invalid))
 	serve("{naming_convention: graphql-default}", nil).run(t,
-		try("under a convention", as("writer", gql(`query ($a: AppPostsFromArgs! = {firstId: 1}, $s: PostStateEnum = DRAFT) {appPostsFrom(args: $a, where: {state: {_eq: $s}}) {state}}`)),
+		try("under a convention", as("writer",
+			gql(
+				`query ($a: AppPostsFromArgs! = {firstId: 1}, $s: PostStateEnum = DRAFT) {appPostsFrom(args: $a, where: {state: {_eq: $s}}) {state}}`)),
 			result(`[{"state":"DRAFT"}]`)),
 		try("an heir's mutation", as("both", mutate(`sendAll {id state}`)), result(`[{"id":1,"state":"SENT_OUT"}]`)),
 	)

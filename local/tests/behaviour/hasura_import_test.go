@@ -40,15 +40,20 @@ func hasuraImport(t *testing.T, s *site) {
 		importedAllowList(t, serve(t, "{}", map[string]string{"HASURA_GRAPHQL_ENABLE_ALLOWLIST": "true"}))
 	})
 	t.Run("namespace", func(t *testing.T) {
-		importedNamespace(t, serve(t, "{root_fields: {namespace: shop, prefix: a_, suffix: _z}, type_names: {prefix: P_, suffix: _S}}", nil))
+		importedNamespace(t, serve(t,
+			"{root_fields: {namespace: shop, prefix: a_, suffix: _z}, type_names: {prefix: P_, suffix: _S}}", nil))
 	})
 	t.Run("convention", func(t *testing.T) {
 		if s.dialect != postgresql {
 			t.Skip("Hasura has graphql-default on PostgreSQL only")
 		}
 		importedConvention(t, serve(t, "{naming_convention: graphql-default}", nil))
-		serve(t, "{root_fields: {prefix: my, suffix: now}, type_names: {prefix: my}}", map[string]string{"HASURA_GRAPHQL_DEFAULT_NAMING_CONVENTION": "graphql-default"}).run(t,
-			try("with affixes", admin(gql(`query ($w: myOrderLineBoolExp = {id: {_eq: 1}}) {myOrderLineNow(where: $w) {__typename} myOrderNow(id: 1) {__typename}}`)),
+		serve(t, "{root_fields: {prefix: my, suffix: now}, type_names: {prefix: my}}",
+			map[string]string{"HASURA_GRAPHQL_DEFAULT_NAMING_CONVENTION": "graphql-default"}).run(t,
+			try("with affixes",
+				admin(
+					gql(
+						`query ($w: myOrderLineBoolExp = {id: {_eq: 1}}) {myOrderLineNow(where: $w) {__typename} myOrderNow(id: 1) {__typename}}`)),
 				data(`{"myOrderLineNow":[{"__typename":"myOrderLine"}],"myOrderNow":{"__typename":"myOrders"}}`)))
 	})
 }
@@ -58,16 +63,20 @@ func buyer(r request) request { return r.holding("buyer", "X-Hasura-User-Id", "1
 
 func importedNames(t *testing.T, s *site) {
 	s.run(t,
-		try("custom", admin(gql(`query ($w: orders_bool_exp = {open: {_eq: false}}) {order(id: 1) {__typename placed open} orders(where: $w) {id}}`)),
+		try("custom",
+			admin(gql(`query ($w: orders_bool_exp = {open: {_eq: false}}) {order(id: 1) {__typename placed open} orders(where: $w) {id}}`)),
 			data(`{"order":{"__typename":"orders","placed":null,"open":true},"orders":[{"id":2}]}`)),
-		try("what Hasura passes over", admin(gql(`query ($unused: card_bool_exp!, $ttl: Int) @cached(ttl: $ttl) {order(id: 1) {id}} fragment spare on card {holder}`)),
+		try("what Hasura passes over",
+			admin(gql(`query ($unused: card_bool_exp!, $ttl: Int) @cached(ttl: $ttl) {order(id: 1) {id}} fragment spare on card {holder}`)),
 			result(`{"id":1}`)),
 		try("a replaced name is gone", admin(gql(`{orders_by_pk(id: 1) {id}}`)), invalid),
 		try("the table's name is gone", admin(gql(`{shop_order {id}}`)), invalid),
-		try("one name in both root types", admin(mutate(`order(id: 2) {id}`)), result(`{"id":2}`), stored("SELECT count(*) FROM shop_order", "2")),
+		try("one name in both root types", admin(mutate(`order(id: 2) {id}`)), result(`{"id":2}`),
+			stored("SELECT count(*) FROM shop_order", "2")),
 		try("another schema, and one to one", admin(gql(`{crm_profile {motto} customer_by_pk(id: 1) {profile {motto}}}`)),
 			data(`{"crm_profile":[{"motto":"onward"}],"customer_by_pk":{"profile":{"motto":"onward"}}}`)),
-		try("insertion order", admin(mutate(`insert_customer(objects: {id: 9, full_name: "D", email: "d", card: {data: {points: 3}}}) {affected_rows}`)),
+		try("insertion order",
+			admin(mutate(`insert_customer(objects: {id: 9, full_name: "D", email: "d", card: {data: {points: 3}}}) {affected_rows}`)),
 			affected(2), stored("SELECT holder, points FROM card", "9|3")),
 	)
 }
@@ -87,7 +96,8 @@ func importedRoles(t *testing.T, s, closed *site) {
 		try("admin in another case", emails.holding("Admin"), denied),
 		try("a role in another case", emails.holding("Buyer", "X-Hasura-User-Id", "1"), denied),
 		try("a header is no variable", emails.holding("buyer").with("X-Hasura-User-Id", "1"), fails("not-found")),
-		try("but it is beside the admin secret", admin(emails).with("X-Hasura-Role", "buyer").with("X-Hasura-User-Id", "2"), result(`[{"email":"bob@x"}]`)),
+		try("but it is beside the admin secret", admin(emails).with("X-Hasura-Role", "buyer").with("X-Hasura-User-Id", "2"),
+			result(`[{"email":"bob@x"}]`)),
 	)
 	closed.run(t, try("no unauthorized role", get("/api/customer"), status(http.StatusUnauthorized)))
 }
@@ -104,13 +114,17 @@ func importedReads(t *testing.T, s *site) {
 		try("no aggregates", buyer(gql(`{orders {lines_aggregate {aggregate {count}}}}`)), invalid),
 		try("no test of an aggregate", buyer(gql(`{orders(where: {lines_aggregate: {count: {predicate: {_gt: 1}}}}) {id}}`)), invalid),
 		try("but a sort by one", buyer(gql(`{orders(order_by: {lines_aggregate: {count: desc}}) {id}}`)), ids(1)),
-		try("the limit spares aggregates", gql(`{orders_aggregate(order_by: {id: desc}) {aggregate {count} nodes {id}}}`).holding("auditor"),
+		try("the limit spares aggregates",
+			gql(`{orders_aggregate(order_by: {id: desc}) {aggregate {count} nodes {id}}}`).holding("auditor"),
 			result(`{"aggregate":{"count":3},"nodes":[{"id":3},{"id":2}]}`)),
-		try("a count without columns", gql(`{orders_aggregate {aggregate {count}}}`).holding("counter"), result(`{"aggregate":{"count":2}}`)),
+		try("a count without columns", gql(`{orders_aggregate {aggregate {count}}}`).holding("counter"),
+			result(`{"aggregate":{"count":2}}`)),
 		try("cells of an inherited role", both(gql(`{customer(order_by: {id: asc}) {id email}}`)),
 			result(`[{"id":1,"email":"ann@x"},{"id":2,"email":null},{"id":3,"email":null}]`)),
-		try("are nullable", both(gql(`{__type(name: "customer") {fields {name type {kind}}}}`)), mentions(`{"name":"email","type":{"kind":"SCALAR"}}`)),
-		try("and their join columns still join", both(gql(`{order(id: 3) {open customer {id}}}`)), result(`{"open":null,"customer":{"id":2}}`)),
+		try("are nullable", both(gql(`{__type(name: "customer") {fields {name type {kind}}}}`)),
+			mentions(`{"name":"email","type":{"kind":"SCALAR"}}`)),
+		try("and their join columns still join", both(gql(`{order(id: 3) {open customer {id}}}`)),
+			result(`{"open":null,"customer":{"id":2}}`)),
 	)
 }
 
@@ -119,22 +133,37 @@ func importedWrites(t *testing.T, s *site) {
 	asBuyer := admin(remove).with("X-Hasura-Role", "buyer").with("X-Hasura-User-Id", "1")
 	const backend = "X-Hasura-Use-Backend-Only-Permissions"
 	s.run(t,
-		try("presets, and a nested key that the role may not write", buyer(mutate(`placeOrder(object: {id: 8, lines: {data: [{id: 8, unit_price: 1}]}}) {open}`)),
-			result(`{"open":true}`), stored("SELECT o.customer_id FROM shop_order o JOIN order_line l ON l.order_id = o.id WHERE l.id = 8 AND placed_on IS NOT NULL", "1")).on(postgresql),
-		try("which Hasura cannot nest on SQL Server", buyer(mutate(`placeOrder(object: {id: 8, lines: {data: [{id: 8, unit_price: 1}]}}) {open}`)), invalid).on(mssql),
-		try("a nested upsert on that key", buyer(mutate(`placeOrder(object: {id: 8, lines: {data: [{id: 8, unit_price: 1}], on_conflict: {constraint: one_price}}}) {id}`)),
+		try("presets, and a nested key that the role may not write",
+			buyer(mutate(`placeOrder(object: {id: 8, lines: {data: [{id: 8, unit_price: 1}]}}) {open}`)),
+			result(`{"open":true}`),
+			stored("SELECT o.customer_id FROM shop_order o JOIN order_line l ON l.order_id = o.id WHERE l.id = 8 AND placed_on IS NOT NULL",
+				"1")).on(postgresql),
+		try("which Hasura cannot nest on SQL Server",
+			buyer(mutate(`placeOrder(object: {id: 8, lines: {data: [{id: 8, unit_price: 1}]}}) {open}`)), invalid).on(mssql),
+		try("a nested upsert on that key",
+			buyer(
+				mutate(`placeOrder(object: {id: 8, lines: {data: [{id: 8, unit_price: 1}], on_conflict: {constraint: one_price}}}) {id}`)),
 			result(`{"id":8}`)).on(postgresql),
-		try("skipping a conflict needs no update", mutate(`insert_orders(objects: {id: 3}, on_conflict: {constraint: order_key, update_columns: []}) {affected_rows}`).holding("clerk"),
+		try("skipping a conflict needs no update",
+			mutate(`insert_orders(objects: {id: 3}, on_conflict: {constraint: order_key, update_columns: []}) {affected_rows}`).
+				holding("clerk"),
 			affected(0), unchanged).on(postgresql),
-		try("but changing it does", mutate(`insert_orders(objects: {id: 3}, on_conflict: {constraint: order_key, update_columns: [id]}) {affected_rows}`).holding("clerk"), invalid),
+		try("but changing it does",
+			mutate(`insert_orders(objects: {id: 3}, on_conflict: {constraint: order_key, update_columns: [id]}) {affected_rows}`).
+				holding("clerk"), invalid),
 		try("a check through a relationship", buyer(mutate(`placeOrder(object: {id: 8}) {id}`)), fails("permission-error")),
-		try("a row that leaves the select filter is returned", buyer(mutate(`update_orders_by_pk(pk_columns: {id: 1}, _set: {open: false}) {id open}`)),
+		try("a row that leaves the select filter is returned",
+			buyer(mutate(`update_orders_by_pk(pk_columns: {id: 1}, _set: {open: false}) {id open}`)),
 			result(`{"id":1,"open":false}`)),
-		try("and one outside it is updated", buyer(mutate(`update_orders(where: {open: {_eq: false}}, _set: {open: true}) {returning {id}}`)),
+		try("and one outside it is updated",
+			buyer(mutate(`update_orders(where: {open: {_eq: false}}, _set: {open: true}) {returning {id}}`)),
 			result(`{"returning":[{"id":2}]}`)),
-		try("validate_input leaves the permission out", mutate(`update_orders(where: {}, _set: {open: false}) {affected_rows}`).holding("auditor"), invalid),
-		try("and its heir's, though the other parent's is sound", mutate(`update_orders(where: {}, _set: {open: false}) {affected_rows}`).holding("both", "x-hasura-user-id", "1"), invalid),
-		try("a write that one parent has is inherited", mutate(`update_order_line(where: {id: {_eq: 1}}, _set: {unit_price: 1}) {affected_rows}`).holding("both"), affected(1)),
+		try("validate_input leaves the permission out",
+			mutate(`update_orders(where: {}, _set: {open: false}) {affected_rows}`).holding("auditor"), invalid),
+		try("and its heir's, though the other parent's is sound",
+			mutate(`update_orders(where: {}, _set: {open: false}) {affected_rows}`).holding("both", "x-hasura-user-id", "1"), invalid),
+		try("a write that one parent has is inherited",
+			mutate(`update_order_line(where: {id: {_eq: 1}}, _set: {unit_price: 1}) {affected_rows}`).holding("both"), affected(1)),
 		try("backend only", asBuyer.with(backend, "true"), affected(1)),
 		try("not without the header", asBuyer, invalid),
 		try("not with a token", buyer(remove).with(backend, "true"), invalid),
@@ -167,11 +196,13 @@ func importedNamespace(t *testing.T, s *site) {
 		} fragment more on P_shop_query_S {a_card_aggregate_z {aggregate {count}}}`)), data(`{
 			"first":{"__typename":"P_shop_query_S","a_orders_z":[{"__typename":"P_orders_S"}],"a_card_aggregate_z":{"aggregate":{"count":0}}},
 			"__typename":"query_root","shop":{"a_order_z":{"id":2}},"none":{}}`)),
-		try("a mutation", admin(mutate(`shop {a_insert_card_one_z(object: {holder: 1}) {holder} a_delete_card_z(where: {}) {affected_rows}}`)),
+		try("a mutation",
+			admin(mutate(`shop {a_insert_card_one_z(object: {holder: 1}) {holder} a_delete_card_z(where: {}) {affected_rows}}`)),
 			data(`{"shop":{"a_insert_card_one_z":{"holder":1},"a_delete_card_z":{"affected_rows":1}}}`)),
 		try("not outside it", admin(gql(`{a_orders_z {id}}`)), invalid),
 		try("no mutation in a query", admin(gql(`{shop {a_delete_card_z(where: {}) {affected_rows}}}`)), invalid),
-		try("an error's path", admin(gql(`{shop {a_orders_z(limit: -1) {id}}}`)), mentions("$.selectionSet.shop.selectionSet.a_orders_z.args.limit")),
+		try("an error's path", admin(gql(`{shop {a_orders_z(limit: -1) {id}}}`)),
+			mentions("$.selectionSet.shop.selectionSet.a_orders_z.args.limit")),
 		try("introspection", admin(gql(`{__schema {queryType {fields {name type {name fields {name}}}}}}`)),
 			part("data.__schema.queryType.fields.0.type.name", `"P_shop_query_S"`), mentions("a_customer_by_pk_z")),
 	)
@@ -179,13 +210,17 @@ func importedNamespace(t *testing.T, s *site) {
 
 func importedConvention(t *testing.T, s *site) {
 	s.run(t,
-		try("a query", admin(gql(`query ($w: OrderLineBoolExp = {unitPrice: {_isNull: false}}, $n: IntComparisonExp = {_gt: 5}, $o: OrderBy = DESC_NULLS_LAST) {
+		try("a query",
+			admin(
+				gql(
+					`query ($w: OrderLineBoolExp = {unitPrice: {_isNull: false}}, $n: IntComparisonExp = {_gt: 5}, $o: OrderBy = DESC_NULLS_LAST) {
 			orderLine(where: {_and: [$w, {unitPrice: $n}]}, orderBy: {orderId: $o}, distinctOn: orderId) {__typename unitPrice}
 			orderLineByPk(id: 1) {id} crmProfile {customerId}
 			orderLineAggregate {aggregate {varPop {orderId}}}
 			ordersAggregate(orderBy: {linesAggregate: {stddevPop: {unitPrice: DESC_NULLS_LAST}}}, limit: 1) {nodes {__typename open linesAggregate {aggregate {count}}}}
 		}`)), part("data.orderLine", `[{"__typename":"OrderLine","unitPrice":9},{"__typename":"OrderLine","unitPrice":7}]`),
-			part("data.ordersAggregate.nodes", `[{"__typename":"orders","open":true,"linesAggregate":{"aggregate":{"count":2}}}]`), mentions(`"varPop":{"orderId":0.8`)),
+			part("data.ordersAggregate.nodes", `[{"__typename":"orders","open":true,"linesAggregate":{"aggregate":{"count":2}}}]`),
+			mentions(`"varPop":{"orderId":0.8`)),
 		try("mutations", admin(mutate(`
 			updateOrderLineByPk(pkColumns: {id: 1}, _inc: {unitPrice: 1}) {unitPrice}
 			insertOrderLine(objects: {id: 2, orderId: 1, unitPrice: 1}, onConflict: {constraint: order_line_pkey, updateColumns: [unitPrice]}) {affectedRows}
@@ -203,10 +238,13 @@ func importedValues(t *testing.T, s *site) {
 	}
 	s, _ = newDatabase(t, s.engine, `CREATE TABLE block (hash bytea PRIMARY KEY, parents bytea[], tags text[], ids uuid[]);
 		CREATE TABLE pair (a int, b text); CREATE TABLE change (id int PRIMARY KEY, was pair); INSERT INTO change VALUES (1, '(1,x)'), (2, NULL);
-		INSERT INTO block VALUES ('\x0aff', '{"\\x01", NULL}', '{a,b}', NULL), ('\x', NULL, NULL, NULL)`).imported(t, `{tables: [{table: block}, {table: pair}, {table: change}]}`, nil)
+		INSERT INTO block VALUES ('\x0aff', '{"\\x01", NULL}', '{a,b}', NULL), ('\x', NULL, NULL, NULL)`).imported(t,
+		`{tables: [{table: block}, {table: pair}, {table: change}]}`, nil)
 	s.expect(t, admin(gql(`{block(order_by: {hash: desc}) {hash parents} block_by_pk(hash: "\\x0aff") {hash}}`)),
 		data(`{"block":[{"hash":"\\x0aff","parents":["\\x01",null]},{"hash":"\\x","parents":null}],"block_by_pk":{"hash":"\\x0aff"}}`))
-	s.expect(t, admin(gql(`query ($p: pair_scalar = "(1,x)") {pair {a} change(order_by: {id: asc}) {was} same: change(where: {was: {_eq: $p}}) {id}}`)),
+	s.expect(t,
+		admin(gql(
+			`query ($p: pair_scalar = "(1,x)") {pair {a} change(order_by: {id: asc}) {was} same: change(where: {was: {_eq: $p}}) {id}}`)),
 		data(`{"pair":[],"change":[{"was":{"a":1,"b":"x"}},{"was":null}],"same":[{"id":1}]}`))
 	for _, first := range []string{"/api/block?$first=1", "/api/change?$first=1&$orderby=was"} {
 		if got := s.pages(t, admin(get(first))); len(got) != 2 {
@@ -214,8 +252,11 @@ func importedValues(t *testing.T, s *site) {
 		}
 	}
 	for _, declared := range []string{"_text", "[String!]", "[String!]!", "[String]"} {
-		s.expect(t, admin(gqlWith(`query ($t: `+declared+`) {block(where: {tags: {_contains: $t}}) {tags}}`, `{"t":["a"]}`)), result(`[{"tags":["a","b"]}]`))
+		s.expect(t, admin(gqlWith(`query ($t: `+declared+`) {block(where: {tags: {_contains: $t}}) {tags}}`, `{"t":["a"]}`)),
+			result(`[{"tags":["a","b"]}]`))
 	}
-	s.expect(t, admin(gqlWith(`mutation ($i: [uuid!]) {update_block(where: {}, _set: {ids: $i}) {affected_rows}}`, `{"i":[]}`)), affected(2))
-	s.expect(t, admin(gqlWith(`query ($t: [Int!]) {block(where: {tags: {_contains: $t}}) {tags}}`, `{"t":[1]}`)), part("errors.0.extensions.code", `"validation-failed"`))
+	s.expect(t, admin(gqlWith(`mutation ($i: [uuid!]) {update_block(where: {}, _set: {ids: $i}) {affected_rows}}`, `{"i":[]}`)),
+		affected(2))
+	s.expect(t, admin(gqlWith(`query ($t: [Int!]) {block(where: {tags: {_contains: $t}}) {tags}}`, `{"t":[1]}`)),
+		part("errors.0.extensions.code", `"validation-failed"`))
 }

@@ -53,7 +53,9 @@ func officeMetadata(roles []*randomRole) (metadata string, heirs []*randomRole) 
 	var listed []object
 	for _, name := range officeNames {
 		toOne, toMany := officeRelationships(name)
-		tables[name] = object{"table": object{"schema": "$SCHEMA", "name": name}, "object_relationships": toOne, "array_relationships": toMany}
+		tables[name] = object{
+			"table": object{"schema": "$SCHEMA", "name": name}, "object_relationships": toOne, "array_relationships": toMany,
+		}
 		listed = append(listed, tables[name])
 	}
 	for _, r := range roles {
@@ -77,10 +79,16 @@ func officeMetadata(roles []*randomRole) (metadata string, heirs []*randomRole) 
 		if i%2 == 0 {
 			first = heirs[len(heirs)-1]
 		}
-		heir := &randomRole{name: fmt.Sprint("heir", i), docs: slices.Concat(first.docs, roles[i].docs), people: slices.Concat(first.people, roles[i].people)}
-		heirs, inherited = append(heirs, heir), append(inherited, object{"role_name": heir.name, "role_set": []string{first.name, roles[i].name}})
+		heir := &randomRole{
+			name: fmt.Sprint("heir", i), docs: slices.Concat(first.docs, roles[i].docs),
+			people: slices.Concat(first.people, roles[i].people),
+		}
+		heirs, inherited = append(heirs, heir), append(inherited,
+			object{"role_name": heir.name, "role_set": []string{first.name, roles[i].name}})
 	}
-	return encode(object{"version": 3, "sources": []object{{"name": "office", "kind": "$KIND", "tables": listed}}, "inherited_roles": inherited}), heirs
+	return encode(object{
+		"version": 3, "sources": []object{{"name": "office", "kind": "$KIND", "tables": listed}}, "inherited_roles": inherited,
+	}), heirs
 }
 
 // seenThrough returns SQL for a table as reads show it, and the columns that it has.
@@ -103,7 +111,8 @@ func seenThrough(table string, reads []randomRead) (sql string, columns []string
 	if table == "doc" {
 		cells = append(cells, "me.owner_id AS stored_owner")
 	}
-	return fmt.Sprintf("(SELECT %s FROM %s me WHERE %s)", strings.Join(cells, ", "), table, passing("id")), append([]string{"id"}, columns...)
+	return fmt.Sprintf("(SELECT %s FROM %s me WHERE %s)", strings.Join(cells, ", "), table,
+		passing("id")), append([]string{"id"}, columns...)
 }
 
 // asRows writes objects as store.rows writes rows.
@@ -112,7 +121,8 @@ func asRows(objects []any, columns ...string) []string {
 	for _, row := range objects {
 		cells := make([]string, len(columns))
 		for i, column := range columns {
-			if cells[i] = fmt.Sprint(row.(object)[column]); row.(object)[column] == nil {
+			cells[i] = fmt.Sprint(row.(object)[column])
+			if row.(object)[column] == nil {
 				cells[i] = "NULL"
 			}
 		}
@@ -203,7 +213,8 @@ func (o office) reads(t *testing.T, role *randomRole) {
 	all := o.rows(t, "SELECT id FROM "+docs+" d")
 	o.note("some rows", len(all) > 0 && len(all) < 20)
 	o.note("limited", len(all) > limit)
-	o.note("masked cells", o.query(t, fmt.Sprintf("SELECT count(*) FROM %s d JOIN doc s ON s.id = d.id WHERE d.%s IS NULL AND s.%[2]s IS NOT NULL", docs, column)) != "0")
+	o.note("masked cells", o.query(t,
+		fmt.Sprintf("SELECT count(*) FROM %s d JOIN doc s ON s.id = d.id WHERE d.%s IS NULL AND s.%[2]s IS NOT NULL", docs, column)) != "0")
 
 	a := send(gql(fmt.Sprintf(`{
 		all: doc(order_by: {id: asc}) {%[1]s}
@@ -217,20 +228,24 @@ func (o office) reads(t *testing.T, role *randomRole) {
 	check(a, asRows(a.list("data.all"), columns...), limit, "SELECT "+list+" FROM "+docs+" d ORDER BY id")
 	check(a, asRows(a.list("data.sorted"), "id"), limit, "SELECT id FROM "+docs+" d ORDER BY "+lastNull+", d.id + 0")
 	check(a, asRows(a.list("data.empty"), "id"), limit, "SELECT id FROM "+docs+" d WHERE "+column+" IS NULL ORDER BY id")
-	check(a, asRows(a.list("data.owned"), "id"), limit, "SELECT id FROM "+docs+" d WHERE stored_owner IN (SELECT id FROM "+people+" p) ORDER BY id")
+	check(a, asRows(a.list("data.owned"), "id"), limit,
+		"SELECT id FROM "+docs+" d WHERE stored_owner IN (SELECT id FROM "+people+" p) ORDER BY id")
 	check(a, asRows(a.list("data.owners"), "id"), 1000,
 		"SELECT id FROM "+people+" p WHERE id IN (SELECT stored_owner FROM "+docs+" d WHERE "+column+" IS NOT NULL) ORDER BY id")
 	check(a, asRows(a.list("data.first"), "id"), 1000, fmt.Sprintf(
-		"SELECT p.id FROM %s p LEFT JOIN %s d ON d.stored_owner = p.id GROUP BY p.id ORDER BY CASE WHEN max(d.%s) IS NULL THEN 1 ELSE 0 END, max(d.%[3]s) DESC, p.id",
+		"SELECT p.id FROM %s p LEFT JOIN %s d ON d.stored_owner = p.id GROUP BY p.id ORDER BY CASE WHEN max(d.%s) IS NULL THEN 1 ELSE 0 "+
+			"END, max(d.%[3]s) DESC, p.id",
 		people, docs, column))
 	if person := a.at("data.first.0.id"); person != nil {
-		check(a, asRows(a.list("data.first.0.docs"), columns...), limit, fmt.Sprint("SELECT ", list, " FROM ", docs, " d WHERE stored_owner = ", person, " ORDER BY id"))
+		check(a, asRows(a.list("data.first.0.docs"), columns...), limit,
+			fmt.Sprint("SELECT ", list, " FROM ", docs, " d WHERE stored_owner = ", person, " ORDER BY id"))
 	}
 
 	counting := gql(fmt.Sprintf(`{doc_aggregate(order_by: {id: asc}) {aggregate {count known: count(columns: %s)} nodes {id}}}`, column))
 	if aggregates {
 		a = send(counting)
-		check(a, asRows([]any{a.at("data.doc_aggregate.aggregate")}, "count", "known"), 1, "SELECT count(*), count("+column+") FROM "+docs+" d")
+		check(a, asRows([]any{a.at("data.doc_aggregate.aggregate")}, "count", "known"), 1,
+			"SELECT count(*), count("+column+") FROM "+docs+" d")
 		check(a, asRows(a.list("data.doc_aggregate.nodes"), "id"), limit, "SELECT id FROM "+docs+" d ORDER BY id")
 	} else {
 		o.expect(t, counting.holding(role.name, o.session()...), invalid)
@@ -239,7 +254,8 @@ func (o office) reads(t *testing.T, role *randomRole) {
 
 	// Pages reach every row, as offsets do, and their cursors go by the cells as the role sees them.
 	paged := get("/api/doc?$first=4&$orderby="+column).holding(role.name, o.session()...)
-	check(answer{request: paged}, asRows(o.pages(t, paged), columns...), 1000, "SELECT "+list+" FROM "+docs+" d ORDER BY "+column+", d.id + 0")
+	check(answer{request: paged}, asRows(o.pages(t, paged), columns...), 1000,
+		"SELECT "+list+" FROM "+docs+" d ORDER BY "+column+", d.id + 0")
 }
 
 func (o office) writes(t *testing.T, role *randomRole) {
@@ -269,7 +285,8 @@ func (o office) writes(t *testing.T, role *randomRole) {
 	score, bound := o.IntN(6), o.IntN(20)
 	where := fmt.Sprintf("where: {id: {_lte: %d}}", bound)
 	ids := matching(fmt.Sprintf("id <= %d AND %s", bound, role.updated.sql))
-	try(fmt.Sprintf("update_doc(%s, _set: {score: %d})", where, score), fmt.Sprint("UPDATE doc SET score = ", score, " WHERE id IN ", ids), ids, role.updateCheck)
+	try(fmt.Sprintf("update_doc(%s, _set: {score: %d})", where, score), fmt.Sprint("UPDATE doc SET score = ", score, " WHERE id IN ", ids),
+		ids, role.updateCheck)
 	ids = matching(fmt.Sprintf("id <= %d AND %s", bound, role.deleted.sql))
 	try("delete_doc("+where+")", "DELETE FROM doc WHERE id IN "+ids, ids, rule{sql: "1 = 1"})
 
@@ -279,6 +296,7 @@ func (o office) writes(t *testing.T, role *randomRole) {
 		owner = o.IntN(6)
 		given += fmt.Sprint(", owner_id: ", owner)
 	}
-	try("insert_doc(objects: {"+given+"})", fmt.Sprintf("INSERT INTO doc (id, owner_id, org_id, title, score) VALUES (50, %d, %d, '%s', %d)", owner, org, title, score),
+	try("insert_doc(objects: {"+given+"})",
+		fmt.Sprintf("INSERT INTO doc (id, owner_id, org_id, title, score) VALUES (50, %d, %d, '%s', %d)", owner, org, title, score),
 		"(50, -1)", role.insertCheck)
 }

@@ -29,7 +29,8 @@ CREATE TABLE share (doc_id int NOT NULL, person_id int NOT NULL, grade int)`
 var (
 	officeNames  = []string{"org", "person", "doc", "share"}
 	officeTables = map[string]ruleTable{
-		"org": {[]string{"id", "tier"}, []string{"name"}, []ruleRelationship{{"people", "person", "id", "org_id"}, {"docs", "doc", "id", "org_id"}}},
+		"org": {[]string{"id", "tier"}, []string{"name"},
+			[]ruleRelationship{{"people", "person", "id", "org_id"}, {"docs", "doc", "id", "org_id"}}},
 		"person": {[]string{"id", "org_id", "boss_id", "grade"}, []string{"name"}, []ruleRelationship{
 			{"org", "org", "org_id", "id"}, {"boss", "person", "boss_id", "id"}, {"docs", "doc", "id", "owner_id"},
 		}},
@@ -49,11 +50,14 @@ func officeRelationships(table string) (toOne, toMany []object) {
 	}
 	switch table {
 	case "org":
-		return nil, []object{by("people", key(object{"table": "person", "column": "org_id"})), by("docs", key(object{"table": "doc", "columns": []string{"org_id"}}))}
+		return nil, []object{by("people", key(object{"table": "person", "column": "org_id"})),
+			by("docs", key(object{"table": "doc", "columns": []string{"org_id"}}))}
 	case "person":
-		return []object{by("org", key("org_id")), by("boss", manual("person", "boss_id", "id"))}, []object{by("docs", key(object{"table": "doc", "column": "owner_id"}))}
+		return []object{by("org", key("org_id")),
+			by("boss", manual("person", "boss_id", "id"))}, []object{by("docs", key(object{"table": "doc", "column": "owner_id"}))}
 	case "doc":
-		return []object{by("owner", key([]string{"owner_id"})), by("org", key("org_id"))}, []object{by("shares", manual("share", "id", "doc_id"))}
+		return []object{by("owner", key([]string{"owner_id"})),
+			by("org", key("org_id"))}, []object{by("shares", manual("share", "id", "doc_id"))}
 	default:
 		return []object{by("person", manual("person", "person_id", "id"))}, nil
 	}
@@ -77,7 +81,8 @@ func newRuleMaker(seed uint64, postgres bool) *ruleMaker {
 
 func (m *ruleMaker) session() []string {
 	teams := strings.ReplaceAll(strings.Trim(fmt.Sprint(m.teams), "[]"), " ", ",")
-	return []string{"X-Hasura-User-Id", fmt.Sprint(m.user), "x-hasura-teams", "{" + teams + "}", "x-hasura-word", m.word, "x-hasura-keys", `{a,"b"}`}
+	return []string{"X-Hasura-User-Id", fmt.Sprint(m.user), "x-hasura-teams", "{" + teams + "}", "x-hasura-word", m.word,
+		"x-hasura-keys", `{a,"b"}`}
 }
 
 // spelt gives an operator either of its marks.
@@ -105,15 +110,19 @@ func (m *ruleMaker) rule(table, row, own string, depth int) rule {
 		return rule{object{m.spelt("and"): []object{a.metadata, b.metadata}}, "(" + a.sql + " AND " + b.sql + ")"}
 	case 4:
 		target := oneOf(m.generator, officeNames...)
-		mine, theirs, a := oneOf(m.generator, officeTables[own].numbers...), oneOf(m.generator, officeTables[target].numbers...), inner(target, other)
+		mine, theirs, a := oneOf(m.generator, officeTables[own].numbers...), oneOf(m.generator, officeTables[target].numbers...),
+			inner(target, other)
 		return rule{
-			object{"_exists": object{"_table": target, "_where": object{"_and": []object{a.metadata}, theirs: object{"_ceq": []string{"$", mine}}}}},
+			object{"_exists": object{
+				"_table": target, "_where": object{"_and": []object{a.metadata}, theirs: object{"_ceq": []string{"$", mine}}},
+			}},
 			fmt.Sprintf("EXISTS (SELECT 1 FROM %s %s WHERE %[2]s.%s = me.%s AND %s)", target, other, theirs, mine, a.sql),
 		}
 	default:
 		r := oneOf(m.generator, officeTables[table].relationships...)
 		a := m.rule(r.target, other, own, depth-1)
-		return rule{object{r.name: a.metadata}, fmt.Sprintf("EXISTS (SELECT 1 FROM %s %s WHERE %[2]s.%s = %s.%s AND %s)", r.target, other, r.to, row, r.from, a.sql)}
+		return rule{object{r.name: a.metadata},
+			fmt.Sprintf("EXISTS (SELECT 1 FROM %s %s WHERE %[2]s.%s = %s.%s AND %s)", r.target, other, r.to, row, r.from, a.sql)}
 	}
 }
 
@@ -123,11 +132,13 @@ func (m *ruleMaker) test(table, row, own string) rule {
 	on := func(operator string, operand any, sql string) rule {
 		return rule{object{column: object{m.spelt(operator): operand}}, strings.ReplaceAll(sql, "#", row+"."+column)}
 	}
-	comparison := oneOf(m.generator, [][2]string{{"eq", "="}, {"neq", "<>"}, {"ne", "<>"}, {"gt", ">"}, {"gte", ">="}, {"lt", "<"}, {"lte", "<="}}...)
+	comparison := oneOf(m.generator,
+		[][2]string{{"eq", "="}, {"neq", "<>"}, {"ne", "<>"}, {"gt", ">"}, {"gte", ">="}, {"lt", "<"}, {"lte", "<="}}...)
 	name, sign, n := comparison[0], " "+comparison[1]+" ", m.IntN(6)
 	switch choice := m.IntN(14); {
 	case choice == 0:
-		return oneOf(m.generator, rule{object{}, "1 = 1"}, rule{object{"_or": []object{}}, "1 = 0"}, rule{object{column: n}, fmt.Sprint(row, ".", column, " = ", n)})
+		return oneOf(m.generator, rule{object{}, "1 = 1"}, rule{object{"_or": []object{}}, "1 = 0"},
+			rule{object{column: n}, fmt.Sprint(row, ".", column, " = ", n)})
 	case choice == 1:
 		// Hasura keeps the comparison with NULL beside the test for it.
 		return oneOf(m.generator, on("is_null", true, "# IS NULL"), on("is_null", false, "# IS NOT NULL"), on("gt", nil, "# > NULL"),
@@ -137,23 +148,28 @@ func (m *ruleMaker) test(table, row, own string) rule {
 	case choice == 4:
 		sibling := oneOf(m.generator, t.numbers...)
 		mine := oneOf(m.generator, officeTables[own].numbers...)
-		return oneOf(m.generator, on("c"+name, sibling, "#"+sign+row+"."+sibling), on("c"+name, []string{sibling}, "#"+sign+row+"."+sibling),
+		return oneOf(m.generator, on("c"+name, sibling, "#"+sign+row+"."+sibling),
+			on("c"+name, []string{sibling}, "#"+sign+row+"."+sibling),
 			on("c"+name, []string{"$", mine}, "#"+sign+"me."+mine))
 	case choice <= 7:
 		operand, sql := m.list(n)
 		return oneOf(m.generator, on("in", operand, sql), on("nin", operand, "NOT ("+sql+")"))
 	case choice == 8 && m.postgres && table == "doc":
 		column = "meta"
-		return oneOf(m.generator, on("contains", object{"a": 1}, `# @> '{"a": 1}'`), on("contained_in", object{"a": 1, "b": 1}, `# <@ '{"a": 1, "b": 1}'`),
-			on("has_key", "x-hasura-word", "jsonb_exists(#, '"+m.word+"')"), on("has_keys_any", []string{"c", "b"}, "jsonb_exists_any(#, '{c,b}')"),
-			on("has_keys_all", "x-hasura-keys", "jsonb_exists_all(#, '{a,b}')"), on("has_keys_any", []string{}, "jsonb_exists_any(#, '{}')"),
+		return oneOf(m.generator, on("contains", object{"a": 1}, `# @> '{"a": 1}'`),
+			on("contained_in", object{"a": 1, "b": 1}, `# <@ '{"a": 1, "b": 1}'`),
+			on("has_key", "x-hasura-word", "jsonb_exists(#, '"+m.word+"')"),
+			on("has_keys_any", []string{"c", "b"}, "jsonb_exists_any(#, '{c,b}')"),
+			on("has_keys_all", "x-hasura-keys", "jsonb_exists_all(#, '{a,b}')"),
+			on("has_keys_any", []string{}, "jsonb_exists_any(#, '{}')"),
 			on("cast", object{"String": object{"_like": "%2%"}}, "#::text LIKE '%2%'"))
 	case choice <= 10 && t.texts != nil:
 		column = t.texts[0]
 		word := oneOf(m.generator, words...)
 		tests := []rule{
 			on(name, word, "#"+sign+sqlLiteral(word)), on(name, "X-HASURA-WORD", "#"+sign+sqlLiteral(m.word)),
-			on("like", word+"%", fmt.Sprintf("LEFT(#, %d) = '%s'", len(word), word)), on("nlike", "_"+word, "SUBSTRING(#, 2, 20) <> "+sqlLiteral(word)),
+			on("like", word+"%", fmt.Sprintf("LEFT(#, %d) = '%s'", len(word), word)),
+			on("nlike", "_"+word, "SUBSTRING(#, 2, 20) <> "+sqlLiteral(word)),
 			on("like", "x-hasura-word", "# = "+sqlLiteral(m.word)),
 		}
 		if upper := strings.ToUpper(word); m.postgres {
@@ -208,7 +224,8 @@ func (m *ruleMaker) officeRows() (docs, others string) {
 	return "DELETE FROM doc;\n" + insert("doc", 20, func(id int) []string {
 		cells := []string{fmt.Sprint(id), number(), number(), word(), number(), number()}
 		if m.postgres {
-			cells = append(cells, oneOf(m.generator, `'{"a": 1}'`, `'{"a": 2, "b": 1}'`, `'{"ab": 2}'`, `'{"a": 1, "b": 1, "c": 0}'`, "NULL"))
+			cells = append(cells, oneOf(m.generator, `'{"a": 1}'`, `'{"a": 2, "b": 1}'`, `'{"ab": 2}'`,
+				`'{"a": 1, "b": 1, "c": 0}'`, "NULL"))
 		}
 		return cells
 	}), others

@@ -47,7 +47,8 @@ func gauges(t *testing.T, e *engine, ofDatabase, ofLogin []string) *site {
 func TestTheLoginsSettingsChangeNoAnswer(t *testing.T) {
 	t.Parallel()
 	odd := []string{
-		"timezone = 'Asia/Kolkata'", "datestyle = 'SQL, DMY'", "intervalstyle = sql_standard", "extra_float_digits = -5", "bytea_output = escape",
+		"timezone = 'Asia/Kolkata'", "datestyle = 'SQL, DMY'", "intervalstyle = sql_standard", "extra_float_digits = -5",
+		"bytea_output = escape",
 		"array_nulls = off", "xmloption = document", "lc_monetary = 'POSIX'", `search_path = trap, "App, Inc", pg_catalog`,
 	}
 	onPostgreSQL(t, func(t *testing.T, e *engine) {
@@ -56,7 +57,8 @@ func TestTheLoginsSettingsChangeNoAnswer(t *testing.T) {
 		for range 2 { // the second time, each follows a session's cleaning
 			for _, r := range []request{
 				get("/api/gauge?$orderby=f&$first=1"), get("/api/gauge_day"), get("/api/gauge?$filter=tolower('A') eq 'a' and f gt 0.3"),
-				gql(`{gauge_aggregate {aggregate {sum {f took fee} max {at}}}}`), put("/api/gauge/id/1", row), patch("/api/gauge/id/1", `{"span":"[2024-01-02 03:04:05,)"}`),
+				gql(`{gauge_aggregate {aggregate {sum {f took fee} max {at}}}}`), put("/api/gauge/id/1", row),
+				patch("/api/gauge/id/1", `{"span":"[2024-01-02 03:04:05,)"}`),
 				post("/procedures/first_gauge", `{}`), post("/procedures/third", `{"f":1,"at":"2024-01-02T03:04:05Z"}`),
 			} {
 				expected := plain.expect(t, r, lacks(`"error`))
@@ -70,7 +72,8 @@ func TestTheLoginsSettingsChangeNoAnswer(t *testing.T) {
 func TestTheDatabasesSettingsStand(t *testing.T) {
 	t.Parallel()
 	onPostgreSQL(t, func(t *testing.T, e *engine) {
-		s := gauges(t, e, []string{"timezone = 'Europe/Berlin'", "intervalstyle = iso_8601", "datestyle = German", "extra_float_digits = 0"},
+		s := gauges(t, e, []string{"timezone = 'Europe/Berlin'", "intervalstyle = iso_8601", "datestyle = German",
+			"extra_float_digits = 0"},
 			[]string{"timezone = 'America/Lima'"})
 		gauges(t, e, []string{"timezone = 'Asia/Dubai'"}, []string{"intervalstyle = sql_standard"}) // another database's count for nothing
 		s.expect(t, get("/api/gauge/id/1?$select=f,at,took,days"),
@@ -82,7 +85,8 @@ func TestTheDatabasesSettingsStand(t *testing.T) {
 		wantRemarks(t, built.Warnings.Error(), "requests run in Europe/Berlin")
 
 		chosen := s.with(t, object{
-			"data-source.connection-string": withOption(t, s.address(t), "timezone", "Asia/Tokyo"), "entities": object{"gauge": object{"source": "gauge"}},
+			"data-source.connection-string": withOption(t, s.address(t), "timezone", "Asia/Tokyo"),
+			"entities":                      object{"gauge": object{"source": "gauge"}},
 		})
 		chosen.expect(t, get("/api/gauge/id/1?$select=at"), rows(`[{"at":"2024-01-03T08:04:05+09:00"}]`))
 	})

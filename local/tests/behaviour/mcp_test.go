@@ -33,18 +33,23 @@ func gives(path, expected string) want {
 
 // toolFails wants a tool's error of a type, with some words in it, that changed nothing.
 func toolFails(errorType string, words ...string) want {
-	return all(status(http.StatusOK), part("result.isError", "true"), mentions(append(words, `\"type\":\"`+errorType+`\"`)...), wroteNothing)
+	return all(status(http.StatusOK), part("result.isError", "true"), mentions(append(words, `\"type\":\"`+errorType+`\"`)...),
+		wroteNothing)
 }
 
 func offers(names ...string) want {
-	return that(fmt.Sprint("the tools ", names), func(a answer) bool { return fmt.Sprint(pluck(a.list("result.tools"), "name")) == fmt.Sprint(names) })
+	return that(fmt.Sprint("the tools ", names), func(a answer) bool {
+		return fmt.Sprint(pluck(a.list("result.tools"), "name")) == fmt.Sprint(names)
+	})
 }
 
 func TestMCP(t *testing.T) { onLibrary(t, mcpTools) }
 
 func mcpTools(t *testing.T, s *site) {
 	s.run(t, try("off by default", rpc("tools/list", "{}"), badRequest))
-	s = s.withMCP(t, object{"entities.AddTag.mcp.custom-tool": true, "entities.ClearLog.mcp.custom-tool": true, "entities.printing.mcp": false})
+	s = s.withMCP(t, object{
+		"entities.AddTag.mcp.custom-tool": true, "entities.ClearLog.mcp.custom-tool": true, "entities.printing.mcp": false,
+	})
 	for name, topic := range map[string]func(*testing.T, *site){
 		"describing": mcpDescribing, "reading": mcpReading, "aggregating": mcpAggregating, "writing": mcpWriting, "calling": mcpCalling,
 		"protocol": mcpProtocol, "signing in": mcpSigningIn, "secrecy": mcpLeaks,
@@ -62,8 +67,10 @@ func mcpDescribing(t *testing.T, s *site) {
 			gives("entities.0.relationships", `[{"name":"notes","entity":"note","cardinality":"many"}]`)),
 		try("a procedure", tool("describe_entities", `{"entities":["BooksByBoris"]}`), gives("entities.0.permissions", `["EXECUTE"]`),
 			gives("entities.0.parameters.0.default", "2"), gives("entities.0.parameters.0.required", "false")),
-		try("names alone", tool("describe_entities", `{"entities":["tag"],"nameOnly":true}`), gives("entities", `[{"name":"tag","description":""}]`)),
-		try("only what the role may use", tool("describe_entities", "{}"), mentions("edition"), lacks("note", "ClearLog", `"name":"printing"`)),
+		try("names alone", tool("describe_entities", `{"entities":["tag"],"nameOnly":true}`),
+			gives("entities", `[{"name":"tag","description":""}]`)),
+		try("only what the role may use", tool("describe_entities", "{}"), mentions("edition"),
+			lacks("note", "ClearLog", `"name":"printing"`)),
 		try("a slip", tool("describe_entities", `{"entities":["boook"]}`), toolFails("EntityNotFound"), suggests("book")),
 		try("a closed entity", tool("read_records", `{"entity":"printing"}`), toolFails("ToolDisabled")),
 	)
@@ -74,9 +81,12 @@ func mcpDescribing(t *testing.T, s *site) {
 		try("a reader's tools", rpc("tools/list", "{}"), offers("aggregate_records", "describe_entities", "read_records"),
 			part("result.tools.2.annotations.readOnlyHint", "true"), part("result.tools.2.annotations.openWorldHint", "false")),
 		try("a writer's tools", rpc("tools/list", "{}").as("editor"), offers("create_record", "describe_entities")),
-		try("a tool that is not offered says why", tool("delete_record", `{"entity":"tag","keys":{"id":3}}`), toolFails("PermissionDenied")),
+		try("a tool that is not offered says why", tool("delete_record", `{"entity":"tag","keys":{"id":3}}`),
+			toolFails("PermissionDenied")),
 	)
-	s.withMCP(t, object{"entities": reader, "runtime.mcp.dml-tools": object{"read-records": false, "aggregate-records": object{"enabled": false}}}).run(t,
+	s.withMCP(t, object{
+		"entities": reader, "runtime.mcp.dml-tools": object{"read-records": false, "aggregate-records": object{"enabled": false}},
+	}).run(t,
 		try("tools that are turned off", rpc("tools/list", "{}"), offers("describe_entities")),
 		try("and a call of one", tool("read_records", `{"entity":"tag"}`), toolFails("ToolDisabled")),
 	)
@@ -84,14 +94,21 @@ func mcpDescribing(t *testing.T, s *site) {
 
 func mcpReading(t *testing.T, s *site) {
 	s.run(t,
-		try("select, filter and sort", tool("read_records", `{"entity":"book","select":"id,price","filter":"pages ge 200","orderby":["price desc","id desc"]}`),
-			gives("result", `{"value":[{"id":4,"price":20.00},{"id":2,"price":20.00},{"id":5,"price":8.00}]}`), gives("entity", `"book"`), mentions("20.00")),
-		try("related rows", tool("read_records", `{"entity":"book","select":"id","filter":"id eq 3","expand":"author($select=name)","first":null}`),
+		try("select, filter and sort",
+			tool("read_records", `{"entity":"book","select":"id,price","filter":"pages ge 200","orderby":["price desc","id desc"]}`),
+			gives("result", `{"value":[{"id":4,"price":20.00},{"id":2,"price":20.00},{"id":5,"price":8.00}]}`), gives("entity", `"book"`),
+			mentions("20.00")),
+		try("related rows", tool("read_records",
+			`{"entity":"book","select":"id","filter":"id eq 3","expand":"author($select=name)","first":null}`),
 			gives("result.value", `[{"id":3,"author":{"name":"Boris"}}]`)),
-		try("a slip in a field", tool("read_records", `{"entity":"book","filter":"titel eq 'a'"}`), toolFails("BadRequest"), suggests("title")),
-		try("a slip in an argument", tool("read_records", `{"entity":"book","filtre":"id eq 1"}`), toolFails("InvalidArguments"), suggests("filter")),
-		try("an argument of the wrong type", tool("read_records", `{"entity":"book","first":"two"}`), toolFails("InvalidArguments", "whole number")),
-		try("a faulty cursor", tool("read_records", `{"entity":"book","after":"x"}`), toolFails("BadRequest", "'after'"), lacks("nextLink")),
+		try("a slip in a field", tool("read_records", `{"entity":"book","filter":"titel eq 'a'"}`), toolFails("BadRequest"),
+			suggests("title")),
+		try("a slip in an argument", tool("read_records", `{"entity":"book","filtre":"id eq 1"}`), toolFails("InvalidArguments"),
+			suggests("filter")),
+		try("an argument of the wrong type", tool("read_records", `{"entity":"book","first":"two"}`),
+			toolFails("InvalidArguments", "whole number")),
+		try("a faulty cursor", tool("read_records", `{"entity":"book","after":"x"}`), toolFails("BadRequest", "'after'"),
+			lacks("nextLink")),
 		try("no entity", tool("read_records", `{}`), toolFails("InvalidArguments", "entity")),
 		try("a procedure", tool("read_records", `{"entity":"AddTag"}`), toolFails("InvalidEntity", "execute_entity")),
 	)
@@ -152,14 +169,17 @@ func mcpWriting(t *testing.T, s *site) {
 	s.run(t,
 		try("create", tool("create_record", `{"entity":"stock","data":{"id":4,"sku":"D"}}`),
 			gives("result.value", `[{"id":4,"sku":"D","name":null,"quantity":7,"shelf":"dock"}]`), stockRow(4, "D|NULL|7|dock")),
-		try("create without a required field", tool("create_record", `{"entity":"stock","data":{"id":4}}`), toolFails("ValidationFailed", "sku")),
+		try("create without a required field", tool("create_record", `{"entity":"stock","data":{"id":4}}`),
+			toolFails("ValidationFailed", "sku")),
 		try("create a duplicate", tool("create_record", `{"entity":"stock","data":{"id":1,"sku":"D"}}`), toolFails("DatabaseError")),
-		try("create past a check", tool("create_record", `{"entity":"note","data":{"id":9,"title":"x","stars":6}}`).as("member"), toolFails("PermissionDenied")),
+		try("create past a check", tool("create_record", `{"entity":"note","data":{"id":9,"title":"x","stars":6}}`).as("member"),
+			toolFails("PermissionDenied")),
 		try("create unseen", tool("create_record", `{"entity":"note","data":{"id":9,"owner":"ann","title":"x"}}`).as("submitter"),
 			gives("result.value", "[]"), stored("SELECT title FROM note WHERE id = 9", "x")),
 		try("update", tool("update_record", `{"entity":"stock","keys":{"id":1},"fields":{"quantity":1}}`),
 			gives("result", `{"id":1,"sku":"A","name":"Anvil","quantity":1,"shelf":"north"}`), stockRow(2, "B|Bolt|20|north")),
-		try("update never inserts", tool("update_record", `{"entity":"tag","keys":{"id":9},"fields":{"label":"x"}}`), toolFails("InvalidArguments", "id=9")),
+		try("update never inserts", tool("update_record", `{"entity":"tag","keys":{"id":9},"fields":{"label":"x"}}`),
+			toolFails("InvalidArguments", "id=9")),
 		try("update by half a key", tool("update_record", `{"entity":"edition","keys":{"book_id":1},"fields":{"copies":0}}`),
 			toolFails("InvalidArguments", "book_id, seq")),
 		try("delete", tool("delete_record", `{"entity":"edition","keys":{"seq":1,"book_id":1}}`),
@@ -169,26 +189,32 @@ func mcpWriting(t *testing.T, s *site) {
 		try("delete by another field", tool("delete_record", `{"entity":"tag","keys":{"label":"unused"}}`), toolFails("InvalidArguments")),
 		try("delete from a keyless table", tool("delete_record", `{"entity":"event_log","keys":{}}`), toolFails("InvalidEntity")),
 		try("an answer that cannot be delivered undoes the write",
-			tool("create_record", `{"entity":"document","data":{"id":1,"body":["`+strings.Repeat("x", 3500<<10)+`"]}}`), toolFails("BadRequest")),
+			tool("create_record", `{"entity":"document","data":{"id":1,"body":["`+strings.Repeat("x", 3500<<10)+`"]}}`),
+			toolFails("BadRequest")),
 	)
 	s.scenario(t, "a row is sent back", func(t *testing.T) {
-		id := encode(s.expect(t, tool("create_record", `{"entity":"ticket","data":{"subject":"old"}}`)).at(toolResult + ".result.value.0.id"))
+		id := encode(s.expect(t, tool("create_record", `{"entity":"ticket","data":{"subject":"old"}}`)).
+			at(toolResult + ".result.value.0.id"))
 		sendBack := func(fields string) request {
 			return tool("update_record", `{"entity":"ticket","keys":{"id":`+id+`},"fields":{`+fields+`}}`)
 		}
-		s.expect(t, sendBack(`"id":`+id+`,"subject":"new","priority":4,"doubled":6`), gives("result", `{"id":`+id+`,"subject":"new","priority":4,"doubled":8}`))
+		s.expect(t, sendBack(`"id":`+id+`,"subject":"new","priority":4,"doubled":6`),
+			gives("result", `{"id":`+id+`,"subject":"new","priority":4,"doubled":8}`))
 		s.expect(t, sendBack(`"subject":"stale","doubled":6`), mentions("InvalidArguments", "values of doubled"))
-		s.expect(t, sendBack(`"subject":"moved","id":-1`), mentions("InvalidArguments", "values of id"), stored("SELECT subject FROM ticket", "new"))
+		s.expect(t, sendBack(`"subject":"moved","id":-1`), mentions("InvalidArguments", "values of id"),
+			stored("SELECT subject FROM ticket", "new"))
 	})
 	s.withMCP(t, object{"entities.event_log.source": object{"object": "event_log", "key-fields": []string{"severity"}}}).run(t,
-		try("a key that several rows have", tool("delete_record", `{"entity":"event_log","keys":{"severity":1}}`), toolFails("InvalidArguments", "several")))
+		try("a key that several rows have", tool("delete_record", `{"entity":"event_log","keys":{"severity":1}}`),
+			toolFails("InvalidArguments", "several")))
 }
 
 func mcpCalling(t *testing.T, s *site) {
 	s.run(t,
 		try("a call", tool("execute_entity", `{"entity":"BooksByBoris","parameters":{"max_rows":1}}`),
 			gives("value", `{"value":[{"id":3,"title":"Cats 100% [new]"}]}`), gives("parameters", `{"max_rows":1}`)),
-		try("a slip", tool("execute_entity", `{"entity":"BooksByBoris","parameters":{"max_row":1}}`), toolFails("InvalidArguments"), suggests("max_rows")),
+		try("a slip", tool("execute_entity", `{"entity":"BooksByBoris","parameters":{"max_row":1}}`), toolFails("InvalidArguments"),
+			suggests("max_rows")),
 		try("a table", tool("execute_entity", `{"entity":"tag"}`), toolFails("InvalidEntity")),
 		try("a procedure's own tool", tool("add_tag", `{"tag_id":4,"tag_label":"new"}`),
 			gives("value.output", `{"total":4}`), stored("SELECT label FROM tag WHERE id = 4", "new")),
@@ -196,7 +222,8 @@ func mcpCalling(t *testing.T, s *site) {
 		try("its listing", rpc("tools/list", "{}"), part("result.tools.0.name", `"add_tag"`), lacks("clear_log"),
 			part("result.tools.0.inputSchema.properties.tag_id.type", `"integer"`)),
 		try("another role's tool is unknown", tool("clear_log", "{}"), part("error.code", "-32602"), unchanged),
-		try("but not to that role", tool("clear_log", "{}").as("editor"), gives("entity", `"ClearLog"`), stored("SELECT count(*) FROM event_log", "0")),
+		try("but not to that role", tool("clear_log", "{}").as("editor"), gives("entity", `"ClearLog"`),
+			stored("SELECT count(*) FROM event_log", "0")),
 		try("a long result says so", tool("execute_entity", `{"entity":"CountTo","parameters":{"n":1500}}`), gives("more", "true"),
 			that("1,000 rows", func(a answer) bool { return len(a.list(toolResult+".value.value")) == 1000 })).on(postgresql),
 	)

@@ -24,7 +24,8 @@ func TestODataIdsCanBeFetched(t *testing.T) {
 		}
 		s := newSite(t, e, schema{script: script, config: object{"entities": entities, "runtime.odata.enabled": true}})
 		for name := range entities {
-			list := s.expect(t, get("/odata/"+name).with("Accept", "application/json;odata.metadata=full"), status(200), mentions("@odata.id"))
+			list := s.expect(t, get("/odata/"+name).with("Accept", "application/json;odata.metadata=full"), status(200),
+				mentions("@odata.id"))
 			for _, item := range list.list("value") {
 				row, _ := item.(object)
 				s.expect(t, follow(t, fmt.Sprint(row["@odata.id"])), status(200), part("n", encode(row["n"])))

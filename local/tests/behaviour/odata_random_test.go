@@ -25,7 +25,8 @@ func (g twins) same(format string, n int) twin {
 func (g twins) integer(depth int) twin {
 	if depth == 0 {
 		return g.of(twin{"pages", "b.pages"}, twin{"id", "b.id"}, twin{"author_id", "b.author_id"}, twin{"author/mentor_id", "a.mentor_id"},
-			twin{"length(title)", g.pick("length", "LEN") + "(b.title)"}, twin{"month(published)", g.pick("extract(month FROM b.published_on)::int", "MONTH(b.published_on)")},
+			twin{"length(title)", g.pick("length", "LEN") + "(b.title)"},
+			twin{"month(published)", g.pick("extract(month FROM b.published_on)::int", "MONTH(b.published_on)")},
 			twin{"editions/$count", "(SELECT COUNT(*) FROM edition e WHERE e.book_id = b.id)"}, g.same("%d", g.IntN(7)))
 	}
 	left, right := g.integer(depth-1), g.integer(g.IntN(depth))
@@ -33,7 +34,8 @@ func (g twins) integer(depth int) twin {
 	if operator.odata == "div" || operator.odata == "mod" {
 		right = g.same("%d", []int{2, 3, -2}[g.IntN(3)])
 	}
-	return twin{"(" + left.odata + " " + operator.odata + " " + right.odata + ")", "(" + left.sql + " " + operator.sql + " " + right.sql + ")"}
+	return twin{"(" + left.odata + " " + operator.odata + " " + right.odata + ")",
+		"(" + left.sql + " " + operator.sql + " " + right.sql + ")"}
 }
 
 func (g twins) text() twin {
@@ -48,7 +50,8 @@ func (g twins) compared(left, right twin) twin {
 	if strings.Contains(operator.sql, "=") {
 		holds += " OR " + left.sql + " IS NULL AND " + right.sql + " IS NULL"
 	}
-	return twin{left.odata + " " + operator.odata + " " + right.odata, "CASE WHEN " + holds + " THEN 'eq' ELSE 'ne' END = '" + map[bool]string{true: "ne", false: "eq"}[operator.odata == "ne"] + "'"}
+	return twin{left.odata + " " + operator.odata + " " + right.odata,
+		"CASE WHEN " + holds + " THEN 'eq' ELSE 'ne' END = '" + map[bool]string{true: "ne", false: "eq"}[operator.odata == "ne"] + "'"}
 }
 
 func (g twins) condition(depth int) twin {
@@ -61,13 +64,16 @@ func (g twins) condition(depth int) twin {
 	number, text, letter, n := g.integer(g.IntN(2)), g.text(), string("abc"[g.IntN(3)]), g.IntN(5)
 	copies := g.compared(twin{"e/copies", "e.copies"}, number)
 	return g.of(
-		g.compared(g.integer(g.IntN(3)), number), g.compared(number, g.same("%d", n)), g.compared(number, twin{"null", "CAST(NULL AS int)"}),
+		g.compared(g.integer(g.IntN(3)), number), g.compared(number, g.same("%d", n)),
+		g.compared(number, twin{"null", "CAST(NULL AS int)"}),
 		g.compared(twin{"price mul 2", "b.price * 2"}, number), g.compared(text, twin{"'" + letter + "'", "'" + letter + "'"}),
-		g.compared(twin{"published", "b.published_on"}, twin{fmt.Sprintf("2020-0%d-01T%02d:00:00Z", n+1, 9*(n%2)), fmt.Sprintf("CAST('2020-0%d-01 %02d:00:00' AS %s)", n+1, 9*(n%2), g.pick("timestamp", "datetime2"))}),
+		g.compared(twin{"published", "b.published_on"}, twin{fmt.Sprintf("2020-0%d-01T%02d:00:00Z", n+1, 9*(n%2)),
+			fmt.Sprintf("CAST('2020-0%d-01 %02d:00:00' AS %s)", n+1, 9*(n%2), g.pick("timestamp", "datetime2"))}),
 		twin{"contains(" + text.odata + ",'" + letter + "')", text.sql + " LIKE '%" + letter + "%'"},
 		twin{fmt.Sprintf("%s in (%d,1,null)", number.odata, n), fmt.Sprintf("COALESCE(%s, 1) IN (%d, 1)", number.sql, n)},
 		twin{"editions/any(e:" + copies.odata + ")", "EXISTS (SELECT 1 FROM edition e WHERE e.book_id = b.id AND " + copies.sql + ")"},
-		twin{"editions/all(e:" + copies.odata + ")", "NOT EXISTS (SELECT 1 FROM edition e WHERE e.book_id = b.id AND NOT " + copies.sql + ")"},
+		twin{"editions/all(e:" + copies.odata + ")",
+			"NOT EXISTS (SELECT 1 FROM edition e WHERE e.book_id = b.id AND NOT " + copies.sql + ")"},
 	)
 }
 
@@ -87,7 +93,8 @@ func (g twins) library() string {
 	}
 	for id := 1; id <= 30; id++ {
 		script += fmt.Sprintf("INSERT INTO book (id, title, author_id, pages, price, published_on) VALUES (%d, %s, %s, %s, %d.5, %s);",
-			id, word(2+g.IntN(3)), maybe(fmt.Sprint(1+g.IntN(4))), maybe(fmt.Sprint(g.IntN(7)-1)), g.IntN(3), maybe(fmt.Sprintf("'2020-0%d-01'", 1+g.IntN(5))))
+			id, word(2+g.IntN(3)), maybe(fmt.Sprint(1+g.IntN(4))), maybe(fmt.Sprint(g.IntN(7)-1)), g.IntN(3),
+			maybe(fmt.Sprintf("'2020-0%d-01'", 1+g.IntN(5))))
 		for seq := range g.IntN(3) {
 			script += fmt.Sprintf("INSERT INTO edition VALUES (%d, %d, 'x', %s);", id, seq, maybe(fmt.Sprint(g.IntN(5))))
 		}
@@ -140,8 +147,10 @@ func odataRandom(t *testing.T, s *site) {
 		key := g.of(twin{"pages", "b.pages"}, twin{"author/country", "a.country"}, twin{"author/mentor_id", "a.mentor_id"})
 		method := g.of(twin{"sum", "SUM(v)"}, twin{"min", "MIN(v)"}, twin{"max", "MAX(v)"}, twin{"countdistinct", "COUNT(DISTINCT v)"})
 		having := g.compared(twin{"m", method.sql}, twin{"n", "COUNT(*)"})
-		check(url.Values{"$apply": {fmt.Sprintf("filter(%s)/groupby((%s),aggregate(%s with %s as m,$count as n))/filter(%s)", filter.odata, key.odata, value.odata, method.odata, having.odata)}},
-			"SELECT k, "+method.sql+", COUNT(*) FROM (SELECT "+key.sql+" AS k, "+value.sql+" AS v"+from+filter.sql+") x GROUP BY k HAVING "+having.sql+nullsFirst,
+		check(url.Values{"$apply": {fmt.Sprintf("filter(%s)/groupby((%s),aggregate(%s with %s as m,$count as n))/filter(%s)", filter.odata,
+			key.odata, value.odata, method.odata, having.odata)}},
+			"SELECT k, "+method.sql+", COUNT(*) FROM (SELECT "+key.sql+" AS k, "+value.sql+" AS v"+from+filter.sql+") x GROUP BY k HAVING "+
+				having.sql+nullsFirst,
 			strings.ReplaceAll(key.odata, "/", "."), "m", "n")
 	}
 }

@@ -48,7 +48,8 @@ func bare(v any) any {
 	switch v := v.(type) {
 	case object:
 		for name, member := range v {
-			if v[name] = bare(member); name == "@odata.context" || name == "@odata.etag" || name == "@odata.id" {
+			v[name] = bare(member)
+			if name == "@odata.context" || name == "@odata.etag" || name == "@odata.id" {
 				delete(v, name)
 			}
 		}

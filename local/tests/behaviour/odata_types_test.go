@@ -36,7 +36,8 @@ func odataTypes(t *testing.T, s *site) {
 	for _, c := range columnTypesOf[s.dialect] {
 		t.Run(c.sql, func(t *testing.T) {
 			s.skipOnBabelfish(t, c.babelfishGap)
-			s.exec(t, fmt.Sprintf("DELETE FROM %[1]s; INSERT INTO %[1]s VALUES (1, %s); INSERT INTO %[1]s (id) VALUES (2)", c.name(), c.literal))
+			s.exec(t, fmt.Sprintf("DELETE FROM %[1]s; INSERT INTO %[1]s VALUES (1, %s); INSERT INTO %[1]s (id) VALUES (2)",
+				c.name(), c.literal))
 			set := "/odata/" + c.name()
 			read := typed.expect(t, get(set+"(1)"), status(200))
 			high, low, tag := encode(read.at("v")), inOData(c, c.low), read.header.Get("ETag")
@@ -49,7 +50,8 @@ func odataTypes(t *testing.T, s *site) {
 			}
 			typed.expect(t, get(set+"?$filter=id eq 1"), listsETag(tag))
 			typed.expect(t, get(set+"?$filter=id eq 2"), listsETag(typed.etagOf(t, get(set+"(2)"))))
-			typed.expect(t, get(set+"?$apply=filter(id eq 1)/groupby((v))"), status(200), that("one group", func(a answer) bool { return a.at("value.0.v") != nil }))
+			typed.expect(t, get(set+"?$apply=filter(id eq 1)/groupby((v))"), status(200),
+				that("one group", func(a answer) bool { return a.at("value.0.v") != nil }))
 			if !c.opaque && len(high) < 1000 {
 				byKey := typed.expect(t, get("/odata/by_"+c.name()+"?$select=id&$filter=id eq 1"), status(200)).list("value")[0].(object)
 				typed.expect(t, get(fmt.Sprint("/odata/", byKey["@odata.id"])), part("id", "1"))
@@ -84,6 +86,7 @@ func odataTypes(t *testing.T, s *site) {
 	s.exec(t, `UPDATE `+columnType{sql: "bytea"}.name()+` SET v = '\xff00fe'`)
 	s.withOData(t, object{"entities": entities, "runtime.hex-bytea": true}).run(t,
 		try("base64url even with hex-bytea", get("/odata/"+columnType{sql: "bytea"}.name()+"(1)/v"), part("value", `"_wD-"`)))
-	typed.run(t, try("raw bytes", get("/odata/"+columnType{sql: "bytea"}.name()+"(1)/v/$value"), header("Content-Type", "application/octet-stream"),
+	typed.run(t, try("raw bytes", get("/odata/"+columnType{sql: "bytea"}.name()+"(1)/v/$value"),
+		header("Content-Type", "application/octet-stream"),
 		that("the bytes", func(a answer) bool { return a.body == "\xff\x00\xfe" })))
 }

@@ -34,14 +34,15 @@ func TestOversizedAnswersAreNotBuilt(t *testing.T) {
 	}})
 	aliases := func(field string) string { return series(100, "a%d: "+field, " ") }
 	for name, r := range map[string]request{
-		"root lists":       gql("{" + aliases("page {body}") + "}"),
-		"root rows":        gql("{" + aliases("shelf_by_pk(id: 1) {pages {body}}") + "}"),
-		"root nodes":       gql("{" + aliases("page_aggregate {nodes {body}}") + "}"),
-		"nested lists":     gql("{shelf {" + aliases("pages {body}") + "}}"),
-		"nodes":            gql("{page_aggregate {aggregate {count} " + aliases("nodes {body}") + "}}"),
-		"under a to-one":   gql("{page_by_pk(id: 1) {" + aliases("shelf {pages {body}}") + "}}"),
-		"a cycle":          gql("{shelf {pages {shelf {pages {shelf {pages {body}}}}}}}"),
-		"a cycle in REST":  get("/api/shelf?$expand=pages($select=id;$expand=shelf($expand=pages($select=id;$expand=shelf($expand=pages))))"),
+		"root lists":     gql("{" + aliases("page {body}") + "}"),
+		"root rows":      gql("{" + aliases("shelf_by_pk(id: 1) {pages {body}}") + "}"),
+		"root nodes":     gql("{" + aliases("page_aggregate {nodes {body}}") + "}"),
+		"nested lists":   gql("{shelf {" + aliases("pages {body}") + "}}"),
+		"nodes":          gql("{page_aggregate {aggregate {count} " + aliases("nodes {body}") + "}}"),
+		"under a to-one": gql("{page_by_pk(id: 1) {" + aliases("shelf {pages {body}}") + "}}"),
+		"a cycle":        gql("{shelf {pages {shelf {pages {shelf {pages {body}}}}}}}"),
+		"a cycle in REST": get(
+			"/api/shelf?$expand=pages($select=id;$expand=shelf($expand=pages($select=id;$expand=shelf($expand=pages))))"),
 		"a cycle returned": mutate("update_shelf(where: {}, _set: {id: 1}) {returning {pages {shelf {pages {shelf {pages {body}}}}}}}"),
 	} {
 		t.Run(name, func(t *testing.T) {

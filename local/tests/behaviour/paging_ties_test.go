@@ -54,7 +54,9 @@ CREATE VIEW false_key AS SELECT id, v FROM word`).with(t, object{"entities": obj
 		"false_key": object{
 			"source": object{"object": "false_key", "type": "view", "key-fields": []string{"id"}},
 			"relationships": object{
-				"words": object{"cardinality": "many", "target.entity": "keyless", "source.fields": []string{"id"}, "target.fields": []string{"id"}},
+				"words": object{
+					"cardinality": "many", "target.entity": "keyless", "source.fields": []string{"id"}, "target.fields": []string{"id"},
+				},
 			},
 		},
 	}})

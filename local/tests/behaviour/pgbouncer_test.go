@@ -34,7 +34,8 @@ func openPgBouncer(t *testing.T) *engine {
 	}
 	program, err := exec.LookPath("pgbouncer")
 	if err != nil {
-		if program, err = exec.LookPath("/usr/sbin/pgbouncer"); err != nil {
+		program, err = exec.LookPath("/usr/sbin/pgbouncer")
+		if err != nil {
 			t.Skip("pgbouncer is not installed")
 		}
 	}

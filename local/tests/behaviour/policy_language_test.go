@@ -35,16 +35,19 @@ func policyLanguage(t *testing.T, s *site) {
 	} {
 		if c.dialect == "" || c.dialect == s.dialect {
 			s.scenario(t, c.policy, func(t *testing.T) {
-				under(t, object{"action": "read", "policy": object{"database": c.policy}}).expect(t, get("/api/note?$select=id").by(claims), c.want)
+				under(t, object{"action": "read", "policy": object{"database": c.policy}}).expect(t,
+					get("/api/note?$select=id").by(claims), c.want)
 			})
 		}
 	}
 	s.scenario(t, "presets", func(t *testing.T) {
 		presets := object{"team_id": "@claims['https://app.example/team']", "doc": "json(@claims.part)", "owner": "@claims.app.teams"}
 		s.with(t, object{
-			"entities.note.fields":      []object{{"name": "doc", "json": true}},
-			"entities.note.permissions": []object{{"role": "authenticated", "actions": []any{"read", object{"action": "create", "presets": presets}}}},
-		}).expect(t, post("/api/note?$select=team_id,doc,owner", `{"id":9,"title":"x"}`).by(claims), created(`[{"team_id":2,"doc":{"k":"mine"},"owner":"{1,3}"}]`))
+			"entities.note.fields": []object{{"name": "doc", "json": true}},
+			"entities.note.permissions": []object{{"role": "authenticated",
+				"actions": []any{"read", object{"action": "create", "presets": presets}}}},
+		}).expect(t, post("/api/note?$select=team_id,doc,owner", `{"id":9,"title":"x"}`).by(claims),
+			created(`[{"team_id":2,"doc":{"k":"mine"},"owner":"{1,3}"}]`))
 	})
 	s.run(t,
 		try("no entities in a $filter", get("/api/team?$filter=@entities.note/any()").as("manager"), badRequest),
@@ -77,8 +80,10 @@ func importedArraysAndShapes(t *testing.T, s *site) {
 		`{_not: {spot: {_st_within: x-hasura-area}}}`: ids(2),
 		`{site: {_st_d_within: {from: {type: Point, coordinates: [0, 1.001]}, distance: x-hasura-metres, use_spheroid: false}}}`: ids(2),
 	} {
-		served, result := places.imported(t, `{tables: [{table: place, select_permissions: [{role: r, permission: {columns: [id], filter: `+filter+`}}]}]}`, nil)
+		served, result := places.imported(t,
+			`{tables: [{table: place, select_permissions: [{role: r, permission: {columns: [id], filter: `+filter+`}}]}]}`, nil)
 		expectNothingLeftOut(t, result.LeftOut)
-		served.expect(t, gql(`{place {id}}`).holding("r", "x-hasura-tags", "{b,c}", "x-hasura-area", square, "x-hasura-metres", "500"), want)
+		served.expect(t, gql(`{place {id}}`).holding("r", "x-hasura-tags", "{b,c}", "x-hasura-area", square, "x-hasura-metres", "500"),
+			want)
 	}
 }

@@ -32,10 +32,14 @@ func TestPostGIS(t *testing.T) {
 		s.expect(t, where(`{"shape":{"_st_`+operator+`":`+square+`}}`), ids(expected...))
 	}
 	s.run(t,
-		try("a distance in degrees", gql(`{place(where: {shape: {_st_d_within: {distance: 0.5, from: {type: "Point", coordinates: [2.4, -0.1]}}}}, order_by: {id: asc}) {id}}`), ids(4, 5)),
+		try("a distance in degrees",
+			gql(
+				`{place(where: {shape: {_st_d_within: {distance: 0.5, from: {type: "Point", coordinates: [2.4, -0.1]}}}}, order_by: {id: asc}) {id}}`), ids(4, 5)),
 		try("in metres", where(`{"globe":{"_st_d_within":{"distance":111000,"from":"POINT(0 0)"}}}`), ids(1, 2)),
 		try("on a sphere", where(`{"globe":{"_st_d_within":{"distance":111000,"from":"POINT(0 0)","use_spheroid":false}}}`), ids(1)),
-		try("through a cast", where(`{"shape":{"_cast":{"geography":{"_st_d_within":{"distance":1000,"from":{"type":"Point","coordinates":[2.001,0]}}}}}}`), ids(4, 5)),
+		try("through a cast",
+			where(`{"shape":{"_cast":{"geography":{"_st_d_within":{"distance":1000,"from":{"type":"Point","coordinates":[2.001,0]}}}}}}`),
+			ids(4, 5)),
 		try("and back", where(`{"globe":{"_cast":{"geometry":{"_st_touches":`+square+`}}}}`), ids(1, 2)),
 		try("another reference system", where(`{"shape":{"_st_intersects":"SRID=3857;POINT(0 0)"}}`), mentions("field 'shape'", "SRID")),
 		try("in an aggregate", gql(`{place_aggregate(where: {id: {_eq: 1}}) {aggregate {max {shape}}}}`),
@@ -43,16 +47,21 @@ func TestPostGIS(t *testing.T) {
 		try("a function", post("/procedures/middle", `{"of_":`+square+`}`), created(`[{"middle":{"type":"Point","coordinates":[1,1]}}]`)),
 		try("a procedure", post("/procedures/keep", `{"g":`+point+`}`), part("output.g", point)),
 		try("bad GeoJSON", post("/api/place", `{"id":9,"shape":{"type":"Point"}}`), status(400), mentions("field 'shape'")),
-		try("an open ring", post("/api/place", `{"id":9,"shape":{"type":"Polygon","coordinates":[[[0,0],[2,0],[2,2],[0,2]]]}}`), status(400), mentions("field 'shape'")),
+		try("an open ring", post("/api/place", `{"id":9,"shape":{"type":"Polygon","coordinates":[[[0,0],[2,0],[2,2],[0,2]]]}}`),
+			status(400), mentions("field 'shape'")),
 		try("bad text in an array", post("/api/place", `{"id":9,"trail":["POINT("]}`), status(400), mentions("field 'trail'")),
-		try("another kind than the column's", post("/api/place", `{"id":9,"spot":`+square+`}`), status(400), mentions("field 'spot'", "kind")),
-		try("the column's reference system", post("/api/place", `{"id":6,"spot":{"type":"Point","coordinates":[5,6]},"trail":[[`+point+`,null]]}`),
-			part("value.0.spot", `{"type":"Point","crs":{"type":"name","properties":{"name":"EPSG:3857"}},"coordinates":[5,6]}`), part("value.0.trail", `[[`+point+`,null]]`)),
+		try("another kind than the column's", post("/api/place", `{"id":9,"spot":`+square+`}`), status(400),
+			mentions("field 'spot'", "kind")),
+		try("the column's reference system",
+			post("/api/place", `{"id":6,"spot":{"type":"Point","coordinates":[5,6]},"trail":[[`+point+`,null]]}`),
+			part("value.0.spot", `{"type":"Point","crs":{"type":"name","properties":{"name":"EPSG:3857"}},"coordinates":[5,6]}`),
+			part("value.0.trail", `[[`+point+`,null]]`)),
 	)
 	s.pagedAs(t, "/api/place?$first=1&$orderby=globe&$filter=id lt 4", "id", "[1,2,3]")
 
 	t.Run("without runtime.geojson it is taken but not served", func(t *testing.T) {
-		places(object{"runtime.geojson": false}).serve(t).expect(t, patch("/api/place/id/1?$select=shape", `{"shape":{"type":"Point","coordinates":[1,2]}}`),
+		places(object{"runtime.geojson": false}).serve(t).expect(t,
+			patch("/api/place/id/1?$select=shape", `{"shape":{"type":"Point","coordinates":[1,2]}}`),
 			rows(`[{"shape":"0101000020E6100000000000000000F03F0000000000000040"}]`))
 	})
 	t.Run("in a closed schema it is served as text", func(t *testing.T) {
@@ -69,15 +78,19 @@ func TestShapesCanBeWrittenBack(t *testing.T) {
 	t.Parallel()
 	s := places(nil).serve(t)
 	for i, text := range []string{
-		"POINT(1 2)", "SRID=4326;POINT EMPTY", "SRID=27700;POINT(1 2 3)", "SRID=4326;POINT(0.1234567890123456789 -1.2345678901234567e-7)", "SRID=4326;POINTM(1 2 3)",
-		"SRID=4326;POINT(1 2 3 4)", "SRID=4326;MULTIPOINT(1 2, 3 4)", "SRID=4326;MULTILINESTRING((1 2, 3 4))", "SRID=4326;MULTIPOLYGON(((0 0, 1 0, 1 1, 0 0)))",
+		"POINT(1 2)", "SRID=4326;POINT EMPTY", "SRID=27700;POINT(1 2 3)", "SRID=4326;POINT(0.1234567890123456789 -1.2345678901234567e-7)",
+		"SRID=4326;POINTM(1 2 3)",
+		"SRID=4326;POINT(1 2 3 4)", "SRID=4326;MULTIPOINT(1 2, 3 4)", "SRID=4326;MULTILINESTRING((1 2, 3 4))",
+		"SRID=4326;MULTIPOLYGON(((0 0, 1 0, 1 1, 0 0)))",
 		"SRID=4326;GEOMETRYCOLLECTION(POINT(1 2), LINESTRING(1 2, 3 4))", "SRID=4326;GEOMETRYCOLLECTION EMPTY", "SRID=4326;POLYGON EMPTY",
 		"SRID=4326;GEOMETRYCOLLECTION(GEOMETRYCOLLECTION(POINT(1 2)))", "SRID=4326;GEOMETRYCOLLECTION(CIRCULARSTRING(0 0, 1 1, 2 0))",
-		"SRID=4326;CIRCULARSTRING(0 0, 1 1, 2 0)", "SRID=4326;TRIANGLE((0 0, 1 0, 1 1, 0 0))", "SRID=998000;POINT(1 2)", "SRID=4326;POINT(1e300 NaN)",
+		"SRID=4326;CIRCULARSTRING(0 0, 1 1, 2 0)", "SRID=4326;TRIANGLE((0 0, 1 0, 1 1, 0 0))", "SRID=998000;POINT(1 2)",
+		"SRID=4326;POINT(1e300 NaN)",
 	} {
 		t.Run(text, func(t *testing.T) {
 			id := 100 + i
-			s.exec(t, fmt.Sprintf("INSERT INTO place (id, shape, trail) VALUES (%d, '%[2]s', ARRAY['%[2]s'::gis.geometry, NULL])", id, text))
+			s.exec(t, fmt.Sprintf("INSERT INTO place (id, shape, trail) VALUES (%d, '%[2]s', ARRAY['%[2]s'::gis.geometry, NULL])", id,
+				text))
 			dump, path := fmt.Sprint("SELECT (shape, trail)::text FROM place WHERE id = ", id), fmt.Sprint("/api/place/id/", id)
 			before, row := s.query(t, dump), s.expect(t, get(path+"?$select=shape,trail"), status(200)).at("value.0")
 			s.expect(t, patch(path, encode(row)), status(200), stored(dump, before))
@@ -93,14 +106,17 @@ func TestPgvector(t *testing.T) {
 	t.Parallel()
 	s := scaffolded{extensions: []string{"vector"}, schema: `CREATE SCHEMA ext; CREATE EXTENSION vector SCHEMA ext;
 CREATE TABLE doc (id int PRIMARY KEY, v ext.vector(3), half ext.halfvec(2), sparse ext.sparsevec(3), parts ext.vector(2)[]);
-CREATE FUNCTION nearest(q ext.vector) RETURNS SETOF int LANGUAGE sql AS 'SELECT id FROM doc ORDER BY v OPERATOR(ext.<->) q LIMIT 1'`}.serve(t)
+CREATE FUNCTION nearest(q ext.vector) RETURNS SETOF int LANGUAGE sql AS 'SELECT id FROM doc ORDER BY v OPERATOR(ext.<->) q LIMIT 1'`}.serve(
+		t)
 	const doc = `{"id":1,"v":"[1,2.5,-0.003]","half":"[1,2]","sparse":"{2:5}/3","parts":["[1,2]","[3,4]"]}`
 	s.run(t,
-		try("lists", post("/api/doc", `{"id":1,"v":[1,2.5,-3e-3],"half":[1,2],"sparse":[0,5,0],"parts":[[1,2],[3,4]]}`), created("["+doc+"]")),
+		try("lists", post("/api/doc", `{"id":1,"v":[1,2.5,-3e-3],"half":[1,2],"sparse":[0,5,0],"parts":[[1,2],[3,4]]}`),
+			created("["+doc+"]")),
 		try("text", put("/api/doc/id/1", doc), rows("["+doc+"]")),
 		try("in GraphQL", mutate(`insert_doc_one(object: {id: 2, v: [3, 0.5, 0.003]}) {v}`), result(`{"v":"[3,0.5,0.003]"}`)),
 		try("a filter", gql(`{doc(where: {v: {_eq: [3, 0.5, 0.003]}}) {id}}`), ids(2)),
-		try("sums", gql(`{doc_aggregate {aggregate {sum {v} avg {v}}}}`), result(`{"aggregate":{"sum":{"v":"[4,3,0]"},"avg":{"v":"[2,1.5,0]"}}}`)),
+		try("sums", gql(`{doc_aggregate {aggregate {sum {v} avg {v}}}}`),
+			result(`{"aggregate":{"sum":{"v":"[4,3,0]"},"avg":{"v":"[2,1.5,0]"}}}`)),
 		try("an argument", post("/procedures/nearest", `{"q":[3,0,0]}`), created(`[{"nearest":2}]`)),
 		try("a wrong length", patch("/api/doc/id/1", `{"v":[1,2]}`), status(400), mentions("field 'v'", "must have 3")),
 		try("as text", mutate(`update_doc_by_pk(pk_columns: {id: 1}, _set: {v: "[1]"}) {id}`), mentions("_set.v", "must have 3")),

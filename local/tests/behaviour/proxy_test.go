@@ -81,7 +81,8 @@ func (p *proxy) join(client net.Conn) {
 	var clientSpokeLast atomic.Bool
 	number := p.accepted.Load()
 	go relay(client, server, func(pass func()) {
-		if p.awaited.Store(true); !clientSpokeLast.Swap(true) {
+		p.awaited.Store(true)
+		if !clientSpokeLast.Swap(true) {
 			p.turns.Add(1)
 		}
 		if number > p.muted.Load() {
@@ -106,7 +107,8 @@ func relay(from, to net.Conn, heard func(pass func())) {
 		if err != nil {
 			return
 		}
-		if heard(func() { _, err = to.Write(buffer[:n]) }); err != nil {
+		heard(func() { _, err = to.Write(buffer[:n]) })
+		if err != nil {
 			return
 		}
 	}

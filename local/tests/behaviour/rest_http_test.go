@@ -30,7 +30,8 @@ func restHTTP(t *testing.T, s *site) {
 
 		try("POST with $select", post("/api/stock?$select=sku", `{"id":4,"sku":"D"}`),
 			created(`[{"sku":"D"}]`), header("Location", origin+"/api/stock/id/4"), stockRow(4, "D|NULL|7|dock")),
-		try("bulk POST with $select", post("/api/stock?$select=id", `[{"id":5,"sku":"E"},{"id":4,"sku":"D"}]`), created(`[{"id":5},{"id":4}]`)),
+		try("bulk POST with $select", post("/api/stock?$select=id", `[{"id":5,"sku":"E"},{"id":4,"sku":"D"}]`),
+			created(`[{"id":5},{"id":4}]`)),
 		try("PATCH with $select", patch("/api/stock/id/1?$select=quantity", `{"quantity":1}`), rows(`[{"quantity":1}]`)),
 		try("PUT that inserts, with $select", put("/api/stock/id/4?$select=shelf", `{"sku":"D"}`), created(`[{"shelf":"dock"}]`)),
 		try("a misspelt $select writes nothing", post("/api/stock?$select=skew", `{"id":4,"sku":"D"}`), badRequest),

@@ -49,9 +49,11 @@ func returnedTypes(t *testing.T, b blog) {
 	s.run(t,
 		try("an array as Hasura's clients write it", gql(`{among(args: {ids: "{1}"}) {id}}`), ids(1)),
 		try("a function's own error", gql(`{among(args: {ids: []}) {id}}`), fails("raised-error"), mentions("name at least one")),
-		try("a computed enum in where", gql(`{thing_aggregate(where: {feeling: {_eq: wild}}) {aggregate {count}}}`), result(`{"aggregate":{"count":1}}`)),
+		try("a computed enum in where", gql(`{thing_aggregate(where: {feeling: {_eq: wild}}) {aggregate {count}}}`),
+			result(`{"aggregate":{"count":1}}`)),
 		try("an overload that returns something else", gql(`{pick(args: {k: 1}) {name}}`), result(`[{"name":"a"}]`)),
 		try("one column", gql(`{names {name}}`), result(`[{"name":"a"}]`)),
-		try("records, of a view", gql(`{records {loud one} tags {loud}}`), data(`{"records":[{"loud":"A","one":1}],"tags":[{"loud":"A"}]}`)),
+		try("records, of a view", gql(`{records {loud one} tags {loud}}`),
+			data(`{"records":[{"loud":"A","one":1}],"tags":[{"loud":"A"}]}`)),
 	)
 }

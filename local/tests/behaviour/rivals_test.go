@@ -26,7 +26,8 @@ var (
 var rivalTargets = []rivalTarget{
 	{name: "step", direct: true},
 	{name: "plain", direct: true, postgres: "CREATE VIEW NAME AS TABLE step;", tsql: "CREATE VIEW NAME AS SELECT * FROM step"},
-	{name: "triggered", postgres: "CREATE VIEW NAME AS TABLE step;" + passOn, tsql: "CREATE VIEW NAME AS SELECT * FROM step" + passOnInTSQL},
+	{name: "triggered", postgres: "CREATE VIEW NAME AS TABLE step;" + passOn,
+		tsql: "CREATE VIEW NAME AS SELECT * FROM step" + passOnInTSQL},
 	{name: "joined", postgres: "CREATE VIEW NAME AS SELECT s.* FROM step s LEFT JOIN job j ON j.id = s.job_id;" + passOn},
 	{name: "grouped", postgres: "CREATE VIEW NAME AS SELECT DISTINCT * FROM step;" + passOn},
 	{name: "united", postgres: "CREATE VIEW NAME AS TABLE step UNION ALL SELECT * FROM step WHERE id < 0;" + passOn},
@@ -59,7 +60,8 @@ func rivalWrites(entity string) []request {
 		put("/api/"+entity+"/id/1", `{"job_id":1,"n":7,"note":"mine"}`),
 		remove("/api/" + entity + "/id/1"),
 		mutate("update_" + entity + "(where: {}, _set: {n: 7}) {affected_rows}"),
-		mutate("a: update_job(where: {id: {_eq: 9}}, _set: {state: 1}) {affected_rows} update_" + entity + "_by_pk(pk_columns: {id: 1}, _inc: {n: 7}) {id}"),
+		mutate("a: update_job(where: {id: {_eq: 9}}, _set: {state: 1}) {affected_rows} update_" + entity +
+			"_by_pk(pk_columns: {id: 1}, _inc: {n: 7}) {id}"),
 		mutate("delete_" + entity + "(where: {id: {_eq: 1}}) {returning {id}}"),
 	}
 }

@@ -28,10 +28,11 @@ func roundTrips(t *testing.T, s *site) {
 	const inTeam = "@item.owner eq @claims.sub and @item.team.captain eq @claims.sub"
 	entities := object{
 		"team": object{"source": "team", "relationships": object{"memos": object{"cardinality": "many", "target.entity": "memo"}}},
-		"memo": object{"source": "memo", "relationships": object{"team": object{"cardinality": "one", "target.entity": "team"}}, "permissions": []object{
-			{"role": "anonymous", "actions": []string{"*"}},
-			{"role": "member", "actions": []object{{"action": "*", "policy": object{"database": inTeam, "check": inTeam}}}},
-		}},
+		"memo": object{"source": "memo", "relationships": object{"team": object{"cardinality": "one", "target.entity": "team"}},
+			"permissions": []object{
+				{"role": "anonymous", "actions": []string{"*"}},
+				{"role": "member", "actions": []object{{"action": "*", "policy": object{"database": inTeam, "check": inTeam}}}},
+			}},
 		"viewed": object{"source": object{"object": "viewed", "type": "view", "key-fields": []string{"id"}}, "permissions": ownerOnly()},
 		"twice":  routineOf("twice"),
 	}
@@ -53,7 +54,8 @@ func roundTrips(t *testing.T, s *site) {
 		{"PUT of a new row", put("/api/label/code/#", `{"owner":"ann"}`), 1},
 		{"PATCH of a new row", patch("/api/label/code/#", `{"owner":"ann"}`), 2},
 		{"an upsert that inserts", mutate(upsert + `on_conflict: {constraint: memo_code_key, update_columns: [body]}) {id team {id}}`), 1},
-		{"an upsert that updates", mutate(strings.Replace(upsert, "#", "103", 1) + `on_conflict: {constraint: memo_code_key, update_columns: [body]}) {id}`), 1},
+		{"an upsert that updates", mutate(strings.Replace(upsert, "#", "103", 1) +
+			`on_conflict: {constraint: memo_code_key, update_columns: [body]}) {id}`), 1},
 		{"an upsert without a unique key", mutate(upsert + `if_matched: {match_columns: [body], update_columns: [owner]}) {id}`), 1},
 		{"a delete", mutate(`delete_memo(where: {code: {_eq: "#"}}) {returning {id}}`), 1},
 		{"an insert with a child", mutate(`insert_team_one(object: {captain: "ann", memos: {data: {owner: "ann"}}}) {id memos {id}}`), 2},
@@ -66,14 +68,17 @@ func roundTrips(t *testing.T, s *site) {
 	}
 	sent := 0
 	login := s.query(t, "SELECT current_user")
-	for name, options := range map[string]object{"plain": {}, "with claims and a role": {"set-session-context": true, "database-roles": object{"member": login}}} {
+	for name, options := range map[string]object{
+		"plain": {}, "with claims and a role": {"set-session-context": true, "database-roles": object{"member": login}},
+	} {
 		for _, role := range []string{"authenticated", "member"} {
 			p := s.newProxy(t)
 			served := s.with(t, object{"entities": entities, "data-source.connection-string": p.url, "data-source.options": options})
 			served.expect(t, get("/api/team"), status(200))
 			count := func(r request) int64 {
 				sent++
-				r.target, r.body = strings.ReplaceAll(r.target, "#", fmt.Sprint("k", sent)), strings.ReplaceAll(r.body, "#", fmt.Sprint("k", sent))
+				r.target, r.body = strings.ReplaceAll(r.target, "#", fmt.Sprint("k", sent)), strings.ReplaceAll(r.body, "#",
+					fmt.Sprint("k", sent))
 				before := p.turns.Load()
 				served.expect(t, r.as(role), lacks("error"))
 				return p.turns.Load() - before
@@ -107,7 +112,8 @@ func parallelUpserts(t *testing.T, s *site) {
 		for i := range objects {
 			objects[i] = fmt.Sprintf(`{id: %[1]d, sku: "K%[1]d", name: "N%[1]d"}`, first+i)
 		}
-		return mutate("insert_stock(objects: [" + strings.Join(objects, ",") + "], if_matched: {match_columns: [" + match + "], update_columns: [quantity]}) {affected_rows}")
+		return mutate("insert_stock(objects: [" + strings.Join(objects, ",") + "], if_matched: {match_columns: [" + match +
+			"], update_columns: [quantity]}) {affected_rows}")
 	}
 	for _, c := range []struct {
 		match string
@@ -116,7 +122,8 @@ func parallelUpserts(t *testing.T, s *site) {
 		s.scenario(t, fmt.Sprint(c.rows, " rows by ", c.match), func(t *testing.T) {
 			gate := s.hold(t, lockStock2)
 			held := upsert(1000, c.rows, c.match)
-			held.body = strings.Replace(held.body, "{affected_rows}", "{affected_rows} update_stock_by_pk(pk_columns: {id: 2}, _inc: {quantity: 1}) {id}", 1)
+			held.body = strings.Replace(held.body, "{affected_rows}",
+				"{affected_rows} update_stock_by_pk(pk_columns: {id: 2}, _inc: {quantity: 1}) {id}", 1)
 			done := s.start(t.Context(), t, held)
 			s.expect(t, upsert(5000, c.rows, c.match), affected(c.rows))
 			must(t, gate.Rollback())

@@ -44,7 +44,8 @@ func TestShapesOfRoutines(t *testing.T) {
 		try("all of its arguments", call("glue", `{"sep":"-","last":"!","parts":["a","b"]}`), created(`[{"glue":"a-b!"}]`)),
 		try("a gap before the variadic", call("glue", `{"sep":"-","parts":["a"]}`), status(400), mentions("'last'")),
 		try("a gap before another", mutate(`glue(last: "!") {glue}`), mentions("'sep'"), lacks("bundle")),
-		try("a cursor beside an OUT parameter", call("counted", `{"n":3}`), body(201, `{"value":`+opened+`,"output":{"n":3},"resultSets":[`+opened+`]}`)),
+		try("a cursor beside an OUT parameter", call("counted", `{"n":3}`),
+			body(201, `{"value":`+opened+`,"output":{"n":3},"resultSets":[`+opened+`]}`)),
 		try("in GraphQL", mutate(`counted(n: 3)`), result(opened)),
 		try("rows that hold cursors", call("each_", `{}`), part("resultSets", `[[{"n":1},{"n":2}],[{"x":10}],[{"x":20}]]`)),
 		try("an array of cursors", call("listed", `{}`), part("resultSets", `[[{"x":1}]]`)),
@@ -56,9 +57,11 @@ func TestShapesOfRoutines(t *testing.T) {
 		try("records declared wrongly", call("misdeclared", `{}`), status(500), mentions("fields[].type"), lacks("bundle")),
 	)
 
-	wantRemarks(t, remarks, `Skipped "first_of": it uses anyarray, and polymorphic types are not supported`, `Skipped an overload of "pick"`)
+	wantRemarks(t, remarks, `Skipped "first_of": it uses anyarray, and polymorphic types are not supported`,
+		`Skipped an overload of "pick"`)
 	for name, reason := range map[string]string{"first_of": "polymorphic types are not supported", "on_write": "trigger function"} {
-		_, err := s.build(t, s.config(t, object{"entities": object{name: object{"source": object{"object": name, "type": "stored-procedure"}}}}))
+		_, err := s.build(t, s.config(t,
+			object{"entities": object{name: object{"source": object{"object": name, "type": "stored-procedure"}}}}))
 		if err == nil {
 			t.Fatal(name + " was bundled")
 		}

@@ -35,7 +35,8 @@ func (l scaffolded) serve(t *testing.T) *site {
 func (l scaffolded) serveOn(t *testing.T, e *engine) (_ *site, remarks string) {
 	t.Helper()
 	s := l.create(t, e)
-	written, err := scaffold.Config(s.snapshot, scaffold.Options{DatabaseType: s.dialect, Grants: []string{"anonymous:*", "anonymous:execute"}})
+	written, err := scaffold.Config(s.snapshot,
+		scaffold.Options{DatabaseType: s.dialect, Grants: []string{"anonymous:*", "anonymous:execute"}})
 	must(t, err)
 	var root object
 	must(t, json.Unmarshal(written.Text, &root))

@@ -38,10 +38,12 @@ var chainLinks = []chainLink{
 	{"SQL function", `CREATE FUNCTION {n}() RETURNS text STABLE LANGUAGE sql AS $$SELECT {e}$$`, `{n} ()`},
 	{"parsed function", `CREATE FUNCTION {n}() RETURNS text STABLE RETURN {e}`, `public.{n}()`},
 	{"PL/pgSQL function", `CREATE FUNCTION "{n} X"() RETURNS text STABLE LANGUAGE plpgsql AS $$BEGIN RETURN {e}; END$$`, `"{n} X"/**/()`},
-	{"field notation", `CREATE FUNCTION {n}(person) RETURNS text STABLE LANGUAGE sql AS $$SELECT {e}$$`, `(SELECT p.{n} FROM person p LIMIT 1)`},
+	{"field notation", `CREATE FUNCTION {n}(person) RETURNS text STABLE LANGUAGE sql AS $$SELECT {e}$$`,
+		`(SELECT p.{n} FROM person p LIMIT 1)`},
 	{"default argument", `CREATE FUNCTION {n}_a() RETURNS text STABLE RETURN {e};
 		CREATE FUNCTION {n}(v text DEFAULT {n}_a()) RETURNS text STABLE LANGUAGE sql AS 'SELECT v'`, `{n}()`},
-	{"aggregate", `CREATE FUNCTION {n}_s(text, int) RETURNS text STABLE RETURN {e}; CREATE AGGREGATE {n}(int) (sfunc = {n}_s, stype = text)`,
+	{"aggregate",
+		`CREATE FUNCTION {n}_s(text, int) RETURNS text STABLE RETURN {e}; CREATE AGGREGATE {n}(int) (sfunc = {n}_s, stype = text)`,
 		`(SELECT {n}(1))`},
 	{"domain", `CREATE FUNCTION {n}_c() RETURNS text STABLE RETURN {e}; CREATE DOMAIN {n} AS text CHECK ({n}_c() IS NOT NULL)`,
 		`(SELECT min(who) FROM person WHERE CASE WHEN who::{n} IS NOT NULL THEN who = current_setting('app.me', true) END)`},
@@ -82,7 +84,8 @@ func newChain(random *rand.Rand, name string, links []chainLink) chain {
 		CREATE TABLE {n}_root (id int PRIMARY KEY); INSERT INTO {n}_root VALUES (1);
 		CREATE FUNCTION {n}_call() RETURNS text LANGUAGE sql AS $$SELECT {e}$$;`)
 	c.entities = object{
-		name + "_view": object{"source": name + "_view"}, name + "_link": object{"source": name + "_link"}, name + "_call": routineOf(name + "_call"),
+		name + "_view": object{"source": name + "_view"}, name + "_link": object{"source": name + "_link"},
+		name + "_call": routineOf(name + "_call"),
 		name + "_root": object{"source": name + "_root", "relationships": object{"people": object{
 			"cardinality": "many", "target.entity": "person", "source.fields": []string{"id"}, "target.fields": []string{"who"},
 			"linking.object": name + "_link", "linking.source.fields": []string{"id"}, "linking.target.fields": []string{"who"},
@@ -156,7 +159,8 @@ func TestOnlyKnownCodeIsStateless(t *testing.T) {
 		}
 	}
 	for _, relation := range s.snapshot.Relations {
-		if !relation.Logic.ReadsStatelessly(relation.View) || relation.Logic.CodeOnWrite != (relation.Name == "stamped" || relation.Name == "parent") {
+		if !relation.Logic.ReadsStatelessly(relation.View) ||
+			relation.Logic.CodeOnWrite != (relation.Name == "stamped" || relation.Name == "parent") {
 			t.Errorf("%s has %+v", relation.Name, relation.Logic)
 		}
 	}

@@ -105,7 +105,8 @@ func sessions(t *testing.T, s *site) {
 			// A pooler hands out its sessions in turn.
 			for range 6 {
 				served.expect(t, get("/api/state"), part("value.0.seen", encode(clean)),
-					stored(`SELECT count(*) FROM pg_locks l JOIN pg_database d ON d.oid = l.database WHERE locktype = 'advisory' AND datname = current_database()`, "0"),
+					stored(
+						`SELECT count(*) FROM pg_locks l JOIN pg_database d ON d.oid = l.database WHERE locktype = 'advisory' AND datname = current_database()`, "0"),
 					stored("SELECT count(*) FROM pg_class WHERE relname = 'scratch'", "0"))
 			}
 		})
@@ -153,21 +154,29 @@ func rowSecurity(t *testing.T, s *site) {
 		trigger("soften", "BEFORE DELETE ON memo", "UPDATE memo SET body = 'gone' WHERE id = old.id; RETURN NULL;"))
 	s.snapshot = s.introspect(t, s.address(t))
 	entities := object{
-		"memo": object{"source": "memo"}, "caller": object{"source": "caller"}, "vault": object{"source": "vault"}, "note": object{"source": "note"},
-		"who": routineOf("who"), "who_later": routineOf("who_later"), "guarded": routineOf("guarded"),
+		"memo": object{"source": "memo"}, "caller": object{"source": "caller"}, "vault": object{"source": "vault"},
+		"note": object{"source": "note"},
+		"who":  routineOf("who"), "who_later": routineOf("who_later"), "guarded": routineOf("guarded"),
 	}
-	options := object{"set-session-context": true, "database-roles": object{"anonymous": roles["visitor"], "Authenticated": roles["member"], "lost": "no_such_role"}}
+	options := object{
+		"set-session-context": true, "database-roles": object{
+			"anonymous": roles["visitor"], "Authenticated": roles["member"], "lost": "no_such_role",
+		},
+	}
 	served := s.with(t, object{"entities": entities, "data-source.options": options, "data-source.reader-connection-string": s.address(t)})
 	const odd = `b'o"b\ $$ é; --`
 	ann, bob := object{"sub": "ann", "x-hasura-User-Id": 7}, object{"sub": odd, "role": "own"}
-	for name, ask := range map[string]request{"GET": get("/api/caller"), "GraphQL": gql(`{caller {acting sub role hasura}}`), "a call": post("/procedures/who", `{}`)} {
+	for name, ask := range map[string]request{
+		"GET": get("/api/caller"), "GraphQL": gql(`{caller {acting sub role hasura}}`), "a call": post("/procedures/who", `{}`),
+	} {
 		sees := func(acting string, sub any, role, hasura string) want {
 			expected := fmt.Sprintf(`[{"acting":%q,"sub":%s,"role":%q,"hasura":%s}]`, acting, encode(sub), role, hasura)
 			return that(expected, func(a answer) bool { return matches(decode(expected), a.result()) })
 		}
 		t.Run("one caller after another by "+name, func(t *testing.T) {
 			for range 3 {
-				served.expect(t, ask.by(ann), sees(roles["member"], "ann", roles["member"], `{"x-hasura-role":"authenticated","x-hasura-user-id":"7"}`))
+				served.expect(t, ask.by(ann),
+					sees(roles["member"], "ann", roles["member"], `{"x-hasura-role":"authenticated","x-hasura-user-id":"7"}`))
 				served.expect(t, ask.by(bob), sees(roles["member"], odd, "own", `{"x-hasura-role":"authenticated"}`))
 				served.expect(t, get("/api/vault").by(ann), refused(403, ""))
 				served.expect(t, ask, sees(roles["visitor"], nil, roles["visitor"], `{"x-hasura-role":"anonymous"}`))
@@ -180,11 +189,15 @@ func rowSecurity(t *testing.T, s *site) {
 		try("an anonymous read", gql(`{memo {id}}`), ids(103)),
 		try("an insert", post("/api/memo", `{"owner":"ann"}`).by(ann), status(201), part("value.0.owner", `"ann"`)),
 		try("an insert for another", post("/api/memo", `{"owner":"bob"}`).by(ann), status(403)),
-		try("an insert that its author may not read", post("/api/memo", `{"body":"letter"}`), created(`[]`), stored("SELECT count(*) FROM memo WHERE body = 'letter'", "1")),
+		try("an insert that its author may not read", post("/api/memo", `{"body":"letter"}`), created(`[]`),
+			stored("SELECT count(*) FROM memo WHERE body = 'letter'", "1")),
 		try("an update of another's", patch("/api/memo/id/103", `{"body":"x"}`).by(ann).with("If-Match", "*"), status(404)),
 		try("a PUT over another's", put("/api/note/id/1", `{"owner":"ann"}`).by(ann), status(403), mentions("row-level security")),
-		try("handing a row over", mutate(`update_memo(where: {}, _set: {owner: "bob"}) {affected_rows}`).by(ann), fails("permission-error")),
-		try("an upsert over another's", mutate(`insert_memo_one(object: {id: 102, owner: "ann"}, on_conflict: {constraint: memo_pkey, update_columns: [owner]}) {id}`).by(ann),
+		try("handing a row over", mutate(`update_memo(where: {}, _set: {owner: "bob"}) {affected_rows}`).by(ann),
+			fails("permission-error")),
+		try("an upsert over another's",
+			mutate(`insert_memo_one(object: {id: 102, owner: "ann"}, on_conflict: {constraint: memo_pkey, update_columns: [owner]}) {id}`).
+				by(ann),
 			fails("permission-error"), lacks("two")),
 		try("a soft delete of another's", remove("/api/memo/id/103").by(ann), status(404)),
 		try("the same by GraphQL", mutate(`delete_memo_by_pk(id: 103) {id}`).by(ann), result(`null`)),
@@ -244,8 +257,10 @@ func columnGrants(t *testing.T, s *site) {
 	s = newDatabase(t, s.engine, "")
 	role := s.newRoles(t, "narrow")["narrow"]
 	const columns = " (id int PRIMARY KEY, owner text, secret text, untouched text);"
-	s.exec(t, "CREATE TABLE plain"+columns+"CREATE TABLE routed"+columns+"CREATE TABLE child () INHERITS (routed); CREATE TABLE fixed"+columns+
-		"CREATE TABLE keyless (id int, owner text, secret text, untouched text); CREATE TABLE noted (LIKE keyless); INSERT INTO fixed VALUES (1, 'ann');"+
+	s.exec(t, "CREATE TABLE plain"+columns+"CREATE TABLE routed"+columns+
+		"CREATE TABLE child () INHERITS (routed); CREATE TABLE fixed"+columns+
+		"CREATE TABLE keyless (id int, owner text, secret text, untouched text); CREATE TABLE noted (LIKE keyless); "+
+		"INSERT INTO fixed VALUES (1, 'ann');"+
 		trigger("route", "BEFORE INSERT ON routed", "INSERT INTO child VALUES (new.*); RETURN NULL;")+
 		trigger("note", "BEFORE INSERT OR UPDATE ON noted", "RETURN new;")+trigger("soften", "BEFORE DELETE ON fixed", "RETURN NULL;")+
 		fmt.Sprintf(`ALTER FUNCTION route SECURITY DEFINER; GRANT SELECT (id, owner), DELETE ON fixed TO %[1]s;
@@ -267,8 +282,10 @@ func columnGrants(t *testing.T, s *site) {
 		served.run(t,
 			try(name+" insert", post("/api/"+name, `{"id":1,"owner":"ann","secret":"a"}`), created(`[{"id":1,"owner":"ann"}]`)),
 			try(name+" check", post("/api/"+name, `{"id":2,"owner":"bob"}`), checkFails),
-			try(name+" update", mutate(`update_`+name+`(where: {}, _set: {secret: "b"}) {returning {id}}`), result(`{"returning":[{"id":1}]}`)),
-			try(name+" upsert", mutate(`insert_`+name+`_one(object: {id: 1, owner: "ann", secret: "c"}, if_matched: {match_columns: [id], update_columns: [secret]}) {id}`),
+			try(name+" update", mutate(`update_`+name+`(where: {}, _set: {secret: "b"}) {returning {id}}`),
+				result(`{"returning":[{"id":1}]}`)),
+			try(name+" upsert", mutate(`insert_`+name+
+				`_one(object: {id: 1, owner: "ann", secret: "c"}, if_matched: {match_columns: [id], update_columns: [secret]}) {id}`),
 				result(`{"id":1}`), stored("SELECT secret FROM "+name, "c")),
 			try(name+" delete", mutate(`delete_`+name+`(where: {}) {returning {id}}`), result(`{"returning":[{"id":1}]}`)),
 		)

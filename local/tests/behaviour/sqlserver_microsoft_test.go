@@ -22,7 +22,9 @@ func microsoftFeatures(t *testing.T, e *engine) {
 		entities[table] = object{"source": table}
 	}
 	upsert := func(entity, objects, column string) request {
-		return mutate(fmt.Sprintf(`insert_%s(objects: [%s], if_matched: {match_columns: [id], update_columns: [%s]}) {returning {id %[3]s}}`, entity, objects, column))
+		return mutate(
+			fmt.Sprintf(`insert_%s(objects: [%s], if_matched: {match_columns: [id], update_columns: [%s]}) {returning {id %[3]s}}`, entity,
+				objects, column))
 	}
 	served := s.with(t, object{"entities": entities})
 	served.run(t,
@@ -32,18 +34,23 @@ func microsoftFeatures(t *testing.T, e *engine) {
 		try("nodes", get("/api/person"), ids(1)),
 		try("edges", get("/api/knows"), rows(`[]`)),
 		try("a joined view: insert", post("/api/stay", `{"id":4,"ward_id":1}`), created(`[{"id":4,"ward_id":1,"title":"east"}]`)),
-		try("a joined view without a key", mutate(`update_loose_stay(where: {id: {_eq: 4}}, _set: {ward_id: 1}) {affected_rows returning {title}}`),
+		try("a joined view without a key",
+			mutate(`update_loose_stay(where: {id: {_eq: 4}}, _set: {ward_id: 1}) {affected_rows returning {title}}`),
 			result(`{"affected_rows":1,"returning":[]}`)),
-		try("a partitioned view: insert", post("/api/spread", `[{"id":1,"n":1},{"id":100,"n":2}]`), created(`[{"id":1,"n":1},{"id":100,"n":2}]`)),
+		try("a partitioned view: insert", post("/api/spread", `[{"id":1,"n":1},{"id":100,"n":2}]`),
+			created(`[{"id":1,"n":1},{"id":100,"n":2}]`)),
 		try("a partitioned view: update", patch("/api/spread/id/100", `{"n":3}`), rows(`[{"id":100,"n":3}]`)),
-		try("a block predicate", post("/api/tenant_row", `{"id":1,"tenant":2}`), status(403), stored("SELECT COUNT(*) FROM tenant_row", "0")),
-		try("a table with a rule takes no MERGE", upsert("ruled", `{id: 1, n: 1}`, "n"), result(`{"returning":[{"id":1,"n":1}]}`), bound("MERGE")),
+		try("a block predicate", post("/api/tenant_row", `{"id":1,"tenant":2}`), status(403),
+			stored("SELECT COUNT(*) FROM tenant_row", "0")),
+		try("a table with a rule takes no MERGE", upsert("ruled", `{id: 1, n: 1}`, "n"), result(`{"returning":[{"id":1,"n":1}]}`),
+			bound("MERGE")),
 		try("a rule refuses", post("/api/ruled", `{"id":2,"n":-1}`), status(400)),
 		try("a temporal table: insert", post("/api/price", `{"id":1,"amount":1}`), status(201)),
 		try("a temporal table: upsert", upsert("price", `{id: 1, amount: 2}, {id: 2, amount: 3}`, "amount"),
 			result(`{"returning":[{"id":1,"amount":2},{"id":2,"amount":3}]}`), stored("SELECT amount FROM price_history", "1")),
 		try("its history takes no writes", post("/api/price_history", `{"id":1}`), status(400)),
-		try("FOR XML is one value", calling("as_markup", `{}`), mentions("charts"), that("one row", func(a answer) bool { return len(a.list("value")) == 1 })),
+		try("FOR XML is one value", calling("as_markup", `{}`), mentions("charts"),
+			that("one row", func(a answer) bool { return len(a.list("value")) == 1 })),
 	)
 	t.Run("a temporal row can be sent back", func(t *testing.T) {
 		row := served.expect(t, get("/api/price/id/2"), status(200)).at("value.0")
@@ -69,7 +76,8 @@ func microsoftFeatures(t *testing.T, e *engine) {
 func (s *site) granted(t *testing.T, rights string) *site {
 	t.Helper()
 	name, password := "reader_"+strings.ToLower(rand.Text()[:10]), "aB1"+rand.Text()
-	s.exec(t, fmt.Sprintf("CREATE LOGIN %[1]s WITH PASSWORD = '%s'\nGO\nCREATE USER %[1]s FOR LOGIN %[1]s\nGO\nGRANT %[3]s TO %[1]s", name, password, rights))
+	s.exec(t, fmt.Sprintf("CREATE LOGIN %[1]s WITH PASSWORD = '%s'\nGO\nCREATE USER %[1]s FOR LOGIN %[1]s\nGO\nGRANT %[3]s TO %[1]s", name,
+		password, rights))
 	if !s.babelfish {
 		s.exec(t, "GRANT VIEW DEFINITION TO "+name)
 	}
@@ -79,14 +87,17 @@ func (s *site) granted(t *testing.T, rights string) *site {
 	})
 	address := parseURL(t, s.url)
 	address.User = url.UserPassword(name, password)
-	return &site{engine: s.engine, fixture: &fixture{store: &store{db: s.db, url: address.String()}, snapshot: s.introspect(t, address.String())}}
+	return &site{
+		engine: s.engine, fixture: &fixture{store: &store{db: s.db, url: address.String()}, snapshot: s.introspect(t, address.String())},
+	}
 }
 
 func dataMasks(t *testing.T, s *site) {
 	s = s.granted(t, "SELECT")
 	s.expectRefusedBundle(t, s.config(t, object{"entities": object{"card": object{"source": "card"}}}), "card.number is masked")
 	s = s.with(t, object{"entities": object{
-		"patient": object{"source": "patient", "relationships": leadsTo("charts", "chart", "id", "patient_id")}, "chart": object{"source": "chart"},
+		"patient": object{"source": "patient", "relationships": leadsTo("charts", "chart", "id", "patient_id")},
+		"chart":   object{"source": "chart"},
 	}})
 	for _, size := range []string{"1", "2"} {
 		got := s.pages(t, get("/api/patient?$filter=id le 3&$orderby=name&$select=id,name&$expand=charts($select=id)&$first="+size))
@@ -108,7 +119,10 @@ func nativeJSON(t *testing.T, s *site) {
 		"form_log": object{"source": "form_log"}, "echo_json": object{"source": object{"type": "stored-procedure", "object": "echo_json"}},
 	}}).run(t,
 		try("an insert", post("/api/form", `{"id":1,"body":{"a":1}}`), created(`[{"id":1,"body":{"a":1}}]`)),
-		try("an upsert", mutate(`insert_form(objects: [{id: 1, body: {a: 2}}], if_matched: {match_columns: [id], update_columns: [body]}) {affected_rows}`), affected(1)),
+		try("an upsert",
+			mutate(
+				`insert_form(objects: [{id: 1, body: {a: 2}}], if_matched: {match_columns: [id], update_columns: [body]}) {affected_rows}`),
+			affected(1)),
 		try("beside a relationship", gql(`{form {body wards {id}}}`), result(`[{"body":{"a":2},"wards":[{"id":1}]}]`)),
 		try("in a keyless table", post("/api/form_log", `{"body":[1]}`), created(`[{"body":[1]}]`)),
 		try("as an argument", calling("echo_json", `{"body":{"a":"x"}}`), created(`[{"a":"x"}]`)),
@@ -128,14 +142,18 @@ GO
 CREATE PROCEDURE count_counters AS SELECT COUNT(*) AS n FROM counter`, name, folder))
 	s.snapshot = s.introspect(t, s.url)
 	s = s.with(t, object{"entities": object{
-		"counter": object{"source": "counter"}, "ward": object{"source": "ward", "relationships": leadsTo("counters", "counter", "id", "id")},
+		"counter":        object{"source": "counter"},
+		"ward":           object{"source": "ward", "relationships": leadsTo("counters", "counter", "id", "id")},
 		"count_counters": object{"source": object{"type": "stored-procedure", "object": "count_counters"}},
 	}})
 	s.run(t,
 		try("an insert", post("/api/counter", `{"id":1,"n":0}`), created(`[{"id":1,"n":0}]`)),
 		try("an update", patch("/api/counter/id/1", `{"n":1}`), rows(`[{"id":1,"n":1}]`)),
-		try("an upsert", mutate(`insert_counter(objects: [{id: 1, n: 0}, {id: 2, n: 0}], if_matched: {match_columns: [id], update_columns: [n]}) {affected_rows}`), affected(2)),
-		try("as a relative", mutate(`update_ward(where: {counters: {}}, _set: {title: "east"}) {returning {counters {n}}}`), result(`{"returning":[{"counters":[{"n":0}]}]}`)),
+		try("an upsert",
+			mutate(
+				`insert_counter(objects: [{id: 1, n: 0}, {id: 2, n: 0}], if_matched: {match_columns: [id], update_columns: [n]}) {affected_rows}`), affected(2)),
+		try("as a relative", mutate(`update_ward(where: {counters: {}}, _set: {title: "east"}) {returning {counters {n}}}`),
+			result(`{"returning":[{"counters":[{"n":0}]}]}`)),
 		try("a delete", mutate(`delete_counter_by_pk(id: 2) {id}`), result(`{"id":2}`)),
 		try("in a procedure", calling("count_counters", `{}`), created(`[{"n":1}]`)),
 	)

@@ -23,7 +23,9 @@ func tsqlRoundTrips(t *testing.T, s *site) {
 		{"PUT of a present row", put("/api/member/id/1", `{"score":2}`), 2},
 		{"PUT of an absent row", put("/api/member/id/3", `{"score":2}`), 2},
 		{"DELETE", remove("/api/badge/id/1"), 2},
-		{"an upsert", mutate(`insert_member_one(object: {id: 1, score: 3}, if_matched: {match_columns: [id], update_columns: [score]}) {score badges {id}}`), 2},
+		{"an upsert",
+			mutate(
+				`insert_member_one(object: {id: 1, score: 3}, if_matched: {match_columns: [id], update_columns: [score]}) {score badges {id}}`), 2},
 		{"through an INSTEAD OF trigger", patch("/api/active/id/1", `{"score":2}`), 2},
 		{"an insert with a child", mutate(`insert_member_one(object: {id: 3, score: 1, badges: {data: [{id: 9}]}}) {badges {id}}`), 4},
 		{"a procedure", calling("careful", `{"divisor":1}`), 2},
@@ -43,7 +45,8 @@ func tsqlRoundTrips(t *testing.T, s *site) {
 
 func upsertLocks(t *testing.T, s *site) {
 	upsert := func(entity, match, update, objects string) string {
-		return "insert_" + entity + "(objects: [" + objects + "], if_matched: {match_columns: [" + match + "], update_columns: [" + update + "]}) {affected_rows} "
+		return "insert_" + entity + "(objects: [" + objects + "], if_matched: {match_columns: [" + match + "], update_columns: [" + update +
+			"]}) {affected_rows} "
 	}
 	// stalled starts an upsert whose transaction stays open until the returned function is called.
 	stalled := func(t *testing.T, fields string) func() {

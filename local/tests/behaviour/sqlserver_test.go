@@ -35,7 +35,8 @@ func TestSQLServer(t *testing.T) {
 func newLogicSite(t *testing.T, e *engine) *site {
 	t.Helper()
 	s := newDatabase(t, e, readFile(t, "logic.mssql.sql"))
-	s.tables = strings.Fields("trail member badge parcel parcel_item inbox inbox_note seat tally visit slip slip_line moment instant sheet word")
+	s.tables = strings.Fields("trail member badge parcel parcel_item inbox inbox_note seat tally visit slip slip_line moment " +
+		"instant sheet word")
 	s.seed = "INSERT INTO member (id, name, score) VALUES (1, N'ANN', 1), (2, N'BOB', 5); INSERT INTO badge VALUES (1, 1), (2, 2);"
 	s.changed = true
 	s.reset(t)
@@ -44,7 +45,9 @@ func newLogicSite(t *testing.T, e *engine) *site {
 }
 
 func leadsTo(name, target, from, to string) object {
-	return object{name: object{"cardinality": "many", "target.entity": target, "source.fields": []string{from}, "target.fields": []string{to}}}
+	return object{name: object{
+		"cardinality": "many", "target.entity": target, "source.fields": []string{from}, "target.fields": []string{to},
+	}}
 }
 
 func viewByID(name string) object {

@@ -30,7 +30,8 @@ func trigger(name, when, body string) string {
 	if !strings.Contains(when, "FOR EACH") {
 		when += " FOR EACH ROW"
 	}
-	return fmt.Sprintf("CREATE FUNCTION %[1]s() RETURNS trigger LANGUAGE plpgsql AS $$BEGIN %[3]s END$$; CREATE %[4]s %[1]s %[2]s EXECUTE FUNCTION %[1]s();",
+	return fmt.Sprintf("CREATE FUNCTION %[1]s() RETURNS trigger LANGUAGE plpgsql AS $$BEGIN %[3]s END$$; "+
+		"CREATE %[4]s %[1]s %[2]s EXECUTE FUNCTION %[1]s();",
 		name, when, body, kind)
 }
 
@@ -42,7 +43,8 @@ var (
 )
 
 func insteadTriggers(afterInsert, afterOthers string) string {
-	return trigger("@_i", "INSTEAD OF INSERT ON @", "INSERT INTO @_all VALUES (coalesce(new.id, nextval('@_all_id_seq')), new.owner, new.body)"+afterInsert) +
+	return trigger("@_i", "INSTEAD OF INSERT ON @",
+		"INSERT INTO @_all VALUES (coalesce(new.id, nextval('@_all_id_seq')), new.owner, new.body)"+afterInsert) +
 		trigger("@_u", "INSTEAD OF UPDATE OR DELETE ON @", `IF tg_op = 'DELETE' THEN DELETE FROM @_all WHERE id = old.id;
 			ELSE UPDATE @_all SET id = new.id, owner = new.owner, body = new.body WHERE id = old.id; END IF; `+afterOthers)
 }
@@ -60,15 +62,18 @@ var kindsOfTrigger = []triggerKind{
 	{name: "adjusting", script: plainMemo + trigger("@_t", "BEFORE INSERT OR UPDATE ON @", "new.body := lower(new.body); RETURN new;")},
 	{name: "for_all_events", script: plainMemo + trigger("@_t", "BEFORE INSERT OR UPDATE OR DELETE ON @",
 		"IF tg_op = 'DELETE' THEN RETURN old; END IF; RETURN new;")},
-	{name: "audited", script: plainMemo + trigger("@_t", "AFTER INSERT OR UPDATE OR DELETE ON @", "INSERT INTO audit VALUES (tg_op); RETURN NULL;")},
+	{name: "audited", script: plainMemo +
+		trigger("@_t", "AFTER INSERT OR UPDATE OR DELETE ON @", "INSERT INTO audit VALUES (tg_op); RETURN NULL;")},
 	{name: "per_statement", script: plainMemo + trigger("@_t", "AFTER INSERT OR UPDATE OR DELETE ON @ FOR EACH STATEMENT",
 		"INSERT INTO audit VALUES (tg_op); RETURN NULL;")},
-	{name: "quiet", script: plainMemo + "CREATE TRIGGER t BEFORE UPDATE ON @ FOR EACH ROW EXECUTE FUNCTION suppress_redundant_updates_trigger();"},
+	{name: "quiet", script: plainMemo +
+		"CREATE TRIGGER t BEFORE UPDATE ON @ FOR EACH ROW EXECUTE FUNCTION suppress_redundant_updates_trigger();"},
 	{name: "routed", script: parentMemo + routeInsert},
 	{name: "routed_in_a_subtransaction", script: parentMemo + trigger("@_t", "BEFORE INSERT ON @",
 		"INSERT INTO @_child VALUES (new.*); RETURN NULL; EXCEPTION WHEN unique_violation THEN RETURN NULL;")},
-	{name: "routed_and_reported", script: parentMemo + trigger("@_b", "BEFORE INSERT ON @", "INSERT INTO @_child VALUES (new.*); RETURN new;") +
-		trigger("@_a", "AFTER INSERT ON @", "DELETE FROM ONLY @ WHERE id = new.id; RETURN NULL;")},
+	{name: "routed_and_reported",
+		script: parentMemo + trigger("@_b", "BEFORE INSERT ON @", "INSERT INTO @_child VALUES (new.*); RETURN new;") +
+			trigger("@_a", "AFTER INSERT ON @", "DELETE FROM ONLY @ WHERE id = new.id; RETURN NULL;")},
 	{name: "routed_by_rule", script: parentMemo + "CREATE RULE r AS ON INSERT TO @ DO INSTEAD INSERT INTO @_child VALUES (new.*);"},
 	{name: "routed_by_conditional_rule", script: parentMemo +
 		"CREATE RULE r AS ON INSERT TO @ WHERE new.body < 'c' DO INSTEAD INSERT INTO @_child VALUES (new.*);"},
@@ -81,10 +86,12 @@ var kindsOfTrigger = []triggerKind{
 		CREATE TABLE @_low PARTITION OF @ FOR VALUES FROM (0) TO (102); CREATE TABLE @_high PARTITION OF @ DEFAULT;` +
 		trigger("@_t", "BEFORE INSERT OR UPDATE ON @_high", "IF new.body = 'never' THEN RETURN NULL; END IF; RETURN new;")},
 	{name: "viewed", view: true, script: viewedMemo},
-	{name: "view_of_routed", view: true, script: strings.ReplaceAll(parentMemo+routeInsert, "@", "@_all") + "CREATE VIEW @ AS SELECT * FROM @_all;"},
+	{name: "view_of_routed", view: true,
+		script: strings.ReplaceAll(parentMemo+routeInsert, "@", "@_all") + "CREATE VIEW @ AS SELECT * FROM @_all;"},
 	{name: "view_of_rules", view: true, script: viewedMemo + `CREATE RULE i AS ON INSERT TO @_all DO ALSO NOTIFY memos;
 		CREATE RULE u AS ON UPDATE TO @_all DO ALSO NOTIFY memos; CREATE RULE d AS ON DELETE TO @_all DO ALSO NOTIFY memos;`},
-	{name: "instead", view: true, script: viewedMemo + insteadTriggers(" RETURNING id INTO new.id; RETURN new;", "RETURN coalesce(new, old);")},
+	{name: "instead", view: true,
+		script: viewedMemo + insteadTriggers(" RETURNING id INTO new.id; RETURN new;", "RETURN coalesce(new, old);")},
 	{name: "instead_without_key", view: true, script: viewedMemo + insteadTriggers("; RETURN new;", "RETURN coalesce(new, old);")},
 	{name: "instead_silent", view: true, script: viewedMemo + insteadTriggers("; RETURN NULL;", "RETURN NULL;")},
 	{name: "instead_rules", view: true, script: viewedMemo + insteadRules("RETURNING @_all.*")},
@@ -182,7 +189,8 @@ func (m memos) try(t *testing.T, r request, role string) (answer, string) {
 	if m.kind.view {
 		table += "_all"
 	}
-	m.exec(t, "DELETE FROM remark; DELETE FROM "+table+"; INSERT INTO "+table+" VALUES (101, 'ann', 'one'), (102, 'ann', 'two'), (103, 'bob', 'three')")
+	m.exec(t, "DELETE FROM remark; DELETE FROM "+table+"; INSERT INTO "+table+
+		" VALUES (101, 'ann', 'one'), (102, 'ann', 'two'), (103, 'bob', 'three')")
 	r.target, r.body = strings.ReplaceAll(r.target, "@", m.kind.name), strings.ReplaceAll(r.body, "@", m.kind.name)
 	if role != "" {
 		r = r.as(role)
@@ -203,7 +211,8 @@ func (m memos) keepsWhatIsAllowed(t *testing.T, role string) {
 		want    want
 		stored  string
 	}{
-		{mutate(`insert_@_one(object: {id: 104, owner: "ann", body: "x"}) {id body}`), result(`{"id":104,"body":"x"}`), seededMemos + "; 104|ann|x"},
+		{mutate(`insert_@_one(object: {id: 104, owner: "ann", body: "x"}) {id body}`), result(`{"id":104,"body":"x"}`),
+			seededMemos + "; 104|ann|x"},
 		{post("/api/@", `{"owner":"ann","body":"x"}`), created(`[{"id":"<any>","owner":"ann","body":"x"}]`), "0|ann|x; " + seededMemos},
 		{put("/api/@/id/101", `{"owner":"ann","body":"x"}`), rows(`[{"id":101,"owner":"ann","body":"x"}]`), changed},
 		{patch("/api/@/id/101", `{"body":"one"}`), rows(`[{"id":101,"owner":"ann","body":"one"}]`), seededMemos},
@@ -211,35 +220,46 @@ func (m memos) keepsWhatIsAllowed(t *testing.T, role string) {
 		{remove("/api/@/id/101"), noContent, "102|ann|two; 103|bob|three"},
 		{remove("/api/@/id/109"), status(404), seededMemos},
 		{
-			mutate(`insert_@(objects: [{owner: "ann", body: "d"}, {id: 105, owner: "ann", body: "a"}, {id: 104, owner: "ann", body: "e"}])` + returned),
+			mutate(
+				`insert_@(objects: [{owner: "ann", body: "d"}, {id: 105, owner: "ann", body: "a"}, {id: 104, owner: "ann", body: "e"}])` +
+					returned),
 			bodies("d", "a", "e"), "0|ann|d; " + seededMemos + "; 104|ann|e; 105|ann|a",
 		},
-		{mutate(`insert_@(objects: [{owner: "ann", body: "a"}, {owner: "ann", body: "b"}]) {affected_rows}`), affected(2), "0|ann|a; 0|ann|b; " + seededMemos},
+		{mutate(`insert_@(objects: [{owner: "ann", body: "a"}, {owner: "ann", body: "b"}]) {affected_rows}`), affected(2),
+			"0|ann|a; 0|ann|b; " + seededMemos},
 		{
 			mutate(`a: insert_@_one(object: {owner: "ann", body: "a"}) {body} b: insert_@_one(object: {owner: "ann", body: "b"}) {body}`),
 			data(`{"a":{"body":"a"},"b":{"body":"b"}}`), "0|ann|a; 0|ann|b; " + seededMemos,
 		},
 		{
-			mutate(`insert_@(objects: [{owner: "ann", body: "a", remarks: {data: {words: "a"}}}, {owner: "ann", body: "b", remarks: {data: {words: "b"}}}])
+			mutate(
+				`insert_@(objects: [{owner: "ann", body: "a", remarks: {data: {words: "a"}}}, {owner: "ann", body: "b", remarks: {data: {words: "b"}}}])
 				{returning {body remarks {words}}}`),
-			result(`{"returning":[{"body":"a","remarks":[{"words":"a"}]},{"body":"b","remarks":[{"words":"b"}]}]}`), "0|ann|a; 0|ann|b; " + seededMemos,
+			result(`{"returning":[{"body":"a","remarks":[{"words":"a"}]},{"body":"b","remarks":[{"words":"b"}]}]}`),
+			"0|ann|a; 0|ann|b; " + seededMemos,
 		},
 		{
-			mutate(`insert_@(objects: [{id: 104, owner: "ann", body: "a"}, {id: 102, owner: "ann", body: "two"}, {id: 101, owner: "ann", body: "x"}],
+			mutate(
+				`insert_@(objects: [{id: 104, owner: "ann", body: "a"}, {id: 102, owner: "ann", body: "two"}, {id: 101, owner: "ann", body: "x"}],
 				if_matched: {match_columns: [id], update_columns: [body]})` + returned),
 			bodies("a", "two", "x"), changed + "; 104|ann|a",
 		},
 		{
-			mutate(`insert_@(objects: [{id: 101, owner: "ann", body: "x"}, {id: 104, owner: "ann", body: "a"}], if_matched: {match_columns: [id]})` + returned),
+			mutate(
+				`insert_@(objects: [{id: 101, owner: "ann", body: "x"}, {id: 104, owner: "ann", body: "a"}], if_matched: {match_columns: [id]})` + returned),
 			bodies("a"), seededMemos + "; 104|ann|a",
 		},
 		{
-			mutate(`insert_@(objects: [{owner: "ann", body: "one"}, {owner: "ann", body: "a"}], if_matched: {match_columns: [body], update_columns: [owner]})` + returned),
+			mutate(
+				`insert_@(objects: [{owner: "ann", body: "one"}, {owner: "ann", body: "a"}], if_matched: {match_columns: [body], update_columns: [owner]})` + returned),
 			bodies("one", "a"), "0|ann|a; " + seededMemos,
 		},
-		{mutate(`update_@(where: {owner: {_eq: "ann"}}, _set: {body: "one"})` + returned), bodies("one", "one"), "101|ann|one; 102|ann|one; 103|bob|three"},
-		{mutate(`update_@_by_pk(pk_columns: {id: 101}, _set: {id: 200}) {id}`), result(`{"id":200}`), "102|ann|two; 103|bob|three; 200|ann|one"},
-		{mutate(`update_@(where: {id: {_eq: 109}}, _set: {body: "x"})` + returned), result(`{"affected_rows":0,"returning":[]}`), seededMemos},
+		{mutate(`update_@(where: {owner: {_eq: "ann"}}, _set: {body: "one"})` + returned), bodies("one", "one"),
+			"101|ann|one; 102|ann|one; 103|bob|three"},
+		{mutate(`update_@_by_pk(pk_columns: {id: 101}, _set: {id: 200}) {id}`), result(`{"id":200}`),
+			"102|ann|two; 103|bob|three; 200|ann|one"},
+		{mutate(`update_@(where: {id: {_eq: 109}}, _set: {body: "x"})` + returned), result(`{"affected_rows":0,"returning":[]}`),
+			seededMemos},
 		{mutate(`delete_@(where: {id: {_eq: 102}})` + returned), bodies("two"), "101|ann|one; 103|bob|three"},
 	} {
 		a, stored := m.try(t, c.request, role)
@@ -260,19 +280,22 @@ func (m memos) refusesWhatIsNot(t *testing.T, clearly bool) {
 		patch("/api/@/id/101", `{"owner":"bob"}`),
 		mutate(`insert_@_one(object: {owner: "bob", body: "a", remarks: {data: {words: "a"}}}) {id}`),
 		mutate(`insert_@(objects: {id: 104, owner: "bob", body: "a"}, if_matched: {match_columns: [id]}) {affected_rows}`),
-		mutate(`insert_@(objects: {id: 101, owner: "bob", body: "a"}, if_matched: {match_columns: [id], update_columns: [owner]}) {affected_rows}`),
+		mutate(
+			`insert_@(objects: {id: 101, owner: "bob", body: "a"}, if_matched: {match_columns: [id], update_columns: [owner]}) {affected_rows}`),
 		mutate(`update_@(where: {}, _set: {owner: "bob"}) {affected_rows}`),
 		mutate(`update_@_by_pk(pk_columns: {id: 101}, _set: {id: 200, owner: "bob"}) {id}`),
 	} {
 		a, stored := m.try(t, r, "member")
-		if refused := a.status == 403 || a.at("errors.0.extensions.code") == "permission-error"; clearly && !refused || stored != seededMemos {
+		if refused := a.status == 403 || a.at("errors.0.extensions.code") == "permission-error"; clearly && !refused ||
+			stored != seededMemos {
 			t.Errorf("stored %s\nrequest: %v", stored, a)
 		}
 	}
 	for _, r := range []request{
 		patch("/api/@/id/103", `{"owner":"ann"}`),
 		remove("/api/@/id/103"),
-		mutate(`insert_@(objects: {id: 103, owner: "ann", body: "a"}, if_matched: {match_columns: [id], update_columns: [owner]}) {returning {body}}`),
+		mutate(
+			`insert_@(objects: {id: 103, owner: "ann", body: "a"}, if_matched: {match_columns: [id], update_columns: [owner]}) {returning {body}}`),
 	} {
 		if a, stored := m.try(t, r, "member"); clearly && stored != seededMemos || strings.Contains(a.body, "three") {
 			t.Errorf("stored %s\nrequest: %v", stored, a)
@@ -287,8 +310,10 @@ func leaksUnderTriggers(t *testing.T, s *site) {
 	s.onlyOnPostgreSQL(t)
 	const mayHide = "IF tg_op = 'DELETE' THEN RETURN old; END IF; RETURN new;"
 	for name, script := range map[string]string{
-		"triggers": trigger("first", "BEFORE INSERT OR UPDATE OR DELETE ON note", mayHide) + trigger("later", "AFTER INSERT OR UPDATE ON note", "RETURN NULL;") +
-			trigger("teams", "BEFORE INSERT OR UPDATE OR DELETE ON team", mayHide) + trigger("last", "AFTER UPDATE ON note INITIALLY DEFERRED", "RETURN NULL;") +
+		"triggers": trigger("first", "BEFORE INSERT OR UPDATE OR DELETE ON note", mayHide) +
+			trigger("later", "AFTER INSERT OR UPDATE ON note", "RETURN NULL;") +
+			trigger("teams", "BEFORE INSERT OR UPDATE OR DELETE ON team", mayHide) +
+			trigger("last", "AFTER UPDATE ON note INITIALLY DEFERRED", "RETURN NULL;") +
 			"CREATE TRIGGER quiet BEFORE UPDATE ON note FOR EACH ROW EXECUTE FUNCTION suppress_redundant_updates_trigger();",
 		"rules": `CREATE TABLE audit (id int); CREATE RULE i AS ON INSERT TO note WHERE new.id = 999 DO INSTEAD NOTHING;
 			CREATE RULE u AS ON UPDATE TO note WHERE old.id = 999 DO INSTEAD NOTHING; CREATE RULE d AS ON DELETE TO note DO ALSO INSERT INTO audit VALUES (old.id);

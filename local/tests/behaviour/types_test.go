@@ -48,7 +48,8 @@ func roundTrip(t *testing.T, s *site, c columnType) {
 	fill := strings.NewReplacer("TABLE", c.name(), "LOW", c.low, "HIGH", c.high).Replace
 	step := func(name string, r request, wants ...want) {
 		t.Run(name, func(t *testing.T) {
-			s.exec(t, fmt.Sprintf("DELETE FROM %[1]s; INSERT INTO %[1]s VALUES (1, %s); INSERT INTO %[1]s (id) VALUES (2)", c.name(), c.literal))
+			s.exec(t, fmt.Sprintf("DELETE FROM %[1]s; INSERT INTO %[1]s VALUES (1, %s); INSERT INTO %[1]s (id) VALUES (2)",
+				c.name(), c.literal))
 			r.writes = false // the fixture's own tables are not touched
 			s.expect(t, r, wants...)
 		})

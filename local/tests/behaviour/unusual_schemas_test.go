@@ -87,7 +87,8 @@ func unusualSchemas(t *testing.T, s *site) {
 			result(`{"id":101,"hits":5}`)).on(postgresql),
 		// Input without an offset is UTC; output has the offset that to_jsonb gives.
 		try("a database with its own time zone and date style",
-			post("/api/moment", `[{"instant":"2024-01-02T03:04:05","day":"2024-01-02","bytes":"AP8="},{"instant":"2024-01-03T09:00:00+09:00"}]`),
+			post("/api/moment",
+				`[{"instant":"2024-01-02T03:04:05","day":"2024-01-02","bytes":"AP8="},{"instant":"2024-01-03T09:00:00+09:00"}]`),
 			created(`[{"instant":"2024-01-02T12:04:05+09:00","day":"2024-01-02","bytes":"AP8="},
 				{"instant":"2024-01-03T09:00:00+09:00","day":null,"bytes":null}]`)).on(postgresql),
 		try("a materialized view", get("/api/frozen"), rows(`[{"n":42}]`)).on(postgresql),

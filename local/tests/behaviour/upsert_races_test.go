@@ -49,7 +49,8 @@ func upsertRaces(t *testing.T, s *site) {
 			done := s.start(t.Context(), t, late)
 			s.expect(t, upsert(parts(70, "early"), onSKU), affected(70))
 			must(t, gate.Rollback())
-			s.verify(t, <-done, lacks("error"), stored("SELECT count(*) FROM part", "70"), stored("SELECT note FROM part WHERE id = 1", "late"))
+			s.verify(t, <-done, lacks("error"), stored("SELECT count(*) FROM part", "70"),
+				stored("SELECT note FROM part WHERE id = 1", "late"))
 		})
 	}
 	t.Run("a real duplicate", func(t *testing.T) {

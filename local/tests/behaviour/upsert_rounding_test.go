@@ -27,8 +27,10 @@ func TestUpsertsMatchValuesAsStored(t *testing.T) {
 		s := newSite(t, e, schema{script: script, config: object{"entities": entities}})
 		for name, c := range cases {
 			for n := range 2 {
-				s.expect(t, mutate(fmt.Sprintf("insert_%s(objects: {k: %s, n: %d}, if_matched: {match_columns: [k], update_columns: [n]}) {affected_rows}",
-					name, c[1], n)), affected(1), stored("SELECT n FROM "+name, fmt.Sprint(n)))
+				s.expect(t,
+					mutate(fmt.Sprintf("insert_%s(objects: {k: %s, n: %d}, if_matched: {match_columns: [k], update_columns: "+
+						"[n]}) {affected_rows}",
+						name, c[1], n)), affected(1), stored("SELECT n FROM "+name, fmt.Sprint(n)))
 			}
 		}
 	})

@@ -130,7 +130,8 @@ var writeRoutes = []writeRoute{
 	}},
 	{byHasura, "nested on_conflict", upsertsRow, func(w rowWrite) request {
 		delete(w.fields, "dept_id") // the parent gives it
-		return mutatef(`insert_dept_one(object: {id: 9, name: "new", %[1]s: {data: [%s], on_conflict: {constraint: %[1]s_pkey, %[3]s}}}) {id}`,
+		return mutatef(
+			`insert_dept_one(object: {id: 9, name: "new", %[1]s: {data: [%s], on_conflict: {constraint: %[1]s_pkey, %[3]s}}}) {id}`,
 			w.entity, w.withKey().input(), w.updateColumns())
 	}},
 	{byHasura, "delete_by_pk", deletesByKey, func(w rowWrite) request { return mutatef("delete_%s_by_pk(id: %d) {id}", w.entity, w.id) }},
@@ -145,7 +146,9 @@ var writeRoutes = []writeRoute{
 	{byDAB, "nested create", createsChild, func(w rowWrite) request {
 		return mutatef("createdept(item: %s) {id}", graphQLLiteral(w.inParent([]any{w.fields})))
 	}},
-	{byDAB, "update", updatesByKey, func(w rowWrite) request { return mutatef("update%s(id: %d, item: %s) {id}", w.entity, w.id, w.input()) }},
+	{byDAB, "update", updatesByKey, func(w rowWrite) request {
+		return mutatef("update%s(id: %d, item: %s) {id}", w.entity, w.id, w.input())
+	}},
 	{byDAB, "delete", deletesByKey, func(w rowWrite) request { return mutatef("delete%s(id: %d) {id}", w.entity, w.id) }},
 
 	{byMCP, "create_record", creates, func(w rowWrite) request {

@@ -285,7 +285,8 @@ func keyRules() []writeRule {
 			outcome: isWritten, wants: twins("1|a; 1|b")},
 		{name: "a change of an absent row", kinds: anyUpdate, role: "manager", entity: "worker", id: 4, fields: `{"pay":1}`,
 			outcome: isAbsent},
-		{name: "a delete of an absent row", kinds: deletesByKey | deletesWhere, role: "manager", entity: "worker", id: 4, outcome: isAbsent},
+		{name: "a delete of an absent row", kinds: deletesByKey | deletesWhere, role: "manager", entity: "worker", id: 4,
+			outcome: isAbsent},
 		{name: "a delete of a hidden row", kinds: deletesByKey | deletesWhere, role: "owner", entity: "worker", id: 2, outcome: isAbsent},
 	}
 }
@@ -308,7 +309,8 @@ func hiddenValuesCannotBeGuessed(t *testing.T, f frontEnds) {
 			{`{"name":"x","bonus":null}`, "NULL"},
 		} {
 			rule := writeRule{
-				name: c.name + " " + guess.fields, kinds: anyChange | upsertsRow, role: c.role, entity: "worker", id: 2, fields: guess.fields,
+				name: c.name + " " + guess.fields, kinds: anyChange | upsertsRow, role: c.role, entity: "worker", id: 2,
+				fields: guess.fields,
 			}
 			f.eachRoute(t, rule, func(t *testing.T, s *site, _ writeRoute, r request) {
 				var seen []string

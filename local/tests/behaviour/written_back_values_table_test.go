@@ -104,39 +104,51 @@ func (g inventor) builtIns() map[string]func() string {
 	text := func(most int) func() string { return func() string { return g.text(most) } }
 	makers := map[string]func() string{
 		"bool": fixed("t", "f"), "int2": func() string { return g.integer(16) }, "int4": func() string { return g.integer(32) },
-		"int8": func() string { return g.integer(64) }, "float4": func() string { return g.float(32) }, "float8": func() string { return g.float(64) },
+		"int8": func() string { return g.integer(64) }, "float4": func() string { return g.float(32) }, "float8": func() string {
+			return g.float(64)
+		},
 		"numeric": func() string {
 			return g.oneOf(g.digits(50)+"."+g.digits(50), "-"+g.digits(3), "1.00", "1.0", "NaN", "Infinity", "1e-500")
 		},
 		"numeric(9, 3)": func() string { return g.oneOf(g.digits(6)+"."+g.digits(3), "-999999.999", "NaN") },
 		"money":         func() string { return g.oneOf("", "-") + g.digits(15) + "." + g.digits(2) },
-		"text":          text(8), "varchar": text(8), "varchar(12)": text(3), "bpchar": text(4), "bpchar(12)": text(3), "name": text(8), "refcursor": text(4),
-		`"char"`: fixed("a", "", " ", `\`, `"`), "uuid": func() string { return g.bytes(16, "") },
+		"text":          text(8), "varchar": text(8), "varchar(12)": text(3), "bpchar": text(4), "bpchar(12)": text(3), "name": text(8),
+		"refcursor": text(4),
+		`"char"`:    fixed("a", "", " ", `\`, `"`), "uuid": func() string { return g.bytes(16, "") },
 		"bytea":  func() string { return `\x` + g.bytes(g.IntN(80), "") },
 		"bit(5)": func() string { return g.bits(5, 5) }, "bit": fixed("0", "1"), "varbit": func() string { return g.bits(0, 20) },
 		"date": func() string { return g.moment("") }, "time": func() string { return g.oneOf(g.clock(), g.clock(), "24:00:00") },
 		"timetz": func() string { return g.clock() + g.zone() }, "timestamp": func() string { return g.moment(" " + g.clock()) },
-		"timestamptz": func() string { return g.moment(" " + g.clock() + g.zone()) }, "timestamp(0)": func() string { return g.moment(" 01:02:03") },
+		"timestamptz": func() string { return g.moment(" " + g.clock() + g.zone()) }, "timestamp(0)": func() string {
+			return g.moment(" 01:02:03")
+		},
 		"interval": func() string {
-			return g.oneOf("1 day", "24 hours", fmt.Sprintf("%d mons %d days %s%s", g.IntN(99)-50, g.IntN(99)-50, g.oneOf("+", "-"), g.clock()))
+			return g.oneOf("1 day", "24 hours",
+				fmt.Sprintf("%d mons %d days %s%s", g.IntN(99)-50, g.IntN(99)-50, g.oneOf("+", "-"), g.clock()))
 		},
 		"interval day": fixed("3 days", "-1 year 2 days"),
 		"json":         func() string { return g.json(2) }, "jsonb": func() string { return g.json(2) },
 		"jsonpath": fixed("$", `strict $.a[*] ? (@ > 1.50)`, `$."a b".size()`), "xml": fixed("<a b='1'>&amp;北</a>", "text<b/>", ""),
 		"inet": fixed("192.0.2.1", "192.0.2.1/24", "::1", "2001:db8::/32"), "cidr": fixed("192.0.2.0/24", "192.0.2.1", "::/0"),
 		"macaddr": func() string { return g.bytes(6, ":") }, "macaddr8": func() string { return g.bytes(8, ":") },
-		"point": g.point, "lseg": func() string { return "[" + g.point() + "," + g.point() + "]" }, "box": func() string { return g.point() + "," + g.point() },
-		"line": func() string { return "{1," + g.finite() + "," + g.finite() + "}" }, "circle": func() string { return "<" + g.point() + ",0.1>" },
+		"point": g.point, "lseg": func() string { return "[" + g.point() + "," + g.point() + "]" }, "box": func() string {
+			return g.point() + "," + g.point()
+		},
+		"line": func() string { return "{1," + g.finite() + "," + g.finite() + "}" }, "circle": func() string {
+			return "<" + g.point() + ",0.1>"
+		},
 		"path":     func() string { return "[" + g.repeated(1, 3, ",", g.point) + "]" },
 		"polygon":  func() string { return "(" + g.repeated(1, 3, ",", g.point) + ")" },
 		"tsvector": fixed("", "a:1A 'b c':2,3", `'it''s' '\\'`), "tsquery": fixed("a & !b", "'b c':* <2> d", "(a | b) & c:AB"),
 		"oid": g.unsigned, "xid": g.unsigned, "cid": g.unsigned, "xid8": g.unsigned, "tid": fixed("(0,1)", "(4294967295,65535)"),
 		"pg_lsn": fixed("0/0", "16/B374D848"), "pg_snapshot": fixed("10:20:10,14", "3:3:"), "txid_snapshot": fixed("10:20:10,14", "3:3:"),
 		"int2vector": fixed("1 2 3", "7"), "oidvector": fixed("1 2 3", "7"), "aclitem": fixed("pg_monitor=r*w/pg_monitor", "=r/pg_monitor"),
-		"regclass": fixed("pg_class", "information_schema.tables"), "regtype": fixed("int4", "timestamptz[]"), "regproc": fixed("now", "version"),
+		"regclass": fixed("pg_class", "information_schema.tables"), "regtype": fixed("int4", "timestamptz[]"),
+		"regproc":      fixed("now", "version"),
 		"regprocedure": fixed("sum(int4)", "now()"), "regoper": fixed("||/", "|/"), "regoperator": fixed("+(int4,int4)", "-(NONE,int4)"),
-		"regconfig": fixed("simple", "english"), "regdictionary": fixed("simple", "english_stem"), "regnamespace": fixed("public", "pg_catalog"),
-		"regrole": fixed("pg_monitor", "pg_signal_backend"), "regcollation": fixed(`"C"`, `"POSIX"`),
+		"regconfig": fixed("simple", "english"), "regdictionary": fixed("simple", "english_stem"),
+		"regnamespace": fixed("public", "pg_catalog"),
+		"regrole":      fixed("pg_monitor", "pg_signal_backend"), "regcollation": fixed(`"C"`, `"POSIX"`),
 	}
 	for name, bounds := range map[string][2]string{
 		"int4": {"-5", "70"}, "int8": {"-5", "9007199254740993"}, "num": {"0.10", "1e30"}, "date": {"0044-03-15 BC", "2024-02-01"},

@@ -33,9 +33,11 @@ func TestEveryServedValueCanBeWrittenBack(t *testing.T) {
 		script += fmt.Sprintf(roundTripTable, i, name) + roundTripInserts(g, i, name, makers[name])
 	}
 	// A zone whose offsets have had seconds in them.
-	s := scaffolded{schema: script + `DO 'BEGIN EXECUTE format(''ALTER DATABASE %I SET timezone = "Europe/Amsterdam"'', current_database()); END'`}.serve(t)
+	s := scaffolded{schema: script +
+		`DO 'BEGIN EXECUTE format(''ALTER DATABASE %I SET timezone = "Europe/Amsterdam"'', current_database()); END'`}.serve(t)
 
-	for _, name := range s.rows(t, `SELECT CASE typname WHEN 'char' THEN '"char"' ELSE typname END FROM pg_type t WHERE typtype IN ('b', 'r', 'm')
+	for _, name := range s.rows(t,
+		`SELECT CASE typname WHEN 'char' THEN '"char"' ELSE typname END FROM pg_type t WHERE typtype IN ('b', 'r', 'm')
 		AND typnamespace = 'pg_catalog'::regnamespace AND NOT EXISTS (SELECT FROM pg_type WHERE typarray = t.oid)`) {
 		if makers[name] == nil && !slices.Contains(inputless, name) {
 			t.Errorf("nothing makes values of the built-in type %s", name)
@@ -61,7 +63,8 @@ func roundTripInserts(g inventor, table int, name string, next func() string) (s
 		case 3:
 			array = fmt.Sprintf("array_fill(%s, ARRAY[2], ARRAY[%d])", literal(), -g.IntN(3))
 		}
-		script += fmt.Sprintf("INSERT INTO t%[1]d SELECT %[2]d, v, v, a, a, a, CASE WHEN %[2]d > 3 THEN ARRAY[a::l%[1]d] END FROM (SELECT %[3]s AS v, %[4]s AS a) r;\n",
+		script += fmt.Sprintf("INSERT INTO t%[1]d SELECT %[2]d, v, v, a, a, a, CASE WHEN %[2]d > 3 THEN ARRAY[a::l%[1]d] END FROM "+
+			"(SELECT %[3]s AS v, %[4]s AS a) r;\n",
 			table, id, v, array)
 	}
 	return script
@@ -83,8 +86,10 @@ func writeBack(t *testing.T, s *site, table int, name string) {
 		row := maps.Clone(item.(object))
 		delete(row, "id")
 		s.expect(t, write([]string{"PATCH", "PUT"}[id%2], fmt.Sprint(path, "/id/", id), encode(row)), rows(encode([]any{item})), untouched)
-		s.expect(t, gqlWith(fmt.Sprintf("mutation ($row: %[1]s_set_input) {update_%[1]s_by_pk(pk_columns: {id: %[2]d}, _set: $row) {id v d a da l ll}}",
-			entity, id), encode(object{"row": row})), result(encode(item)), untouched)
+		s.expect(t,
+			gqlWith(fmt.Sprintf("mutation ($row: %[1]s_set_input) {update_%[1]s_by_pk(pk_columns: {id: %[2]d}, _set: "+
+				"$row) {id v d a da l ll}}",
+				entity, id), encode(object{"row": row})), result(encode(item)), untouched)
 
 		// A list shows neither bounds, nor whether a list inside it is a dimension or a JSON value.
 		if id == 3 || id == 2 && strings.HasPrefix(name, "json") {
@@ -97,8 +102,10 @@ func writeBack(t *testing.T, s *site, table int, name string) {
 			s.expect(t, post(fmt.Sprint("/procedures/keep", table), encode(arguments)), part("output", encode(arguments)))
 		}
 	}
-	s.expect(t, gqlWith(fmt.Sprintf("mutation ($rows: [%[1]s_insert_input!]!) {insert_%[1]s(objects: $rows, on_conflict: {constraint: %[1]s_pkey, "+
-		"update_columns: [v, d, a, da, l, ll]}) {affected_rows}}", entity), encode(object{"rows": served})), affected(roundTripRows), untouched)
+	s.expect(t,
+		gqlWith(fmt.Sprintf("mutation ($rows: [%[1]s_insert_input!]!) {insert_%[1]s(objects: $rows, on_conflict: {constraint: %[1]s_pkey, "+
+			"update_columns: [v, d, a, da, l, ll]}) {affected_rows}}", entity), encode(object{"rows": served})),
+		affected(roundTripRows), untouched)
 
 	last := served[roundTripRows-1].(object)
 	for _, field := range []string{"v", "d", "a", "da"} {
@@ -118,7 +125,8 @@ func writeBack(t *testing.T, s *site, table int, name string) {
 func everyOperationRuns(t *testing.T, s *site, entity string, row object) {
 	t.Helper()
 	offered := func(typeName, member string) (names []string) {
-		for _, name := range pluck(s.send(t, gql(`{__type(name: "`+typeName+`") {`+member+` {name}}}`)).list("data.__type."+member), "name") {
+		for _, name := range pluck(s.send(t, gql(`{__type(name: "`+typeName+`") {`+member+` {name}}}`)).list("data.__type."+member),
+			"name") {
 			names = append(names, fmt.Sprint(name))
 		}
 		return names
@@ -128,15 +136,18 @@ func everyOperationRuns(t *testing.T, s *site, entity string, row object) {
 		totals += " " + function + " {" + strings.Join(offered(entity+"_"+function+"_fields", "fields"), " ") + "}"
 	}
 	// The square of a large float is out of range.
-	s.expect(t, gql(fmt.Sprintf("{%s_aggregate(where: {id: {_eq: %v}}) {aggregate {%s}}}", entity, row["id"], totals)), that("no fault of the server's",
-		func(a answer) bool { return a.at("errors") == nil || strings.Contains(a.body, "out of range") }))
+	s.expect(t, gql(fmt.Sprintf("{%s_aggregate(where: {id: {_eq: %v}}) {aggregate {%s}}}", entity, row["id"], totals)),
+		that("no fault of the server's",
+			func(a answer) bool { return a.at("errors") == nil || strings.Contains(a.body, "out of range") }))
 	for _, field := range []string{"v", "d", "a", "da", "l", "ll"} {
 		tests := object{"_gte": row[field], "_lte": row[field], "_nin": []any{row[field]}}
 		if field != "v" && field != "d" {
 			tests["_contains"], tests["_contained_in"] = row[field], row[field]
 		}
-		s.expect(t, gqlWith(fmt.Sprintf("query ($where: %[1]s_bool_exp) {%[1]s(where: $where, distinct_on: %[2]s, order_by: {%[2]s: desc}) {id}}", entity, field),
-			encode(object{"where": object{field: tests}})), result(`[]`))
+		s.expect(t,
+			gqlWith(fmt.Sprintf("query ($where: %[1]s_bool_exp) {%[1]s(where: $where, distinct_on: %[2]s, order_by: {%[2]s: desc}) {id}}",
+				entity, field),
+				encode(object{"where": object{field: tests}})), result(`[]`))
 	}
 	for _, filter := range []string{"v eq d", "contains(v,'a')", "a ne l", "a eq da"} {
 		s.expect(t, get("/api/"+entity+"?$filter="+filter), that("no fault of the server's", func(a answer) bool { return a.status < 500 }))
@@ -148,14 +159,18 @@ func TestJSONThatIsSentBackIsKept(t *testing.T) {
 	s := scaffolded{schema: `CREATE TABLE doc (id int PRIMARY KEY, required jsonb NOT NULL, optional jsonb, laid_out json, list jsonb[]);
 INSERT INTO doc VALUES (1, 'null', 'null', '{"b": "x y",  "a": 1}', '{"null",NULL}'), (2, '1', '1', NULL, NULL)`}.serve(t)
 	const dump = "SELECT doc::text FROM doc WHERE id = 1"
-	row, kept := encode(s.expect(t, get("/api/doc/id/1?$select=required,optional,list"), status(200)).at("value.0")), stored(dump, s.query(t, dump))
+	row, kept := encode(s.expect(t, get("/api/doc/id/1?$select=required,optional,list"), status(200)).at("value.0")), stored(dump,
+		s.query(t, dump))
 	row = `{"laid_out":{"b":"x y","a":1},` + row[1:]
 	s.run(t,
 		try("by PATCH", patch("/api/doc/id/1", row), status(200), kept),
 		try("by PUT", put("/api/doc/id/1", row), status(200), kept),
-		try("by GraphQL", gqlWith(`mutation ($row: doc_set_input) {update_doc(where: {id: {_eq: 1}}, _set: $row) {affected_rows}}`, `{"row":`+row+`}`), affected(1), kept),
-		try("a space inside a string is a change", patch("/api/doc/id/1", `{"laid_out":{"b":"xy","a":1}}`), part("value.0.laid_out.b", `"xy"`)),
-		try("null over a document is SQL's", patch("/api/doc/id/2", `{"optional":null}`), stored("SELECT optional IS NULL FROM doc WHERE id = 2", "true")),
+		try("by GraphQL", gqlWith(`mutation ($row: doc_set_input) {update_doc(where: {id: {_eq: 1}}, _set: $row) {affected_rows}}`,
+			`{"row":`+row+`}`), affected(1), kept),
+		try("a space inside a string is a change", patch("/api/doc/id/1", `{"laid_out":{"b":"xy","a":1}}`),
+			part("value.0.laid_out.b", `"xy"`)),
+		try("null over a document is SQL's", patch("/api/doc/id/2", `{"optional":null}`),
+			stored("SELECT optional IS NULL FROM doc WHERE id = 2", "true")),
 		try("and may be refused", patch("/api/doc/id/2", `{"required":null}`), status(400), mentions("required")),
 	)
 }
@@ -164,7 +179,8 @@ func TestNoValueIsCutSilently(t *testing.T) {
 	t.Parallel()
 	cases := []struct{ sql, json string }{
 		{"varchar(3)", `"abcd"`}, {"varchar(3)", `"abc "`}, {"char(3)", `"abcd"`}, {"name", `"` + strings.Repeat("é", 32) + `"`},
-		{`"char"`, `"ab"`}, {`"char"`, `"é"`}, {"bit(3)", `"1010"`}, {"bit(3)", `"10"`}, {"varbit(3)", `"1010"`}, {"int2", `1.5`}, {"int2", `32768`},
+		{`"char"`, `"ab"`}, {`"char"`, `"é"`}, {"bit(3)", `"1010"`}, {"bit(3)", `"10"`}, {"varbit(3)", `"1010"`}, {"int2", `1.5`},
+		{"int2", `32768`},
 		{"numeric(3, 1)", `100`}, {"float4", `1e-60`}, {"date", `"2024-01-02T03:04:05"`}, {"interval day", `"1 day 02:00:00"`},
 		{"interval year", `"1 year 2 mons"`}, {"interval hour to minute", `"01:02:03"`}, {"cidr", `"192.0.2.1/24"`}, {"text", `"a\u0000b"`},
 	}
@@ -176,12 +192,15 @@ func TestNoValueIsCutSilently(t *testing.T) {
 	for i, c := range cases {
 		t.Run(c.sql, func(t *testing.T) {
 			s.exec(t, fmt.Sprintf("INSERT INTO t%d (id) VALUES (1)", i))
-			for field, json := range map[string]string{"v": c.json, "d": c.json, "a": "[" + c.json + "]", "da": "[[" + c.json + "]]", "l": "[" + c.json + "]"} {
+			for field, json := range map[string]string{
+				"v": c.json, "d": c.json, "a": "[" + c.json + "]", "da": "[[" + c.json + "]]", "l": "[" + c.json + "]",
+			} {
 				named := all(status(400), mentions("'"+field+"'"))
 				s.expect(t, post(fmt.Sprint("/api/t", i), `{"id":2,"`+field+`":`+json+`}`), named)
 				s.expect(t, patch(fmt.Sprint("/api/t", i, "/id/1"), `{"`+field+`":`+json+`}`), named)
 			}
-			s.expect(t, post(fmt.Sprint("/procedures/echo", i), `{"v":null,"a":null,"da":null,"d":`+c.json+`}`), status(400), mentions("'d'"))
+			s.expect(t, post(fmt.Sprint("/procedures/echo", i), `{"v":null,"a":null,"da":null,"d":`+c.json+`}`), status(400),
+				mentions("'d'"))
 		})
 	}
 }

@@ -26,7 +26,8 @@ func TestFromTheArchiveToADeployableFolder(t *testing.T) {
 	maintainer := shell{unpacked, []string{"VERSION=1.2.3", "ARCHITECTURE=" + architecture}}
 	archive := maintainer.run(t, filepath.Join(checkout, "scripts/dist"), "out")
 	maintainer.run(t, "tar", "-xzf", archive, "--strip-components=1")
-	expectInOrder(t, maintainer.run(t, "cat", "LICENSE", "THIRD_PARTY_NOTICES"), "The Rowgate authors", "github.com/jackc/pgx/v5", "Copyright")
+	expectInOrder(t, maintainer.run(t, "cat", "LICENSE", "THIRD_PARTY_NOTICES"), "The Rowgate authors", "github.com/jackc/pgx/v5",
+		"Copyright")
 	t.Run("its docs refer only to what it holds", func(t *testing.T) {
 		expectLinksLead(t, unpacked)
 		maintainer.run(t, "test", "-f", "infra/template.yaml")
@@ -46,7 +47,8 @@ func TestFromTheArchiveToADeployableFolder(t *testing.T) {
 	expectInOrder(t, user.run(t, program, "package"), architecture, "ShopUrl", "SHOP_URL", "Next: rowgate deploy")
 
 	deploy := shell{dir: filepath.Join(user.dir, "deploy")}
-	if settings := deploy.run(t, "cat", "samconfig.toml"); !strings.Contains(settings, "CAPABILITY_IAM") || strings.Contains(settings, "local/") {
+	if settings := deploy.run(t, "cat", "samconfig.toml"); !strings.Contains(settings, "CAPABILITY_IAM") ||
+		strings.Contains(settings, "local/") {
 		t.Errorf("samconfig.toml holds:\n%s", settings)
 	}
 	t.Run("cfn-lint passes the template", func(t *testing.T) {
@@ -73,7 +75,9 @@ func invoke(t *testing.T, environment shell, bootstrap, path, body string) strin
 	events, answers := make(chan any, 1), make(chan string, 2)
 	events <- map[string]any{
 		"version": "2.0", "rawPath": path, "body": body, "headers": map[string]string{"content-type": "application/json"},
-		"requestContext": map[string]any{"stage": "$default", "domainName": "api.example.com", "http": map[string]string{"method": "POST", "path": path}},
+		"requestContext": map[string]any{
+			"stage": "$default", "domainName": "api.example.com", "http": map[string]string{"method": "POST", "path": path},
+		},
 	}
 	lambda := httptest.NewServer(http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
 		if r.Method == http.MethodPost {

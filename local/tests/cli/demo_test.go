@@ -19,7 +19,8 @@ func startDemo(t *testing.T, program string, flags ...string) (commands string, 
 	t.Helper()
 	// The database's user must be able to enter this folder, which rules out t.TempDir.
 	temp, err := os.MkdirTemp("/tmp", "rowgate-demo-test-")
-	if err = errors.Join(err, os.Chmod(temp, 0o755)); err != nil {
+	err = errors.Join(err, os.Chmod(temp, 0o755))
+	if err != nil {
 		t.Fatal(err)
 	}
 	t.Cleanup(func() { os.RemoveAll(temp) })
@@ -29,7 +30,8 @@ func startDemo(t *testing.T, program string, flags ...string) (commands string, 
 	demo := user.command(program, append([]string{"demo", "--addr", "127.0.0.1:0", "--quiet"}, flags...)...)
 	demo.Stderr, demo.SysProcAttr = t.Output(), &syscall.SysProcAttr{Setpgid: true}
 	output, err := demo.StdoutPipe()
-	if err = errors.Join(err, demo.Start()); err != nil {
+	err = errors.Join(err, demo.Start())
+	if err != nil {
 		t.Fatal(err)
 	}
 	t.Cleanup(func() {

@@ -62,7 +62,8 @@ func TestTheDocsExamplesGiveTheirAnswers(t *testing.T) {
 			continue
 		}
 		examples := examplesIn(page)
-		if count += len(examples); len(examples) == 0 {
+		count += len(examples)
+		if len(examples) == 0 {
 			continue
 		}
 		t.Run(filepath.Base(path), func(t *testing.T) {
@@ -95,7 +96,8 @@ func (e example) run(t *testing.T, tour string) string {
 		return shell{variables: []string{"no_proxy=*"}}.run(t, "sh", "-ec", strings.ReplaceAll(e.request, "http://127.0.0.1:3000", origin))
 	case "graphql":
 		encoded, _ := json.Marshal(map[string]string{"query": e.request})
-		if body = string(encoded); roleComment.MatchString(e.request) {
+		body = string(encoded)
+		if roleComment.MatchString(e.request) {
 			role = roleComment.FindStringSubmatch(e.request)[1]
 		}
 	default:
@@ -136,7 +138,8 @@ func sameJSON(got, want string) bool {
 	var values [2]any
 	for i, text := range []string{got, want} {
 		decoder := json.NewDecoder(strings.NewReader(text))
-		if decoder.UseNumber(); decoder.Decode(&values[i]) != nil {
+		decoder.UseNumber()
+		if decoder.Decode(&values[i]) != nil {
 			return false
 		}
 	}
@@ -165,7 +168,8 @@ func elide(got, want any) any {
 
 func TestContributingNamesFilesThatExist(t *testing.T) {
 	page := pages(t, checkout)[filepath.Join(checkout, "CONTRIBUTING.md")]
-	for _, found := range regexp.MustCompile("(?:`(\\w+)`,? in )?`((?:shared|local|functions|config|docs)/[^` ]*)`").FindAllStringSubmatch(page, -1) {
+	for _, found := range regexp.MustCompile("(?:`(\\w+)`,? in )?`((?:shared|local|functions|config|docs)/[^` ]*)`").
+		FindAllStringSubmatch(page, -1) {
 		path := filepath.Join(checkout, found[2])
 		text, _ := os.ReadFile(path)
 		if _, err := os.Stat(path); err != nil || !strings.Contains(string(text), found[1]) {

@@ -25,7 +25,8 @@ func TestADesktopAgentStartsTheProgram(t *testing.T) {
 	command := exec.CommandContext(t.Context(), program, "mcp", "-c", config, "--role", demo.Customer, "--subject", "someone")
 	command.Env = []string{demo.DatabaseVariable + "=" + dbtest.Postgres(t, demo.SQL)} // and no signing secret
 	command.Stderr = t.Output()
-	session, err := mcp.NewClient(&mcp.Implementation{Name: "test", Version: "1"}, nil).Connect(t.Context(), &mcp.CommandTransport{Command: command}, nil)
+	session, err := mcp.NewClient(&mcp.Implementation{Name: "test", Version: "1"}, nil).Connect(t.Context(),
+		&mcp.CommandTransport{Command: command}, nil)
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -48,14 +49,16 @@ func TestADesktopAgentStartsTheProgram(t *testing.T) {
 
 	piped := exec.CommandContext(t.Context(), program, command.Args[1:]...)
 	piped.Env, piped.Stderr = command.Env, t.Output()
-	piped.Stdin = strings.NewReader(`{"jsonrpc":"2.0","id":1,"method":"initialize","params":{"protocolVersion":"2025-06-18","capabilities":{}}}
+	piped.Stdin = strings.NewReader(
+		`{"jsonrpc":"2.0","id":1,"method":"initialize","params":{"protocolVersion":"2025-06-18","capabilities":{}}}
 {"jsonrpc":"2.0","method":"notifications/initialized"}
 {"jsonrpc":"2.0","id":2,"method":"tools/call","params":{"name":"create_record","arguments":{"entity":"purchase","data":{"product_id":2,"quantity":1}}}}
 
 {broken
 {"jsonrpc":"2.0","id":3,"method":"tools/call","params":{"name":"aggregate_records","arguments":{"entity":"purchase","function":"count"}}}`)
 	output, err := piped.Output()
-	answers, wanted := strings.Split(strings.TrimSpace(string(output)), "\n"), []string{"2025-06-18", `"customer":"someone"`, "-32700", `[{"count":2}]`}
+	answers, wanted := strings.Split(strings.TrimSpace(string(output)), "\n"), []string{"2025-06-18", `"customer":"someone"`, "-32700",
+		`[{"count":2}]`}
 	if err != nil || !slices.EqualFunc(answers, wanted, strings.Contains) {
 		t.Errorf("input that ends at once got %s and the error %v", output, err)
 	}

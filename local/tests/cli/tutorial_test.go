@@ -57,12 +57,14 @@ func TestTheTutorialsCommandsGiveItsAnswers(t *testing.T) {
 		}
 		script += personal.Replace(block[2]) + "printf '%s' '" + separator + "'\n"
 	}
-	user := shell{t.TempDir(), []string{"PATH=" + kit + string(os.PathListSeparator) + os.Getenv("PATH"), "ADDRESS=" + address, "no_proxy=*"}}
+	user := shell{t.TempDir(), []string{"PATH=" + kit + string(os.PathListSeparator) + os.Getenv("PATH"), "ADDRESS=" + address,
+		"no_proxy=*"}}
 	printed := user.run(t, "bash", "-ec", script+"echo done")
 	for i, output := range strings.Split(printed, separator)[:len(blocks)] {
 		if want := blocks[i][3]; want != "" && !sameJSON(output, want) {
 			t.Errorf("%s\nanswered\n%s\nbut the page shows\n%s", blocks[i][2], output, want)
 		}
 	}
-	expectInOrder(t, printed, "Next: rowgate package", "Next: rowgate deploy", "the caller has the role authenticated", "The deployment works.")
+	expectInOrder(t, printed, "Next: rowgate package", "Next: rowgate deploy", "the caller has the role authenticated",
+		"The deployment works.")
 }

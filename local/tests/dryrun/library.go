@@ -59,14 +59,16 @@ func (d Dialect) library() *catalog.Snapshot {
 		}
 		for i, unique := range uniques {
 			names := strings.Fields(unique)
-			relation.Uniques = append(relation.Uniques, catalog.Unique{Name: name + "_" + strings.Join(names, "_"), Columns: names, Primary: i == 0})
+			relation.Uniques = append(relation.Uniques,
+				catalog.Unique{Name: name + "_" + strings.Join(names, "_"), Columns: names, Primary: i == 0})
 		}
 		return relation
 	}
 	refers := func(targets ...string) (keys []catalog.ForeignKey) {
 		for _, target := range targets {
 			keys = append(keys, catalog.ForeignKey{
-				Name: "to_" + target, Columns: []string{target + "_id"}, TargetSchema: schema, TargetName: target, TargetColumns: []string{"id"},
+				Name: "to_" + target, Columns: []string{target + "_id"}, TargetSchema: schema, TargetName: target,
+				TargetColumns: []string{"id"},
 			})
 		}
 		return keys
@@ -90,7 +92,8 @@ func (d Dialect) library() *catalog.Snapshot {
 				{Name: "stock", Type: d.typeOf("int"), Input: true, Output: true, Optional: true, HasDefault: true},
 				{Name: "reason", Type: d.typeOf("text"), Input: true, Optional: true, HasDefault: true},
 			}},
-			{Schema: schema, Name: "search", Kind: catalog.TableFunction, Parameters: term, Result: d.columns("id int null, title text null")},
+			{Schema: schema, Name: "search", Kind: catalog.TableFunction, Parameters: term,
+				Result: d.columns("id int null, title text null")},
 			{Schema: schema, Name: "total", Kind: catalog.ScalarFunction, Parameters: term, Result: d.columns("total decimal null")},
 		},
 	}

@@ -16,8 +16,10 @@ var reads = []example{
 		added: {_lt: "2024-01-31T09:30:00+01:00"}}) {id}`)},
 	{"patterns", query(`book(where: {_or: [{title: {_like: "[a]\\%%"}}, {title: {_nilike: "b_"}}]}) {id}`)},
 	{"a long list", query(`tag(where: {id: {_in: [` + dryrun.Series(101, "#", ",") + `]}}) {id}`)},
-	{"levels with limits", query(`author(limit: 2) {name books(order_by: {title: asc_nulls_last}, offset: 1, limit: 3) {title tags {name}}}`)},
-	{"aggregates", query(`book_aggregate {aggregate {count(columns: [title, stock], distinct: true) avg {stock} max {published}} nodes {id}}`)},
+	{"levels with limits",
+		query(`author(limit: 2) {name books(order_by: {title: asc_nulls_last}, offset: 1, limit: 3) {title tags {name}}}`)},
+	{"aggregates",
+		query(`book_aggregate {aggregate {count(columns: [title, stock], distinct: true) avg {stock} max {published}} nodes {id}}`)},
 	{"distinct_on", query(`book(distinct_on: author_id, order_by: [{author_id: asc}, {price: desc}]) {id}`)},
 	{"filters and order across relationships", dryrun.Get("/api/book", "$select", "id",
 		"$filter", "author/name eq 'a' and tags/all(t: t/name ne 'b')", "$orderby", "author/name,tags/$count desc")},
@@ -30,7 +32,8 @@ var writes = []example{
 	{"defaults row by row", mutation(`insert_note(objects: [{body: "a"}, {stars: 2}, {}]) {affected_rows}`)},
 	{"a long insert", mutation(`insert_book(objects: [` + dryrun.Series(51, `{isbn: "#", cover: "AQI="}`, ",") + `]) {affected_rows}`)},
 	{"an insert with a preset", mutation(`insert_book_one(object: {isbn: "a"}) {id}`).As("stamper")},
-	{"an update under a policy", mutation(`update_book_by_pk(pk_columns: {id: 1}, _set: {title: null}, _inc: {stock: -1}) {id}`).As("editor")},
+	{"an update under a policy", mutation(`update_book_by_pk(pk_columns: {id: 1}, _set: {title: null}, _inc: {stock: -1}) {id}`).
+		As("editor")},
 	{"_json_modify", mutation(`update_book(where: {}, _json_modify: {details: {path: "append $.a", value: {b: 1}}}) {affected_rows}`)},
 	{"_json", mutation(`update_book(where: {}, _json: {details: {json_modify: {expression: {column: details}, path: "strict $.n",
 		new_value: {add: {expression: {json_value: {expression: {column: details}, path: "$.n"}}, amount: 1}}}}}) {affected_rows}`)},
@@ -56,10 +59,13 @@ var upserts = []example{
 	{"an update policy", upsert(oneBook, byISBN).As("editor")},
 	{"presets", upsert(oneBook, byISBN).As("stamper")},
 	{"a read policy on a match that is not unique", upsert(oneBook, byTitle).As("tenant")},
-	{"an update column left to its default", upsert(oneBook+`, {isbn: "b", stock: 1}`, `on_conflict: {constraint: book_isbn, update_columns: [stock]}`)},
+	{"an update column left to its default",
+		upsert(oneBook+`, {isbn: "b", stock: 1}`, `on_conflict: {constraint: book_isbn, update_columns: [stock]}`)},
 	{"a long list", upsert(dryrun.Series(101, `{isbn: "#"}`, ","), byISBN)},
 	{"returning, with an identity", mutation(`insert_book_one(object: ` + oneBook + `, ` + byISBN + `) {id}`)},
-	{"a keyless table", mutation(`insert_note(objects: {body: "a", stars: 1}, if_matched: {match_columns: [body], update_columns: [stars]}) {returning {stars}}`)},
+	{"a keyless table",
+		mutation(
+			`insert_note(objects: {body: "a", stars: 1}, if_matched: {match_columns: [body], update_columns: [stars]}) {returning {stars}}`)},
 	{"PUT, by a composite key", dryrun.Send("PUT", "/api/shelf/room/A/slot/2", `{"label": "x"}`)},
 }
 

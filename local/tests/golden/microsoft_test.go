@@ -39,7 +39,8 @@ func TestKindsOfTable(t *testing.T) {
 		{having(catalog.Logic{MemoryOptimized: true}), []example{
 			{"memory-optimized: an upsert", upsertOne}, {"memory-optimized: a delete", remove},
 		}},
-		{having(catalog.Logic{Insert: catalog.Effects{After: true}, Rewrites: true}), []example{{"a trigger that changes its own table", upsertOne}}},
+		{having(catalog.Logic{Insert: catalog.Effects{After: true}, Rewrites: true}),
+			[]example{{"a trigger that changes its own table", upsertOne}}},
 		{having(catalog.Logic{Versioned: true}), []example{{"a temporal table", upsertOne}}},
 		{retyped("details", "json"), []example{
 			{"json: beside a relationship", query(`book {details author {name}}`)},
@@ -50,7 +51,8 @@ func TestKindsOfTable(t *testing.T) {
 			{"a masked sort key", query(`book(order_by: {title: asc}) {title author {name}}`)},
 		}},
 		{retyped("added", "datetime"), []example{
-			{"datetime: bounds that it holds and does not hold", query(`book(where: {added: {_gte: "2024-01-31T00:00:00.003", _lte: "2024-01-31T23:59:59.999"}}) {id}`)},
+			{"datetime: bounds that it holds and does not hold",
+				query(`book(where: {added: {_gte: "2024-01-31T00:00:00.003", _lte: "2024-01-31T23:59:59.999"}}) {id}`)},
 		}},
 	} {
 		api := dryrun.Altered(t, dryrun.SQLServer, kind.change)

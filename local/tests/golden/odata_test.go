@@ -15,9 +15,11 @@ var odata = []example{
 	{"an ETag in an update's own condition", dryrun.Send("POST", "/odata/$batch",
 		`{"requests": [{"id": "1", "method": "patch", "url": "tag(1)", "headers": {"if-match": "W/\"7\""}, "body": {"name": "a"}}]}`)},
 	{"a division behind a policy", bareOData("$select", "id", "$filter", "1 div stock eq 1", "$orderby", "price mod stock").As("tenant")},
-	{"text, dates and casts", bareOData("$select", "id", "$filter", "length(title) eq indexof(substring(title,1),'a') and year(added add duration'P1DT1H') eq "+
-		"cast(title,Edm.Int32) and round(price) eq cast(rating,Edm.Decimal) and contains(author/name,'a')")},
-	{"groups", bareOData("$apply", "groupby((author/name),aggregate(price mul stock with sum as s,stock with average as a))/filter(s div a gt 1)").As("tenant")},
+	{"text, dates and casts", bareOData("$select", "id", "$filter",
+		"length(title) eq indexof(substring(title,1),'a') and year(added add duration'P1DT1H') eq "+
+			"cast(title,Edm.Int32) and round(price) eq cast(rating,Edm.Decimal) and contains(author/name,'a')")},
+	{"groups", bareOData("$apply",
+		"groupby((author/name),aggregate(price mul stock with sum as s,stock with average as a))/filter(s div a gt 1)").As("tenant")},
 }
 
 func TestGoldenOData(t *testing.T) {

@@ -34,14 +34,20 @@ func importedBundle(t testing.TB, tables, roles int) []byte {
 	snapshot := &catalog.Snapshot{Server: dryrun.PostgreSQL.Server, DefaultSchema: "public"}
 	metadata := "sources:\n- name: default\n  customization: {naming_convention: graphql-default}\n  tables:\n"
 	for i := range tables {
-		table := catalog.Relation{Schema: "public", Name: fmt.Sprint("table_", i), Uniques: []catalog.Unique{{Name: "key", Columns: []string{"id"}, Primary: true}}}
+		table := catalog.Relation{
+			Schema: "public", Name: fmt.Sprint("table_", i),
+			Uniques: []catalog.Unique{{Name: "key", Columns: []string{"id"}, Primary: true}},
+		}
 		for name := range strings.FieldsSeq("id parent_id owner_id " + dryrun.Series(7, "value_#", " ")) {
-			table.Columns = append(table.Columns, catalog.Column{Name: name, Type: catalog.Type{Kind: catalog.Integer, Name: "int4", SQL: "int4", Scalar: "Int", Bits: 32}})
+			table.Columns = append(table.Columns,
+				catalog.Column{Name: name, Type: catalog.Type{Kind: catalog.Integer, Name: "int4", SQL: "int4", Scalar: "Int", Bits: 32}})
 		}
 		snapshot.Relations = append(snapshot.Relations, table)
-		metadata += fmt.Sprintf("  - {table: %s, object_relationships: [{name: parent, using: {manual_configuration: {remote_table: table_%d, column_mapping: {parent_id: id}}}}], %s}\n",
+		metadata += fmt.Sprintf("  - {table: %s, object_relationships: [{name: parent, using: {manual_configuration: {remote_table: "+
+			"table_%d, column_mapping: {parent_id: id}}}}], %s}\n",
 			table.Name, (i+1)%tables, strings.Join([]string{
-				granted("select", "columns: [id, parent_id, value_1], limit: 50, filter: "+rule), granted("insert", "columns: [value_1], check: "+rule),
+				granted("select", "columns: [id, parent_id, value_1], limit: 50, filter: "+rule),
+				granted("insert", "columns: [value_1], check: "+rule),
 				granted("update", "columns: [value_1], filter: "+rule), granted("delete", "filter: "+rule),
 			}, ", "))
 	}
@@ -52,7 +58,8 @@ func importedBundle(t testing.TB, tables, roles int) []byte {
 	imported, err := loaded.Import(t.Context(), snapshot, hasura.Options{
 		DatabaseType: config.PostgreSQL, ConnectionString: "postgres://unused", Getenv: func(string) string { return "" },
 	})
-	if must(t, err); imported.Permissions != 4*tables*roles {
+	must(t, err)
+	if imported.Permissions != 4*tables*roles {
 		t.Fatalf("the import left out:\n%v", imported.LeftOut)
 	}
 	built, err := bundler.Build(t.Context(), "rowgate.json", imported.Text, bundler.Options{

@@ -84,7 +84,8 @@ func toOnePath(depth int, separator string) string {
 }
 
 func tool(name, arguments string) dryrun.Request {
-	return dryrun.Send("POST", "/mcp", `{"jsonrpc":"2.0","id":1,"method":"tools/call","params":{"name":"`+name+`","arguments":`+arguments+`}}`)
+	return dryrun.Send("POST", "/mcp",
+		`{"jsonrpc":"2.0","id":1,"method":"tools/call","params":{"name":"`+name+`","arguments":`+arguments+`}}`)
 }
 
 // construct is one way in which a front end lets a request nest.
@@ -128,33 +129,42 @@ func followedBy(part func(*rand.Rand, int) string, end string) func(*rand.Rand, 
 var texts = wrapped("email", "tolower(INNER)", "trim(INNER)", "concat(INNER,email)", "substring(INNER,#)", "cast(length(INNER),Edm.String)",
 	"cast(indexof(email,INNER),Edm.String)", "cast(cast(INNER,Edm.Int32),Edm.String)")
 
-var numbers = wrapped("mentor_id", "(INNER add #)", "(INNER mod 7)", "round(INNER)", "floor(INNER divby 2)", "-(INNER)", "cast(INNER,Edm.Decimal)")
+var numbers = wrapped("mentor_id", "(INNER add #)", "(INNER mod 7)", "round(INNER)", "floor(INNER divby 2)", "-(INNER)",
+	"cast(INNER,Edm.Decimal)")
 
 var constructs = []construct{
 	{name: "Hasura's where", request: graphQL(`{author(where: %s) {id}}`, hasuraFilter)},
-	{name: "Hasura's where in an update", request: graphQL(`mutation {update_author(where: %s, _set: {name: "a"}) {returning {id}}}`, hasuraFilter)},
+	{name: "Hasura's where in an update",
+		request: graphQL(`mutation {update_author(where: %s, _set: {name: "a"}) {returning {id}}}`, hasuraFilter)},
 	{name: "Hasura's where in a delete", request: graphQL(`mutation {delete_author(where: %s) {returning {id}}}`, hasuraFilter)},
 	{name: "Hasura's order_by", request: graphQL(`{author(order_by: %s) {id}}`, wrapped(`{id: asc}`, `{mentor: INNER}`))},
 	{name: "Hasura's selections", request: graphQL(`{author {%s}}`, nested("id", "id HOP {INNER}", "HOP(limit: 2) {INNER}"))},
-	{name: "Hasura's nodes", request: graphQL(`{author {%s}}`, nested("id", "HOP {INNER}", "HOP_aggregate {aggregate {count} nodes {INNER}}"))},
+	{name: "Hasura's nodes", request: graphQL(`{author {%s}}`,
+		nested("id", "HOP {INNER}", "HOP_aggregate {aggregate {count} nodes {INNER}}"))},
 	{name: "Hasura's returning", request: graphQL(`mutation {delete_author(where: {}) {returning {%s}}}`, wrapped("id", "HOP {INNER}"))},
 	{name: "JSON expressions", request: graphQL(`mutation {update_book(where: {}, _json: {details: %s}) {affected_rows}}`,
 		wrapped(`{column: details}`, `{json_modify: {expression: INNER, path: "$.a#", new_value: {constant: "x"}}}`,
-			`{json_query: {expression: INNER, path: "$.a"}}`, `{json_modify: {expression: {column: details}, path: "$.b", new_value: INNER}}`))},
+			`{json_query: {expression: INNER, path: "$.a"}}`,
+			`{json_modify: {expression: {column: details}, path: "$.b", new_value: INNER}}`))},
 	{name: "DAB's filter", dab: true, request: graphQL(`{authors(filter: %s) {items {id}}}`, dabFilter)},
-	{name: "DAB's selections", dab: true, request: graphQL(`{authors {items {%s}}}`, nested("id", "HOP {INNER}", "HOP {endCursor items {INNER}}"))},
+	{name: "DAB's selections", dab: true,
+		request: graphQL(`{authors {items {%s}}}`, nested("id", "HOP {INNER}", "HOP {endCursor items {INNER}}"))},
 	{name: "REST's lambdas", request: option("/api/author", "$filter", lambdas)},
-	{name: "REST's not", request: option("/api/author", "$filter", wrapped("id eq 0", "not (INNER)", "(INNER or mentor/id eq #)", "(INNER) eq true"))},
+	{name: "REST's not", request: option("/api/author", "$filter",
+		wrapped("id eq 0", "not (INNER)", "(INNER or mentor/id eq #)", "(INNER) eq true"))},
 	{name: "REST's paths", request: option("/api/author", "$filter", func(_ *rand.Rand, depth int) string {
 		return "id eq 0 or " + toOnePath(depth, "/") + " eq null"
 	})},
-	{name: "REST's sort keys", request: option("/api/author", "$orderby", func(_ *rand.Rand, depth int) string { return toOnePath(depth, "/") })},
+	{name: "REST's sort keys", request: option("/api/author", "$orderby", func(_ *rand.Rand, depth int) string {
+		return toOnePath(depth, "/")
+	})},
 	{name: "REST's expansions", request: option("/api/author", "$expand", expansions)},
 	{name: "criteria", request: option("/api/author", "$criterion", func(random *rand.Rand, depth int) string {
 		return path(random, depth, ".") + " = null"
 	})},
 	{name: "OData's lambdas", request: option("/odata/author", "$filter", lambdas)},
-	{name: "OData's not", request: option("/odata/author", "$filter", wrapped("mentor_id gt 0", "not (INNER)", "(INNER) eq true", "(INNER) ne false"))},
+	{name: "OData's not", request: option("/odata/author", "$filter",
+		wrapped("mentor_id gt 0", "not (INNER)", "(INNER) eq true", "(INNER) ne false"))},
 	{name: "OData's text functions", request: option("/odata/author", "$filter", followedBy(texts, " ne email"))},
 	{name: "OData's arithmetic", request: option("/odata/author", "$filter", followedBy(numbers, " ne mentor_id"))},
 	{name: "OData's sort keys", request: option("/odata/author", "$orderby", numbers)},

@@ -52,7 +52,8 @@ var (
 
 func TestMain(m *testing.M) {
 	var err error
-	if built.folder, err = os.MkdirTemp("", "rowgate-lambda"); err != nil {
+	built.folder, err = os.MkdirTemp("", "rowgate-lambda")
+	if err != nil {
 		fmt.Fprintln(os.Stderr, err)
 		os.Exit(1)
 	}
@@ -179,7 +180,8 @@ func TestTheSampleIsShippedOnlyOnRequest(t *testing.T) {
 		t.Skip("this checkout has a bundle.json of its own")
 	}
 	command := exec.CommandContext(t.Context(), "make", "-C", root, "build-"+rest)
-	command.Env = append(slices.DeleteFunc(os.Environ(), func(v string) bool { return strings.HasPrefix(v, "BUNDLE=") }), "ARTIFACTS_DIR="+t.TempDir())
+	command.Env = append(slices.DeleteFunc(os.Environ(), func(v string) bool { return strings.HasPrefix(v, "BUNDLE=") }),
+		"ARTIFACTS_DIR="+t.TempDir())
 	if output, err := command.CombinedOutput(); err == nil || !strings.Contains(string(output), "no bundle at bundle.json") {
 		t.Errorf("got %v: %s", err, output)
 	}
@@ -189,7 +191,9 @@ func TestTheSampleIsShippedOnlyOnRequest(t *testing.T) {
 func TestABuildUnderSamFitsAnyParameters(t *testing.T) {
 	artifact(t, rest, "bootstrap")
 	folder := t.TempDir()
-	t.Setenv("BUNDLE", writeBundle(t, strings.NewReplacer(`"rest": {"m`, `"rest": {"path": "/data", "m`, `"runtime": {`, `"runtime": {"graphql": {"path": "/data/graphql"},`).Replace(testConfig)))
+	t.Setenv("BUNDLE", writeBundle(t,
+		strings.NewReplacer(`"rest": {"m`, `"rest": {"path": "/data", "m`, `"runtime": {`,
+			`"runtime": {"graphql": {"path": "/data/graphql"},`).Replace(testConfig)))
 	t.Setenv("ARTIFACTS_DIR", folder)
 	run(t, "make", "build-"+rest)
 	for name, machine := range map[string]elf.Machine{"bootstrap-x86_64": elf.EM_X86_64, "bootstrap-aarch64": elf.EM_AARCH64} {
@@ -205,7 +209,8 @@ func TestABuildUnderSamFitsAnyParameters(t *testing.T) {
 func TestMakeSaysWhatIsWrong(t *testing.T) {
 	bundle := artifact(t, rest, "bundle.json")
 	for want, variable := range map[string]string{"run 'rowgate bundle'": "BUNDLE=absent.json", "x86_64 or arm64": "ARCHITECTURE=amd64"} {
-		output, err := exec.CommandContext(t.Context(), "make", "-C", root, "build-"+rest, "ARTIFACTS_DIR="+t.TempDir(), "BUNDLE="+bundle, variable).CombinedOutput()
+		output, err := exec.CommandContext(t.Context(), "make", "-C", root, "build-"+rest, "ARTIFACTS_DIR="+t.TempDir(), "BUNDLE="+bundle,
+			variable).CombinedOutput()
 		if err == nil || !strings.Contains(string(output), want) {
 			t.Errorf("%s: got %v: %s", variable, err, output)
 		}

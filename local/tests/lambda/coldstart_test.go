@@ -46,9 +46,10 @@ func TestAFunctionThatCannotStartSaysWhy(t *testing.T) {
 		variables []string
 		want      string
 	}{
-		"a missing bundle":  {using(filepath.Join(t.TempDir(), "absent.json")), "no bundle at .*absent.json.*rowgate bundle"},
-		"a damaged bundle":  {using(writeFile(t, "cut.json", good[:len(good)/2])), "damaged.*rowgate bundle"},
-		"a too-new bundle":  {using(writeFile(t, "new.json", bytes.Replace(good, []byte(`"format":`), []byte(`"format":99`), 1))), "format 99.*deploy"},
+		"a missing bundle": {using(filepath.Join(t.TempDir(), "absent.json")), "no bundle at .*absent.json.*rowgate bundle"},
+		"a damaged bundle": {using(writeFile(t, "cut.json", good[:len(good)/2])), "damaged.*rowgate bundle"},
+		"a too-new bundle": {using(writeFile(t, "new.json", bytes.Replace(good, []byte(`"format":`), []byte(`"format":99`), 1))),
+			"format 99.*deploy"},
 		"the simulator":     {using(writeBundle(t, simulator)), "(?i)simulator"},
 		"an unset variable": {[]string{"JWT_SECRET=" + jwtSecret}, "DATABASE_URL is not set"},
 	} {

@@ -48,7 +48,8 @@ func TestPasswordRotation(t *testing.T) {
 	}))
 	defer vault.Close()
 	stored.Store("first-password")
-	f := start(t, rest, address.String(), "AWS_ENDPOINT_URL="+vault.URL, "ROWGATE_SECRET_ARN=arn:aws:secretsmanager:eu-west-1:123456789012:secret:shop-AbCdEf")
+	f := start(t, rest, address.String(), "AWS_ENDPOINT_URL="+vault.URL,
+		"ROWGATE_SECRET_ARN=arn:aws:secretsmanager:eu-west-1:123456789012:secret:shop-AbCdEf")
 	expectFetches := func(want int32) {
 		t.Helper()
 		if got := fetches.Load(); got != want {
@@ -92,7 +93,8 @@ func TestAnIAMTokenIsThePassword(t *testing.T) {
 			t.Fatal(err)
 		}
 		query := token.Query()
-		if token.Host != p.address || query.Get("Action") != "connect" || query.Get("DBUser") != "api" || len(query.Get("X-Amz-Signature")) != 64 ||
+		if token.Host != p.address || query.Get("Action") != "connect" || query.Get("DBUser") != "api" ||
+			len(query.Get("X-Amz-Signature")) != 64 ||
 			!strings.HasSuffix(query.Get("X-Amz-Credential"), "/eu-west-1/rds-db/aws4_request") {
 			t.Errorf("the passwords were %q", p.passwords)
 		}

@@ -24,7 +24,9 @@ func TestEachFunctionAnswersACheckWithItsName(t *testing.T) {
 	cutOff := start(t, rest, "postgres://app@"+freeAddress(t)+"/shop")
 	cutOff.expect(check, 200, `"database":false,"reason":"refused"`)
 	cutOff.expect(get("/health").v2(), 503, `{"status":"unavailable"}`)
-	eventually(t, "both failures are logged with their cause", func() bool { return strings.Count(cutOff.log(), `"detail":"refused"`) == 2 })
+	eventually(t, "both failures are logged with their cause", func() bool {
+		return strings.Count(cutOff.log(), `"detail":"refused"`) == 2
+	})
 }
 
 func TestVariablesComeFromAStore(t *testing.T) {

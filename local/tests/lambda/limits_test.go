@@ -118,7 +118,8 @@ func TestRequestsPastALimitAreRefusedUnderAMemoryCap(t *testing.T) {
 		{"selection nesting", graphql, document(strings.Repeat("{a", 150_000)), "nesting"},
 		{"tokens", graphql, document("{product(where: {id: {_in: [" + strings.Repeat("1 ", 2_500_000)), "tokens"},
 		{"an alias flood", graphql, document("{product {" + aliases.String() + "}}"), "more than 10000 fields"},
-		{"doubling fragments", graphql, document("{category {...f0}} fragment f18 on category {id}" + doubling.String()), "more than 10000 fields"},
+		{"doubling fragments", graphql, document("{category {...f0}} fragment f18 on category {id}" + doubling.String()),
+			"more than 10000 fields"},
 		{"cyclic fragments", graphql, document("{category {...f}} fragment f on category {parent {...f}}"), "cycle"},
 	} {
 		t.Run(c.name, func(t *testing.T) {
@@ -127,7 +128,8 @@ func TestRequestsPastALimitAreRefusedUnderAMemoryCap(t *testing.T) {
 				t.Errorf("got %d %.300s", got.StatusCode, got.Body)
 			}
 			peak := f.peakMegabytes()
-			if t.Logf("peaked at %d MB", peak); peak >= capMegabytes {
+			t.Logf("peaked at %d MB", peak)
+			if peak >= capMegabytes {
 				t.Errorf("Lambda would have killed a function of %d MB", capMegabytes)
 			}
 		})

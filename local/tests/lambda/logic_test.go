@@ -65,7 +65,8 @@ func TestRealHandlers(t *testing.T) {
 
 	bundlePath, database := writeBundle(t, logicConfig), newDatabase(t)
 	function := func(name string) *instance {
-		return start(t, name, database, "ROWGATE_BUNDLE="+bundlePath, "RULES_URL=http://"+rules, "AWS_ENDPOINT_URL_LAMBDA=http://"+delivery.address)
+		return start(t, name, database, "ROWGATE_BUNDLE="+bundlePath, "RULES_URL=http://"+rules,
+			"AWS_ENDPOINT_URL_LAMBDA=http://"+delivery.address)
 	}
 	viaREST, viaGraphQL, viaProcedures := function(rest), function(graphql), function(procedures)
 	tag := func(name string) []byte {
@@ -94,7 +95,8 @@ func TestRealHandlers(t *testing.T) {
 	}
 
 	for _, failure := range []string{"error", "panic"} {
-		if body := viaREST.expect(tag(failure), http.StatusBadGateway, "HandlerFailed").Body; strings.Contains(body+viaREST.log(), "secret") {
+		if body := viaREST.expect(tag(failure), http.StatusBadGateway,
+			"HandlerFailed").Body; strings.Contains(body+viaREST.log(), "secret") {
 			t.Errorf("a function's %s shows: %s", failure, body)
 		}
 		viaREST.expect(get("/api/tag?$filter=name+eq+'"+failure+"'").v2(), http.StatusOK, `"value":[]`)

@@ -39,7 +39,9 @@ func (g *apiGateway) RoundTrip(r *http.Request) (*http.Response, error) {
 	}
 	maps.Copy(asked.headers, g.headers)
 	answer := g.f.invoke(asked.v2())
-	response := &http.Response{StatusCode: answer.StatusCode, Header: http.Header{}, Body: io.NopCloser(strings.NewReader(answer.Body)), Request: r}
+	response := &http.Response{
+		StatusCode: answer.StatusCode, Header: http.Header{}, Body: io.NopCloser(strings.NewReader(answer.Body)), Request: r,
+	}
 	for name, value := range answer.Headers {
 		response.Header.Set(name, value)
 	}
@@ -66,13 +68,15 @@ func TestAnAgentWorksWithinItsRole(t *testing.T) {
 		},
 		demo.Customer: {
 			{"read_records", `{"entity": "product", "select": "cost"}`, "PermissionDenied"},
-			{"aggregate_records", `{"entity": "purchase", "function": "count", "field": "customer", "distinct": true}`, `"count_customer":1`},
+			{"aggregate_records", `{"entity": "purchase", "function": "count", "field": "customer", "distinct": true}`,
+				`"count_customer":1`},
 			{"execute_entity", `{"entity": "restock"}`, "PermissionDenied"},
 		},
 	} {
-		session, err := mcp.NewClient(&mcp.Implementation{Name: "test", Version: "1"}, nil).Connect(t.Context(), &mcp.StreamableClientTransport{
-			Endpoint: "https://" + apiHost + "/mcp", HTTPClient: &http.Client{Transport: &apiGateway{f: f, headers: signedIn(t, role)}},
-		}, nil)
+		session, err := mcp.NewClient(&mcp.Implementation{Name: "test", Version: "1"}, nil).Connect(t.Context(),
+			&mcp.StreamableClientTransport{
+				Endpoint: "https://" + apiHost + "/mcp", HTTPClient: &http.Client{Transport: &apiGateway{f: f, headers: signedIn(t, role)}},
+			}, nil)
 		if err != nil {
 			t.Fatal(err)
 		}
@@ -96,7 +100,8 @@ func TestAnAgentWorksWithinItsRole(t *testing.T) {
 	f.expect(ping.with(map[string]string{"origin": "https://other.example"}).v2(), 403, "allowed-hosts")
 	f.expect(get("/.well-known/oauth-protected-resource/mcp").v2(), 200, `"resource":"https://`+apiHost+`/mcp"`)
 	f.expect(get("/mcp/100%25").v2(), 404, "")
-	if log := f.log(); !strings.Contains(log, `"operation":"create_record tag"`) || !strings.Contains(log, `"fault":"Forbidden"`) || strings.Contains(log, "indoor") {
+	if log := f.log(); !strings.Contains(log, `"operation":"create_record tag"`) || !strings.Contains(log, `"fault":"Forbidden"`) ||
+		strings.Contains(log, "indoor") {
 		t.Error("the log lacks a call or its fault, or holds its arguments")
 	}
 }

@@ -41,7 +41,8 @@ func (f *instance) asHTTPAPI() http.HandlerFunc {
 		one.Lock()
 		defer one.Unlock()
 		event := request{method: r.Method, target: r.RequestURI, body: string(body), headers: headers}.v2()
-		reply, err := http.Post("http://"+f.address+"/2015-03-31/functions/function/invocations", "application/json", bytes.NewReader(event))
+		reply, err := http.Post("http://"+f.address+"/2015-03-31/functions/function/invocations", "application/json",
+			bytes.NewReader(event))
 		if err != nil {
 			http.Error(w, err.Error(), http.StatusBadGateway)
 			return
@@ -55,7 +56,8 @@ func (f *instance) asHTTPAPI() http.HandlerFunc {
 		for name, text := range response.Headers {
 			w.Header().Set(name, text)
 		}
-		if body = []byte(response.Body); response.IsBase64Encoded {
+		body = []byte(response.Body)
+		if response.IsBase64Encoded {
 			body, _ = base64.StdEncoding.DecodeString(response.Body)
 		}
 		w.WriteHeader(response.StatusCode)
@@ -74,7 +76,8 @@ func TestODataClients(t *testing.T) {
 	node := exec.CommandContext(t.Context(), "npm", "run", "--silent", "test:odata")
 	node.Dir, node.Env = clients, append(os.Environ(), "ROWGATE_ODATA_URL="+api.URL+"/odata/", "ROWGATE_ODATA_KEY="+odataKey)
 	output, err := node.CombinedOutput()
-	if t.Logf("%s", output); err != nil {
+	t.Logf("%s", output)
+	if err != nil {
 		t.Fatal(err)
 	}
 }
@@ -82,10 +85,13 @@ func TestODataClients(t *testing.T) {
 func TestODataUnderAStage(t *testing.T) {
 	t.Setenv("GRID_KEY", odataKey)
 	f, root := startOData(t), "https://"+apiHost+"/prod/odata/"
-	f.expect(get("/odata/product?$top=2").with(map[string]string{"Prefer": "odata.maxpagesize=1"}).v1(), 200, `"@odata.nextLink":"`+root+"product?")
-	f.expect(post("/odata/$batch", `{"requests":[{"id":"1","method":"get","url":"`+root+`tag(1)"},{"id":"2","method":"get","url":"/prod/odata/tag/$count"}]}`).v1(),
+	f.expect(get("/odata/product?$top=2").with(map[string]string{"Prefer": "odata.maxpagesize=1"}).v1(), 200,
+		`"@odata.nextLink":"`+root+"product?")
+	f.expect(post("/odata/$batch",
+		`{"requests":[{"id":"1","method":"get","url":"`+root+`tag(1)"},{"id":"2","method":"get","url":"/prod/odata/tag/$count"}]}`).v1(),
 		200, `"@odata.context":"`+root+`$metadata#tag/$entity"`)
-	if challenge := f.expect(get("/odata/purchase").v2(), 401, "API key").Headers["Www-Authenticate"]; !strings.HasPrefix(challenge, "Basic ") {
+	if challenge := f.expect(get("/odata/purchase").v2(), 401, "API key").Headers["Www-Authenticate"]; !strings.HasPrefix(challenge,
+		"Basic ") {
 		t.Errorf("the challenge is %q", challenge)
 	}
 }

@@ -47,7 +47,8 @@ func TestBothPayloadVersions(t *testing.T) {
 
 			f = start(t, graphql, database)
 			f.expect(event(post("/graphql", `{"query":"{ tag_by_pk(id: 3) { name } }"}`)), 200, `{"data":{"tag_by_pk":{"name":"gift"}}}`)
-			f.expect(event(post("/v1/graphql", `{"query":"mutation { insert_tag_one(object: {name: \"b\"}) { name } }"}`).with(manager)), 200, `{"name":"b"}`)
+			f.expect(event(post("/v1/graphql", `{"query":"mutation { insert_tag_one(object: {name: \"b\"}) { name } }"}`).with(manager)),
+				200, `{"name":"b"}`)
 
 			f = start(t, procedures, database)
 			f.expect(event(get("/procedures/search_products?term=boston+f")), 200, `"name":"Boston fern"`)
@@ -59,7 +60,9 @@ func TestBothPayloadVersions(t *testing.T) {
 
 func TestSampleEvents(t *testing.T) {
 	database := newDatabase(t)
-	running := map[string]*instance{"rest": start(t, rest, database), "graphql": start(t, graphql, database), "procedures": start(t, procedures, database)}
+	running := map[string]*instance{
+		"rest": start(t, rest, database), "graphql": start(t, graphql, database), "procedures": start(t, procedures, database),
+	}
 	answers := map[string]string{
 		"rest-list.json": `{"name":"Basil","price":3.50}`, "rest-by-key-v1.json": `[{"name":"Rosemary"}]`, "rest-health.json": `"ok"`,
 		"graphql-query.json": `"category":{"name":"Herbs"}`, "procedures-search.json": "Boston fern",

@@ -11,7 +11,9 @@ func AfterOwnCommits(err error) error {
 	failure := *fault.Of(err)
 	if _, retries := RetryOf(err); retries || failure.Kind == fault.Interrupted {
 		// The message of either would say that nothing was written.
-		failure = fault.Error{Kind: fault.Interrupted, Message: "the call was cut short", Detail: failure.Detail, Cause: causeOf(failure.Cause)}
+		failure = fault.Error{
+			Kind: fault.Interrupted, Message: "the call was cut short", Detail: failure.Detail, Cause: causeOf(failure.Cause),
+		}
 	}
 	return failure.Advising("the procedure manages its own transaction, and what it had committed by then remains")
 }

@@ -85,7 +85,8 @@ func (a *account) send(ctx context.Context, call awsRequest) (Response, error) {
 		return Response{}, failure("there are no AWS credentials")
 	}
 	hash := sha256.Sum256(call.body)
-	if err := v4.NewSigner().SignHTTP(ctx, credentials, request, hex.EncodeToString(hash[:]), call.service, region, time.Now()); err != nil {
+	if err := v4.NewSigner().SignHTTP(ctx, credentials, request, hex.EncodeToString(hash[:]), call.service, region,
+		time.Now()); err != nil {
 		return Response{}, failure("the call to AWS cannot be signed")
 	}
 	// Lambda counts the invocations of a chain in this header, and so stops a handler that calls the API in a loop.

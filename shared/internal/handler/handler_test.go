@@ -81,7 +81,8 @@ func TestForwardedHeaders(t *testing.T) {
 		request.ClientHeader.Set(name, "client")
 	}
 	for setting, want := range map[string]string{
-		`false`: "", `true`: "Cookie", `["accept-language", "webhook-id", "x-plan"]`: "Accept-Language", `{"except": ["cookie"]}`: "Accept-Language",
+		`false`: "", `true`: "Cookie", `["accept-language", "webhook-id", "x-plan"]`: "Accept-Language",
+		`{"except": ["cookie"]}`: "Accept-Language",
 	} {
 		c, calls := client(t, `{"url": "$URL", "headers": {"x-plan": "config"}, "forward-headers": `+setting+`}`, says("{}"))
 		if _, err := c.Call(t.Context(), "mine", request); err != nil {
@@ -100,7 +101,9 @@ func TestForwardedHeaders(t *testing.T) {
 }
 
 func TestARedirectIsNotFollowed(t *testing.T) {
-	c, calls := client(t, `{"url": "$URL"}`, func(w http.ResponseWriter, r *http.Request) { http.Redirect(w, r, "/other", http.StatusFound) })
+	c, calls := client(t, `{"url": "$URL"}`, func(w http.ResponseWriter, r *http.Request) {
+		http.Redirect(w, r, "/other", http.StatusFound)
+	})
 	response, err := c.Call(t.Context(), "mine", order)
 	if err != nil || response.Status != http.StatusFound || len(calls) != 1 {
 		t.Errorf("got %v, %v after %d calls", response.Status, err, len(calls))
@@ -112,13 +115,17 @@ func TestAFailureTellsOnlyTheLogWhy(t *testing.T) {
 		settings string
 		answer   http.HandlerFunc
 	}{
-		"in time":   {`{"url": "$URL/?code=hidden", "timeout-seconds": 1}`, func(_ http.ResponseWriter, r *http.Request) { <-r.Context().Done() }},
+		"in time": {`{"url": "$URL/?code=hidden", "timeout-seconds": 1}`, func(_ http.ResponseWriter, r *http.Request) {
+			<-r.Context().Done()
+		}},
 		"over 6 MB": {`{"url": "$URL"}`, says(strings.Repeat(" ", handler.MaxBodyBytes+1))},
 		"its own log": {`{"lambda": "pay"}`, func(w http.ResponseWriter, _ *http.Request) {
 			w.Header().Set("X-Amz-Function-Error", "Unhandled")
 			_, _ = io.WriteString(w, `{"errorMessage": "hidden"}`)
 		}},
-		"Lambda answered 429": {`{"lambda": "pay"}`, func(w http.ResponseWriter, _ *http.Request) { w.WriteHeader(http.StatusTooManyRequests) }},
+		"Lambda answered 429": {`{"lambda": "pay"}`, func(w http.ResponseWriter, _ *http.Request) {
+			w.WriteHeader(http.StatusTooManyRequests)
+		}},
 	} {
 		c, _ := client(t, test.settings, test.answer)
 		_, err := c.Call(t.Context(), "mine", order)
@@ -132,7 +139,8 @@ func TestAFailureTellsOnlyTheLogWhy(t *testing.T) {
 }
 
 func TestAFunctionIsCalledInItsOwnRegion(t *testing.T) {
-	c, calls := client(t, `{"lambda": "arn:aws:lambda:us-east-2:123456789012:function:pay:live", "headers": {"X-Plan": "gold"}}`, says(`{"ok":1}`))
+	c, calls := client(t, `{"lambda": "arn:aws:lambda:us-east-2:123456789012:function:pay:live", "headers": {"X-Plan": "gold"}}`,
+		says(`{"ok":1}`))
 	response, err := c.Call(t.Context(), "mine", order)
 	if err != nil || response.Status != http.StatusOK || string(response.Body) != `{"ok":1}` {
 		t.Fatal(response, err)
@@ -149,7 +157,8 @@ func TestAFunctionWrittenForAPIGateway(t *testing.T) {
 		c, calls := client(t, `{"lambda": "pay", "api-gateway-event": "`+version+`"}`,
 			says(`{"statusCode": 400, "body": "{\"message\":\"no\"}", "cookies": ["a=1"]}`))
 		response, err := c.Call(t.Context(), "mine", order)
-		if err != nil || response.Status != 400 || string(response.Body) != `{"message":"no"}` || response.Header.Get("Set-Cookie") != "a=1" {
+		if err != nil || response.Status != 400 || string(response.Body) != `{"message":"no"}` ||
+			response.Header.Get("Set-Cookie") != "a=1" {
 			t.Fatal(response, err)
 		}
 		event, err := jsonvalue.Parse([]byte((<-calls).body))

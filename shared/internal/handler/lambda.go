@@ -61,7 +61,8 @@ func (m *message) bareEvent() []byte {
 		return m.body
 	}
 	event := appendHeaders([]byte(`{"headers":`), header)
-	if members = bytes.TrimSpace(members); len(members) <= len("}") {
+	members = bytes.TrimSpace(members)
+	if len(members) <= len("}") {
 		return append(event, '}')
 	}
 	return append(append(event, ','), members...)
@@ -122,7 +123,8 @@ func (m *message) gatewayEvent(version string) []byte {
 func functionAnswer(response Response) (Response, error) {
 	answer, _ := jsonvalue.Parse(response.Body) // whoever reads the body reports one that is not JSON
 	// The emulator sends a function's error without the header, and it must never pass for a hook's consent.
-	crashed := answer.Get("errorMessage").Given() && answer.Get("errorType").Given() || bytes.HasPrefix(response.Body, []byte("Task timed out"))
+	crashed := answer.Get("errorMessage").Given() && answer.Get("errorType").Given() ||
+		bytes.HasPrefix(response.Body, []byte("Task timed out"))
 	if crashed || response.Header.Get("X-Amz-Function-Error") != "" {
 		return Response{}, failure("the function failed; its own log says why")
 	}

@@ -173,7 +173,8 @@ func busRequest(target string, messages []Message) awsRequest {
 		body = append(appendMember(body, "Detail", string(m.Body)), '}')
 	}
 	return awsRequest{
-		service: "events", endpointVariable: "AWS_ENDPOINT_URL_EVENTBRIDGE", region: regionOf(target), path: "/", body: append(body, "]}"...),
+		service: "events", endpointVariable: "AWS_ENDPOINT_URL_EVENTBRIDGE", region: regionOf(target), path: "/",
+		body:   append(body, "]}"...),
 		header: http.Header{"Content-Type": {"application/x-amz-json-1.1"}, "X-Amz-Target": {"AWSEvents.PutEvents"}},
 	}
 }

@@ -12,7 +12,8 @@ import (
 func (c *Client) CallConnection(ctx context.Context, method, endpoint, connectionID string, body []byte) (status int, err error) {
 	// The signature is right only if the = at the end of an id is escaped too.
 	path := "/@connections/" + strings.ReplaceAll(url.QueryEscape(connectionID), "+", "%20")
-	response, err := c.account.send(ctx, awsRequest{service: "execute-api", method: method, endpoint: endpoint, path: path, header: http.Header{}, body: body})
+	response, err := c.account.send(ctx,
+		awsRequest{service: "execute-api", method: method, endpoint: endpoint, path: path, header: http.Header{}, body: body})
 	if err != nil {
 		return 0, failure(reason(err))
 	}

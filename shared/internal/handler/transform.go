@@ -58,8 +58,9 @@ func readTransform(h *config.Handler) (t *transform, problems config.Problems) {
 	}
 	t = &transform{
 		method: request.Get("method").Text, url: template(request.Get("url"), kriti.ParseText),
-		query: pairs(request.Get("query")), queryText: template(request.Get("query"), kriti.ParseText), replacesQuery: request.Get("query").Given(),
-		addHeaders: pairs(request.Get("add-headers")), form: pairs(request.Get("form")),
+		query: pairs(request.Get("query")), queryText: template(request.Get("query"), kriti.ParseText),
+		replacesQuery: request.Get("query").Given(),
+		addHeaders:    pairs(request.Get("add-headers")), form: pairs(request.Get("form")),
 		body: template(request.Get("body"), kriti.Parse), removesBody: request.Get("body").Kind == jsonvalue.Bool,
 		answerBody: template(response.Get("body"), kriti.Parse),
 	}

@@ -46,6 +46,7 @@ func (c *Client) InvokeAt(ctx context.Context, alarm Alarm, at time.Time) error 
 		return nil
 	default:
 		answer, _ := jsonvalue.Parse(response.Body)
-		return failure(fmt.Sprintf("Scheduler answered %d %s%s", response.Status, response.Header.Get("X-Amzn-Errortype"), errorType(answer)))
+		return failure(fmt.Sprintf("Scheduler answered %d %s%s", response.Status, response.Header.Get("X-Amzn-Errortype"),
+			errorType(answer)))
 	}
 }

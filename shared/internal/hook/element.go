@@ -215,7 +215,9 @@ func upsertElement(role string, entity *model.Entity, row *query.Row, match *que
 		setCell(row, cell, false)
 		return nil
 	}
-	return element{show: show, change: func(sent, answered jsonvalue.Value) error { return eachSetChange(role, entity, sent, answered, apply) }}
+	return element{show: show, change: func(sent, answered jsonvalue.Value) error {
+		return eachSetChange(role, entity, sent, answered, apply)
+	}}
 }
 
 func deleteElement(del *query.Delete) element {

@@ -60,7 +60,8 @@ func showAll(conditions query.And) jsonvalue.Value {
 			switch {
 			case at < 0 && len(merged.Items) < mostMerged:
 				merged.Items = append(merged.Items, member)
-			case at >= 0 && isTest(member) && isTest(merged.Items[at]) && merged.Items[at].Get(member.Items[0].Key).Kind == jsonvalue.Absent:
+			case at >= 0 && isTest(member) && isTest(merged.Items[at]) &&
+				merged.Items[at].Get(member.Items[0].Key).Kind == jsonvalue.Absent:
 				merged.Items[at].Items = append(slices.Clip(merged.Items[at].Items), member.Items[0])
 			default:
 				return object(named("_and", parts))

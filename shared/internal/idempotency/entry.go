@@ -103,9 +103,12 @@ func (e *Entry) NoteClaim(name string) {
 
 // Save has the answer stored with the transaction's commit. State, unless it is nil, is stored beside it as JSON.
 func (e *Entry) Save(tx driver.Tx, answer Answer, state any) (err error) {
-	saved := record{Status: answer.Status, ContentType: answer.ContentType, Header: answer.Header, Body: string(answer.Body), Claims: e.claims}
+	saved := record{
+		Status: answer.Status, ContentType: answer.ContentType, Header: answer.Header, Body: string(answer.Body), Claims: e.claims,
+	}
 	if state != nil {
-		if saved.State, err = json.Marshal(state, jsontext.AllowInvalidUTF8(true)); err != nil {
+		saved.State, err = json.Marshal(state, jsontext.AllowInvalidUTF8(true))
+		if err != nil {
 			return err
 		}
 	}
@@ -162,7 +165,8 @@ func (e *Entry) MarkReplayed() { e.request.Replayed = true }
 
 // ErrorReused returns the error for a key that belongs to another request.
 func ErrorReused() error {
-	return fault.New(fault.KeyReused, "this %s was used for another request; send a new key", KeyHeader).WithReason("idempotency_key_reused")
+	return fault.New(fault.KeyReused, "this %s was used for another request; send a new key", KeyHeader).
+		WithReason("idempotency_key_reused")
 }
 
 // ErrorPending returns the error for a repeat of a request whose outcome is not known.

@@ -72,7 +72,8 @@ func (t transactSQL) grant(privileges, login string) string {
 }
 
 // ownTriggers goes by rowgate.installed too, so that a trigger of the user's with a name like Rowgate's is left alone.
-const ownTriggers = "FROM rowgate.installed i JOIN sys.objects o ON o.name = N'rowgate_' + i.name COLLATE DATABASE_DEFAULT WHERE o.type = 'TR'"
+const ownTriggers = "FROM rowgate.installed i JOIN sys.objects o ON o.name = N'rowgate_' + i.name COLLATE DATABASE_DEFAULT WHERE " +
+	"o.type = 'TR'"
 
 func (transactSQL) triggerNames() string { return "SELECT i.name " + ownTriggers }
 

@@ -82,12 +82,14 @@ func postgresSteps(watch *outbox.Watch) []string {
 			postgresValues("old_row", watch.Fields)+" = "+postgresValues("new_row", watch.Fields)+" THEN RETURN NULL; END IF;")
 	}
 	if watch.Event.Ordered {
-		steps = append(steps, "row_key := left("+postgresValues("COALESCE(new_row, old_row)", watch.Entity.Key())+"::text, "+longestRowKey+");")
+		steps = append(steps, "row_key := left("+postgresValues("COALESCE(new_row, old_row)", watch.Entity.Key())+"::text, "+
+			longestRowKey+");")
 	}
 	for _, action := range watch.Event.On {
 		payload := wholeRows
 		if fields := watch.Payload[action]; len(fields) > 0 {
-			payload = "old_text := " + postgresPick("old_row", fields) + ";\n            new_text := " + postgresPick("new_row", fields) + ";"
+			payload = "old_text := " + postgresPick("old_row", fields) + ";\n            new_text := " +
+				postgresPick("new_row", fields) + ";"
 		}
 		if limited {
 			steps = append(steps, "IF TG_OP = "+sql.literal(statementOf(action))+" THEN\n            "+payload+"\n        END IF;")

@@ -77,7 +77,8 @@ func migrate(sql dialect, name string, definition Definition) []string {
 	}
 	for version, statements := range definition.Migrations {
 		raise := fmt.Sprintf("UPDATE %s SET version = %d WHERE %s", installedTable, version+1, row)
-		script = append(script, sql.onlyIf(hasRow(fmt.Sprintf("%s AND version = %d", row, version)), append(slices.Clip(statements), raise)...))
+		script = append(script, sql.onlyIf(hasRow(fmt.Sprintf("%s AND version = %d", row, version)),
+			append(slices.Clip(statements), raise)...))
 	}
 	return script
 }

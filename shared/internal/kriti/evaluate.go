@@ -151,7 +151,8 @@ func (p *path) evaluate(e *evaluator) (value, error) {
 	optional := p.optional
 	for _, s := range p.steps {
 		key, err := e.evaluate(s.key)
-		if err = cmp.Or(err, e.spend(len(current.Items)/64)); err != nil {
+		err = cmp.Or(err, e.spend(len(current.Items)/64))
+		if err != nil {
 			return null, err
 		}
 		current, optional = child(current, key), optional || s.optional

@@ -63,7 +63,8 @@ func TestErrorsQuoteNoValue(t *testing.T) {
 		if err == nil {
 			_, err = template.Evaluate(scopeOf(t, order))
 		}
-		if err == nil || !strings.Contains(err.Error(), want) || strings.Contains(err.Error(), "ann") && !strings.Contains(err.Error(), "cannot") {
+		if err == nil || !strings.Contains(err.Error(), want) ||
+			strings.Contains(err.Error(), "ann") && !strings.Contains(err.Error(), "cannot") {
 			t.Errorf("%.40s gave %v; want %s", source, err, want)
 		}
 	}

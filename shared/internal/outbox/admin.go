@@ -76,7 +76,8 @@ func (s *Store) List(ctx context.Context, filter Filter, most int) ([]Entry, err
 	entries := make([]Entry, len(rows))
 	for i, row := range rows {
 		entries[i] = Entry{
-			ID: row[0], Name: row[1], State: row[2], LastError: row[3], CreatedAt: moment(row[4]), DueAt: moment(row[5]), Tries: number(row[6]),
+			ID: row[0], Name: row[1], State: row[2], LastError: row[3], CreatedAt: moment(row[4]), DueAt: moment(row[5]),
+			Tries: number(row[6]),
 		}
 	}
 	return entries, err

@@ -146,11 +146,13 @@ func (s *Store) settle(outcomes []Outcome, claim Claim) []statement {
 			statements = append(statements, newStatement(s.resumeNext(mine), list, claim.Lease),
 				newStatement("DELETE FROM rowgate.outbox WHERE "+mine, list, claim.Lease))
 		case Retry:
-			statements = append(statements, newStatement("UPDATE rowgate.outbox SET lease = NULL, due_at = {after $3}, last_error = $4 WHERE "+mine,
-				list, claim.Lease, milliseconds(outcome.Wait), storable(outcome.Reason)))
+			statements = append(statements,
+				newStatement("UPDATE rowgate.outbox SET lease = NULL, due_at = {after $3}, last_error = $4 WHERE "+mine,
+					list, claim.Lease, milliseconds(outcome.Wait), storable(outcome.Reason)))
 		case Park:
-			statements = append(statements, newStatement("UPDATE rowgate.outbox SET lease = NULL, state = 'parked', last_error = $3 WHERE "+mine,
-				list, claim.Lease, storable(outcome.Reason)))
+			statements = append(statements,
+				newStatement("UPDATE rowgate.outbox SET lease = NULL, state = 'parked', last_error = $3 WHERE "+mine,
+					list, claim.Lease, storable(outcome.Reason)))
 		case Release:
 			statements = append(statements,
 				newStatement("UPDATE rowgate.outbox SET lease = NULL, due_at = {now}, tries = tries - 1 WHERE "+mine, list, claim.Lease))

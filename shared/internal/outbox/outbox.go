@@ -73,7 +73,8 @@ func (s *Store) expand(sql string) string {
 		case "after": // milliseconds from now
 			return s.pick("(statement_timestamp() + "+x+"::int * interval '1 ms')", "DATEADD(millisecond, CAST("+x+" AS int), @now)")
 		case "until": // milliseconds until a time
-			return s.pick("ceil(extract(epoch FROM "+x+" - statement_timestamp()) * 1000)::bigint", "DATEDIFF_BIG(millisecond, @now, "+x+")")
+			return s.pick("ceil(extract(epoch FROM "+x+" - statement_timestamp()) * 1000)::bigint",
+				"DATEDIFF_BIG(millisecond, @now, "+x+")")
 		case "time":
 			return s.pick("("+x+"::timestamp AT TIME ZONE 'UTC')", "CAST("+x+" AS datetime2(6))")
 		case "utc":
@@ -85,7 +86,8 @@ func (s *Store) expand(sql string) string {
 		case "id":
 			return s.pick(x+"::text", "LOWER(CAST("+x+" AS varchar(36)))")
 		case "among": // a list of numbers with commas between
-			return s.pick("= ANY (string_to_array("+x+"::text, ',')::bigint[])", "IN (SELECT CAST(value AS bigint) FROM STRING_SPLIT("+x+", ','))")
+			return s.pick("= ANY (string_to_array("+x+"::text, ',')::bigint[])",
+				"IN (SELECT CAST(value AS bigint) FROM STRING_SPLIT("+x+", ','))")
 		case "committed": // SQL Server would otherwise wait for each writer whose transaction is open
 			return s.pick("", "WITH (READCOMMITTEDLOCK, READPAST)")
 		default:

@@ -24,7 +24,8 @@ func (s *Store) Survey(ctx context.Context, names []string) ([]Due, error) {
 	}
 	listed := s.pick("unnest(string_to_array($1::text, ',')) names (value)", "STRING_SPLIT($1, ',') names")
 	first := func(condition string) string {
-		from := "due_at FROM rowgate.outbox o {committed} WHERE state = 'pending' AND name = {text names.value}" + condition + " ORDER BY due_at"
+		from := "due_at FROM rowgate.outbox o {committed} WHERE state = 'pending' AND name = {text names.value}" + condition +
+			" ORDER BY due_at"
 		return s.pick("(SELECT "+from+" LIMIT 1)", "(SELECT TOP (1) "+from+")")
 	}
 	rows, err := s.run(ctx, "", newStatement(fmt.Sprintf(

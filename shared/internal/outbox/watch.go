@@ -45,7 +45,8 @@ func Resolve(event config.Event, entity *model.Entity) (*Watch, error) {
 	if event.When.At.Given() {
 		if err := w.parseWhen(); err != nil {
 			return nil, config.Problems{{
-				At: event.When.At, Message: err.Error(), Suggestion: "a condition reads like: @item.state eq 'paid' and @old.state ne 'paid'",
+				At: event.When.At, Message: err.Error(),
+				Suggestion: "a condition reads like: @item.state eq 'paid' and @old.state ne 'paid'",
 			}}
 		}
 	}
@@ -62,7 +63,8 @@ func findFields(entity *model.Entity, names []config.Text) ([]*model.Field, erro
 		}
 		if at < 0 {
 			return nil, config.Problems{{
-				At: name.At, Message: fmt.Sprintf("%s has no column %q", entity.Object, name.Value), Suggestion: "use one of: " + model.Names(entity.Fields),
+				At: name.At, Message: fmt.Sprintf("%s has no column %q", entity.Object, name.Value),
+				Suggestion: "use one of: " + model.Names(entity.Fields),
 			}}
 		}
 		if !slices.Contains(fields, entity.Fields[at]) {

@@ -66,7 +66,8 @@ func parseGrant(row []value.Value) (grant, error) {
 	var numbers [3]int
 	for i, cell := range row {
 		var err error
-		if numbers[i], err = strconv.Atoi(cell.Text); err != nil {
+		numbers[i], err = strconv.Atoi(cell.Text)
+		if err != nil {
 			return grant{}, err
 		}
 	}

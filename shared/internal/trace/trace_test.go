@@ -110,7 +110,8 @@ func TestOTLPContinuesTheCallersTrace(t *testing.T) {
 		t.Fatalf("got %d spans, want those of the sampled request", len(spans))
 	}
 	statement, request := spans[0], spans[1]
-	if request.TraceID().String() != callerTrace || request.ParentSpanID().String() != callerSpan || request.Kind() != ptrace.SpanKindServer ||
+	if request.TraceID().String() != callerTrace || request.ParentSpanID().String() != callerSpan ||
+		request.Kind() != ptrace.SpanKindServer ||
 		request.Attributes().AsRaw()["http.response.status_code"] != int64(409) || request.Status().Code() != ptrace.StatusCodeUnset {
 		t.Errorf("the request's span is wrong: %v", request.Attributes().AsRaw())
 	}

@@ -121,7 +121,8 @@ func (s *Stream) Batch(at Position, size int) (*Read, error) {
 		return nil, err
 	}
 	plan.Where, plan.Limit, plan.Offset = query.All(plan.Where, notPast), size, at.Skip
-	plan.Members = []query.Member{{Key: "row", Value: query.Object(plan.Members)}, {Key: "place", Value: query.Object(placeMembers(s.order))}}
+	plan.Members = []query.Member{{Key: "row", Value: query.Object(plan.Members)},
+		{Key: "place", Value: query.Object(placeMembers(s.order))}}
 	if s.byKey {
 		plan.Order, plan.Stable = s.order, false
 	}
@@ -191,7 +192,8 @@ func (s *Stream) compared(stored json.RawMessage, ascending, descending query.Op
 }
 
 func lostPlace() error {
-	return fault.New(fault.Unsupported, "the stream cannot go on from its last row, as after a change of its cursor's type or its key; subscribe again")
+	return fault.New(fault.Unsupported,
+		"the stream cannot go on from its last row, as after a change of its cursor's type or its key; subscribe again")
 }
 
 // Batch is rows to send, and the position after them.

@@ -85,7 +85,8 @@ func (l *Lookup) Position(object jsonvalue.Value) int { return l.positions[l.key
 // Cells splits the JSON of a list of rows into the JSON of each member.
 func Cells(list []byte) (rows [][][]byte, err error) {
 	decoder := jsontext.NewDecoder(bytes.NewBuffer(list), jsontext.AllowDuplicateNames(true))
-	if _, err = decoder.ReadToken(); err != nil {
+	_, err = decoder.ReadToken()
+	if err != nil {
 		return nil, err
 	}
 	for {

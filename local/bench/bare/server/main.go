@@ -40,7 +40,8 @@ func main() {
 func answer(pool *pgxpool.Pool, r *http.Request) (body []byte, err error) {
 	var sent []byte
 	if r.Method == http.MethodPost {
-		if sent, err = io.ReadAll(r.Body); err != nil {
+		sent, err = io.ReadAll(r.Body)
+		if err != nil {
 			return nil, err
 		}
 	}

@@ -64,7 +64,8 @@ func (p *peer) start(t *testing.T) *peer {
 	listener, err := new(net.ListenConfig).Listen(t.Context(), "tcp", "127.0.0.1:0")
 	must(t, err)
 	t.Cleanup(func() { _ = listener.Close() })
-	if p.address = listener.Addr().String(); p.certificate.Certificate == nil {
+	p.address = listener.Addr().String()
+	if p.certificate.Certificate == nil {
 		p.encryption = encryptNothing
 	}
 	go func() {
@@ -93,7 +94,8 @@ func (p *peer) serve(conn net.Conn, number int32) {
 		if secured.Handshake() != nil {
 			return
 		}
-		if wrapped.over, login = true, secured; p.encryption == encryptAll {
+		wrapped.over, login = true, secured
+		if p.encryption == encryptAll {
 			session = secured
 		}
 	}
@@ -145,7 +147,8 @@ func readMessage(from io.Reader) (kind byte, message []byte, err error) {
 		if _, err := io.ReadFull(from, body); err != nil {
 			return 0, nil, err
 		}
-		if message = append(message, body...); header[1]&1 == 1 {
+		message = append(message, body...)
+		if header[1]&1 == 1 {
 			return header[0], message, nil
 		}
 	}

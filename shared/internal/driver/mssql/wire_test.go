@@ -116,7 +116,8 @@ func TestAReplyThatGoesOnAfterAnErrorHoldsUpNoLaterQuery(t *testing.T) {
 			var asked atomic.Bool
 			p, db := answering(t, func(request) []byte { return map[bool][]byte{false: c.reply, true: succeeding()}[asked.Swap(true)] })
 			wantKind(t, ping(t, db), fault.Data, "")
-			if must(t, ping(t, db)); p.accepted.Load() != c.connections {
+			must(t, ping(t, db))
+			if p.accepted.Load() != c.connections {
 				t.Errorf("%d connections were made", p.accepted.Load())
 			}
 		})
@@ -179,7 +180,8 @@ func TestAnIdleConnection(t *testing.T) {
 			time.Sleep(database.PingTimeout + 500*time.Millisecond)
 			return done(0)
 		})
-		if must(t, ping(t, db)); len(p.heard()) != 2 {
+		must(t, ping(t, db))
+		if len(p.heard()) != 2 {
 			t.Errorf("the requests were %q", p.heard())
 		}
 	})
@@ -217,15 +219,20 @@ func TestCertificates(t *testing.T) {
 		settings string
 		accepted bool
 	}{
-		"Encrypt=False":                       {&peer{encryption: encryptLogin, certificate: stranger}, "Encrypt=False;TrustServerCertificate=False", true},
-		"forced, and unknown":                 {&peer{encryption: encryptAll, certificate: stranger}, "Encrypt=False", false},
-		"forced, and taken on trust":          {&peer{encryption: encryptAll, certificate: stranger}, "Encrypt=False;TrustServerCertificate=True", true},
-		"forced, and known":                   {&peer{encryption: encryptAll, certificate: own}, "Encrypt=False", true},
-		"forced, and known for another name":  {&peer{encryption: encryptAll, certificate: own}, "Encrypt=False;HostNameInCertificate=db.example", false},
-		"Encrypt=False with a CA of its own":  {&peer{encryption: encryptLogin, certificate: stranger}, "Encrypt=False;certificate=" + trusted, false},
-		"Encrypt=True, and unknown":           {&peer{encryption: encryptAll, certificate: stranger}, "Encrypt=True", false},
-		"Encrypt=True, and known":             {&peer{encryption: encryptAll, certificate: own}, "Encrypt=True", true},
-		"a negative serial number, on trust":  {&peer{encryption: encryptAll, certificate: negative}, "Encrypt=True;TrustServerCertificate=True", true},
+		"Encrypt=False": {&peer{encryption: encryptLogin, certificate: stranger},
+			"Encrypt=False;TrustServerCertificate=False", true},
+		"forced, and unknown": {&peer{encryption: encryptAll, certificate: stranger}, "Encrypt=False", false},
+		"forced, and taken on trust": {&peer{encryption: encryptAll, certificate: stranger},
+			"Encrypt=False;TrustServerCertificate=True", true},
+		"forced, and known": {&peer{encryption: encryptAll, certificate: own}, "Encrypt=False", true},
+		"forced, and known for another name": {&peer{encryption: encryptAll, certificate: own},
+			"Encrypt=False;HostNameInCertificate=db.example", false},
+		"Encrypt=False with a CA of its own": {&peer{encryption: encryptLogin, certificate: stranger},
+			"Encrypt=False;certificate=" + trusted, false},
+		"Encrypt=True, and unknown": {&peer{encryption: encryptAll, certificate: stranger}, "Encrypt=True", false},
+		"Encrypt=True, and known":   {&peer{encryption: encryptAll, certificate: own}, "Encrypt=True", true},
+		"a negative serial number, on trust": {&peer{encryption: encryptAll, certificate: negative},
+			"Encrypt=True;TrustServerCertificate=True", true},
 		"a negative serial number, for login": {&peer{encryption: encryptLogin, certificate: negative}, "Encrypt=False", true},
 	} {
 		t.Run(name, func(t *testing.T) {
@@ -242,7 +249,8 @@ func TestCertificates(t *testing.T) {
 func TestErrorsOfMicrosoftsEngine(t *testing.T) {
 	for number, kind := range map[int32]fault.Kind{
 		33504: fault.CheckFailed, 13535: fault.Contention, 41301: fault.Contention, 41302: fault.Contention, 41305: fault.Contention,
-		41325: fault.Contention, 41368: fault.Unsupported, 404: fault.Constraint, 414: fault.Constraint, 489: fault.Constraint, 4186: fault.Constraint,
+		41325: fault.Contention, 41368: fault.Unsupported, 404: fault.Constraint, 414: fault.Constraint, 489: fault.Constraint,
+		4186: fault.Constraint,
 	} {
 		_, db := answering(t, func(r request) []byte {
 			return map[bool][]byte{true: failing(number, 16), false: succeeding()}[r.has("DELETE")]
@@ -287,7 +295,8 @@ func TestADocumentInPiecesIsOneValue(t *testing.T) {
 		})
 		result, err := calling(t.Context(), db, catalog.Routine{})
 		must(t, err)
-		if sets := result.Sets; len(sets) != 2 || len(sets[0].Rows) != 1 || string(sets[0].Rows[0][0]) != `"[1,2]"` || len(sets[1].Rows) != 2 {
+		if sets := result.Sets; len(sets) != 2 || len(sets[0].Rows) != 1 || string(sets[0].Rows[0][0]) != `"[1,2]"` ||
+			len(sets[1].Rows) != 2 {
 			t.Errorf("%s: got %s", kind, sets)
 		}
 	}

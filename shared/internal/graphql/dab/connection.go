@@ -101,13 +101,15 @@ func (p *planner) connection(entity *model.Entity, s language.Selection, argumen
 	}
 	rows := query.Rows{Entity: entity}
 	if filter := arguments.Get("filter"); filter.Given() {
-		if rows.Where, err = filterOf(entity, filter, 0); err != nil {
+		rows.Where, err = filterOf(entity, filter, 0)
+		if err != nil {
 			return nil, err
 		}
 	}
 	for _, key := range arguments.Get("orderBy").Items {
 		if key.Given() {
-			rows.Order = append(rows.Order, query.Order{By: query.Column{Field: entity.FieldByGraphQL(key.Key)}, Descending: key.Text == "DESC"})
+			rows.Order = append(rows.Order,
+				query.Order{By: query.Column{Field: entity.FieldByGraphQL(key.Key)}, Descending: key.Text == "DESC"})
 		}
 	}
 	c, err := p.connectionOver(rows, s)
@@ -125,7 +127,8 @@ func (p *planner) connection(entity *model.Entity, s language.Selection, argumen
 func (p *planner) pageSize(first jsonvalue.Value) (int, error) {
 	size, most := p.Runtime.Pagination.DefaultPageSize, p.Runtime.Pagination.MaxPageSize
 	if first.Given() {
-		if size, _ = strconv.Atoi(value.Whole(first.Text)); size == -1 {
+		size, _ = strconv.Atoi(value.Whole(first.Text))
+		if size == -1 {
 			size = most
 		}
 	}
@@ -140,7 +143,8 @@ func (p *planner) seek(c *connection, page *page, size int, after jsonvalue.Valu
 		return badCursor()
 	}
 	page.read.Limit, page.read.Limited, page.read.Spare = size, true, c.wantsMore
-	if page.place, err = p.Session.Seek(page.read, after.Text); err != nil {
+	page.place, err = p.Session.Seek(page.read, after.Text)
+	if err != nil {
 		return badCursor()
 	}
 	if c.wantsCursor {
@@ -195,11 +199,13 @@ func (p *planner) connectionOver(rows query.Rows, s language.Selection) (c *conn
 func (c *connection) write(w *writer, lists [][]byte) (err error) {
 	defer w.closeTo(len(w.values))
 	for i, page := range c.pages {
-		if page.rows, err = w.open(lists[i]); err != nil {
+		page.rows, err = w.open(lists[i])
+		if err != nil {
 			return err
 		}
 		// Authorization may have lowered the limit, even to none, and an empty page leads nowhere.
-		if page.more = false; page.read.Spare && len(page.rows) > page.read.Limit {
+		page.more = false
+		if page.read.Spare && len(page.rows) > page.read.Limit {
 			page.rows, page.more = page.rows[:page.read.Limit], page.read.Limit > 0
 		}
 	}

@@ -83,7 +83,8 @@ func (p *planner) insert(task *language.Task, entity *model.Entity, items []json
 	task.Steps = []work.Step{{Insert: insert}}
 	task.Explain = func(failed *work.StepError) error {
 		if fault.Is(failed.Err, fault.CheckFailed) && p.grant(entity, model.Create).Message == "" && p.leavesOutChecked(insert) {
-			return fault.New(fault.CheckFailed, "the create policy refused a row that leaves out a field which the policy tests").WithCode(checkFailed)
+			return fault.New(fault.CheckFailed, "the create policy refused a row that leaves out a field which the policy tests").
+				WithCode(checkFailed)
 		}
 		return failed.Err
 	}
@@ -126,7 +127,8 @@ func (p *planner) newRow(entity *model.Entity, object jsonvalue.Value, copied []
 			if len(related.Rows) == 0 {
 				continue
 			}
-			if row.Related = append(row.Related, related); related.Relationship.Refers {
+			row.Related = append(row.Related, related)
+			if related.Relationship.Refers {
 				copied = append(copied, related.Relationship.SourceFields()...)
 			}
 		}

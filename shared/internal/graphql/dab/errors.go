@@ -66,7 +66,8 @@ func (d Dialect) Refuse(request *gateway.Request, err error) gateway.Response {
 	place, executed := failure.Cause.(*located) //nolint:errorlint // Locate puts it right there
 	var path []byte
 	if executed {
-		if failure.Cause = place.cause; place.root != "" {
+		failure.Cause = place.cause
+		if place.root != "" {
 			path = jsonvalue.AppendString(nil, place.root)
 		}
 	}

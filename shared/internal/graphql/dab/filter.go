@@ -69,7 +69,9 @@ func (s *schema) scalarFilter(scalar string) *ast.Type {
 func (s *schema) filterInput(entity *model.Entity) *ast.Type {
 	name := names.FilterInput.Of(entity.GraphQL)
 	return s.owned(s.Input(name, func() ast.FieldList {
-		fields := language.Columns(s.readableWhere(entity, isScalar), func(f *model.Field) *ast.Type { return s.scalarFilter(scalarOf(servedAs(f))) })
+		fields := language.Columns(s.readableWhere(entity, isScalar), func(f *model.Field) *ast.Type {
+			return s.scalarFilter(scalarOf(servedAs(f)))
+		})
 		for _, relationship := range s.Traversable(entity) {
 			fields = append(fields, language.Field(relationship.GraphQL, s.filterInput(relationship.Target())))
 		}

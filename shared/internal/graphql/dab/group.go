@@ -132,7 +132,8 @@ func (g *grouping) read(rows query.Rows) (read *query.Read, err error) {
 		groups.Keys = append(groups.Keys, query.GroupKey{Name: key.GraphQL, By: operandOf(key)})
 	}
 	read = &query.Read{}
-	if read.Rows, err = groups.Rows(); err != nil {
+	read.Rows, err = groups.Rows()
+	if err != nil {
 		return nil, err
 	}
 	fields := read.Entity.Fields

@@ -80,7 +80,8 @@ func cellOf(field *model.Field, input jsonvalue.Value) (query.Cell, error) {
 
 func (p *planner) update(task *language.Task, entity *model.Entity, arguments jsonvalue.Value) (err error) {
 	change := &query.Update{Entity: entity}
-	if change.Key, err = keyOf(entity, arguments); err != nil {
+	change.Key, err = keyOf(entity, arguments)
+	if err != nil {
 		return err
 	}
 	row := rowinput.Row{Entity: entity, Role: p.Session.Role(), Action: model.Update}
@@ -105,7 +106,8 @@ func (p *planner) update(task *language.Task, entity *model.Entity, arguments js
 	if row.IsEmpty() {
 		return badRequest("item must give at least one field to update")
 	}
-	if change.Returning, err = p.returning(task, entity); err != nil {
+	change.Returning, err = p.returning(task, entity)
+	if err != nil {
 		return err
 	}
 	task.Steps = []work.Step{{Update: change, ByKey: &work.ByKey{}}}
@@ -120,10 +122,12 @@ func (p *planner) update(task *language.Task, entity *model.Entity, arguments js
 
 func (p *planner) delete(task *language.Task, entity *model.Entity, arguments jsonvalue.Value) (err error) {
 	removal := &query.Delete{Entity: entity}
-	if removal.Key, err = keyOf(entity, arguments); err != nil {
+	removal.Key, err = keyOf(entity, arguments)
+	if err != nil {
 		return err
 	}
-	if removal.Returning, err = p.returning(task, entity); err != nil {
+	removal.Returning, err = p.returning(task, entity)
+	if err != nil {
 		return err
 	}
 	task.Steps = []work.Step{{Delete: removal}}

@@ -115,7 +115,8 @@ func (p *planner) nested(relationship *model.Relationship, owner, input jsonvalu
 		if !object.Given() {
 			return related, badRequest("'%s' holds a null in place of a row", relationship.GraphQL)
 		}
-		if related.Rows[i], err = p.newRow(relationship.Target(), object, copied); err == nil && n.second != nil {
+		related.Rows[i], err = p.newRow(relationship.Target(), object, copied)
+		if err == nil && n.second != nil {
 			related.Rows[i], err = n.linkTo(related.Rows[i], object)
 		}
 		if err != nil {

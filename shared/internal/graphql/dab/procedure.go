@@ -34,7 +34,9 @@ func (s *schema) resultType(entity *model.Entity) *ast.Type {
 }
 
 func (s *schema) procedureField(name string, entity *model.Entity) *ast.FieldDefinition {
-	definition := &ast.FieldDefinition{Name: name, Description: entity.Description, Type: language.Required(language.ListOf(s.resultType(entity)))}
+	definition := &ast.FieldDefinition{
+		Name: name, Description: entity.Description, Type: language.Required(language.ListOf(s.resultType(entity))),
+	}
 	for _, a := range entity.Procedure.Arguments {
 		argument := &ast.ArgumentDefinition{Name: a.GraphQL, Description: a.Description, Type: s.Scalar(names.Any)}
 		if t := entity.Procedure.ArgumentType(a.Name); t != nil {
@@ -84,7 +86,8 @@ func (p *planner) execute(task *language.Task, entity *model.Entity, given jsonv
 			continue
 		}
 		if t := entity.Procedure.ArgumentType(a.Name); t != nil {
-			if input, err = documentIn(t, input); err != nil {
+			input, err = documentIn(t, input)
+			if err != nil {
 				return fault.Prefix(err, "%s", a.GraphQL)
 			}
 		}

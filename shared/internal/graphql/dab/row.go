@@ -56,7 +56,9 @@ func mayBeNull(field *model.Field, read *model.Grant) bool {
 // alwaysFinds reports whether a to-one relationship leads to a row that the role sees.
 func (s *schema) alwaysFinds(relationship *model.Relationship) bool {
 	return relationship.Refers && !relationship.Unenforced && s.Grant(relationship.Target(), model.Read).Policy == "" &&
-		!slices.ContainsFunc(relationship.SourceFields(), func(f *model.Field) bool { return mayBeNull(f, s.Grant(f.Entity(), model.Read)) })
+		!slices.ContainsFunc(relationship.SourceFields(), func(f *model.Field) bool {
+			return mayBeNull(f, s.Grant(f.Entity(), model.Read))
+		})
 }
 
 func nullableIf(nullable bool, t *ast.Type) *ast.Type {
@@ -198,7 +200,8 @@ func (p *planner) writing(s language.Selection, write rowWriter) func([]byte, []
 func keyOf(entity *model.Entity, arguments jsonvalue.Value) (key []value.Value, err error) {
 	key = make([]value.Value, len(entity.Key()))
 	for i, field := range entity.Key() {
-		if key[i], err = parse(field, arguments.Get(field.GraphQL), value.Parse); err != nil {
+		key[i], err = parse(field, arguments.Get(field.GraphQL), value.Parse)
+		if err != nil {
 			return nil, err
 		}
 	}

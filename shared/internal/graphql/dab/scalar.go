@@ -143,7 +143,9 @@ func documentIn(t *catalog.Type, input jsonvalue.Value) (jsonvalue.Value, error)
 func isDocument(t *catalog.Type) bool { return t.Kind == catalog.JSON || t.GeoJSON }
 
 // parse converts a field's input by value.Parse or value.ParseStored.
-func parse(field *model.Field, input jsonvalue.Value, convert func(*catalog.Type, jsonvalue.Value) (value.Value, error)) (value.Value, error) {
+func parse(
+	field *model.Field, input jsonvalue.Value, convert func(*catalog.Type, jsonvalue.Value) (value.Value, error),
+) (value.Value, error) {
 	t := field.Type()
 	if t.Kind == catalog.JSON {
 		if _, err := documentIn(t, input); err != nil {
@@ -217,7 +219,8 @@ func scalarShape(name string, t *catalog.Type) shape {
 // appendDateTime completes a moment's JSON, which has lost its closing quote.
 func appendDateTime(out, opened []byte, kind catalog.Kind) []byte {
 	moment, inUTC := bytes.CutSuffix(opened, []byte("+00:00"))
-	switch out = append(out, moment...); {
+	out = append(out, moment...)
+	switch {
 	case kind == catalog.Date:
 		return append(out, `T00:00:00Z"`...)
 	case kind == catalog.Timestamp, inUTC:

@@ -78,7 +78,8 @@ func (w *writer) member(m member, row [][]byte) error {
 	start, known := len(w.out), len(w.misfits)
 	err := m.write(w, row)
 	if err != nil && m.nullable && !w.strict && fault.Of(err).Code == misfit {
-		if w.out = append(w.out[:start], "null"...); len(w.misfits) < maxMisfits {
+		w.out = append(w.out[:start], "null"...)
+		if len(w.misfits) < maxMisfits {
 			w.misfits = append(w.misfits, nulled{message: err.Error()})
 		}
 		err = nil
@@ -159,7 +160,8 @@ func (w *writer) elements(count int, write func(position int) error) error {
 // open returns the values in an array or object that a database wrote. They stay on the stack until closeTo.
 // The JSON is known to be valid, and an object's keys to be GraphQL names.
 func (w *writer) open(json []byte) ([][]byte, error) {
-	if w.scanning -= len(json); w.scanning < 0 {
+	w.scanning -= len(json)
+	if w.scanning < 0 {
 		return nil, database.TooManyBytes.Fault("", nil)
 	}
 	first, depth, start := len(w.values), 0, 1

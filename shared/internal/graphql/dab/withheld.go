@@ -36,7 +36,8 @@ func (s *schema) owned(t *ast.Type, o owner) *ast.Type {
 
 // Withheld implements language.Explainer.
 func (s *schema) Withheld(typeName, name string) error {
-	refusal := fault.New(fault.Forbidden, "the role %s may not use '%s' of the type %s", fault.Quote(model.PlainRole(s.Role)), name, typeName)
+	refusal := fault.New(fault.Forbidden, "the role %s may not use '%s' of the type %s", fault.Quote(model.PlainRole(s.Role)),
+		name, typeName)
 	if typeName == names.Query || typeName == names.Mutation {
 		if r, found := s.find(typeName, name); found && someRole(r.entity, r.offeredTo) {
 			return refusal.WithCode(notAuthorized)

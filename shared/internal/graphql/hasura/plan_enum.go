@@ -18,7 +18,9 @@ func stored(field *model.Field, input jsonvalue.Value) jsonvalue.Value {
 	}
 	if input.Kind == jsonvalue.String {
 		// The schema has checked that it is one of them.
-		input.Text = enum.Values[slices.IndexFunc(enum.Values, func(v model.EnumValue) bool { return strings.EqualFold(v.Key, input.Text) })].Key
+		input.Text = enum.Values[slices.IndexFunc(enum.Values, func(v model.EnumValue) bool {
+			return strings.EqualFold(v.Key, input.Text)
+		})].Key
 	}
 	input.Items = slices.Clone(input.Items) // a variable may be used again
 	for i, item := range input.Items {
@@ -56,6 +58,7 @@ func capitalsOf(rows *query.Rows, field *model.Field) *model.Field {
 		}
 	}
 	standIn := field.StandIn("rowgate:enum" + strconv.Itoa(len(rows.Derived)))
-	rows.Derived = append(rows.Derived, query.Derived{Field: standIn, Value: query.Converted{Of: query.Column{Field: field}, Case: query.ASCIICapitals}})
+	rows.Derived = append(rows.Derived,
+		query.Derived{Field: standIn, Value: query.Converted{Of: query.Column{Field: field}, Case: query.ASCIICapitals}})
 	return standIn
 }

@@ -34,7 +34,8 @@ func allOf(object jsonvalue.Value, plan func(jsonvalue.Value) (query.Expr, error
 	parts := make([]query.Expr, len(object.Items))
 	for i, member := range object.Items {
 		var err error
-		if parts[i], err = plan(member); err != nil {
+		parts[i], err = plan(member)
+		if err != nil {
 			return nil, language.At(err, "."+member.Key)
 		}
 	}
@@ -50,7 +51,8 @@ func (p *planner) condition(entity *model.Entity, member jsonvalue.Value, depth 
 		parts := make([]query.Expr, len(member.Items))
 		for i, item := range member.Items {
 			var err error
-			if parts[i], err = p.filter(entity, item, depth); err != nil {
+			parts[i], err = p.filter(entity, item, depth)
+			if err != nil {
 				return nil, language.AtIndex(err, i)
 			}
 		}

@@ -42,7 +42,8 @@ func (p *planner) newRow(entity *model.Entity, object jsonvalue.Value, copied []
 		} else if field == nil && member.Given() {
 			var related query.RelatedInsert
 			related, err = p.relatedInsert(entity, member)
-			if row.Related = append(row.Related, related); related.Relationship.Refers {
+			row.Related = append(row.Related, related)
+			if related.Relationship.Refers {
 				copied = slices.Concat(copied, related.Relationship.SourceFields())
 			}
 		}
@@ -70,10 +71,12 @@ func (p *planner) relatedInsert(entity *model.Entity, input jsonvalue.Value) (re
 	} else if len(data.Items) > 1 && data.Kind == jsonvalue.Array {
 		return related, fault.New(fault.BadRequest, "a row can refer to only one new row")
 	}
-	if related.Rows, err = p.rows(target, data, copied); err != nil {
+	related.Rows, err = p.rows(target, data, copied)
+	if err != nil {
 		return related, language.At(err, ".data")
 	}
-	if related.Match, err = p.match(target, input); related.Match != nil {
+	related.Match, err = p.match(target, input)
+	if related.Match != nil {
 		related.MatchText = input.Get(p.word("if_matched")).JSON() + input.Get(p.word("on_conflict")).JSON()
 	}
 	return related, err

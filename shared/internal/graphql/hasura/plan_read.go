@@ -30,11 +30,15 @@ func (p *planner) read(entity *model.Entity, s language.Selection, shape query.S
 }
 
 // list is read for a field that takes where, order_by and the rest. It returns all of the field's arguments too.
-func (p *planner) list(entity *model.Entity, s language.Selection, shape query.Shape) (read *query.Read, arguments jsonvalue.Value, err error) {
-	if read, err = p.read(entity, s, shape); err != nil {
+func (p *planner) list(
+	entity *model.Entity, s language.Selection, shape query.Shape,
+) (read *query.Read, arguments jsonvalue.Value, err error) {
+	read, err = p.read(entity, s, shape)
+	if err != nil {
 		return nil, arguments, err
 	}
-	if arguments, err = p.ArgumentsOf(s); err != nil {
+	arguments, err = p.ArgumentsOf(s)
+	if err != nil {
 		return nil, arguments, err
 	}
 	for _, a := range arguments.Items {
@@ -92,7 +96,8 @@ func (p *planner) byKey(entity *model.Entity, s language.Selection) (*query.Read
 func keyOf(entity *model.Entity, object jsonvalue.Value) (key []value.Value, err error) {
 	key = make([]value.Value, len(entity.Key()))
 	for i, field := range entity.Key() {
-		if key[i], err = value.Parse(field.Type(), stored(field, object.Get(field.GraphQL))); err != nil {
+		key[i], err = value.Parse(field.Type(), stored(field, object.Get(field.GraphQL)))
+		if err != nil {
 			return key, language.At(err, "."+field.GraphQL)
 		}
 	}

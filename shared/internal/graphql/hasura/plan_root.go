@@ -58,7 +58,8 @@ func (p *planner) mutation(t *language.Task, r *root) error {
 	var response responsePlan
 	for i, one := range each {
 		// Each write gets reads of its own, because authorization changes them.
-		if response, err = p.response(r, t.Selection); err != nil {
+		response, err = p.response(r, t.Selection)
+		if err != nil {
 			return err
 		}
 		step, err := p.write(r, one, response.reads)
@@ -115,7 +116,8 @@ func (p *planner) write(r *root, arguments jsonvalue.Value, returning []*query.R
 	case naming.Insert, naming.InsertOne:
 		name := objectsArgument(r.form)
 		step.Insert = &query.Insert{Entity: r.entity, Returning: returning}
-		if step.Insert.Rows, err = p.rows(r.entity, arguments.Get(name), nil); err != nil {
+		step.Insert.Rows, err = p.rows(r.entity, arguments.Get(name), nil)
+		if err != nil {
 			return step, language.At(err, "."+name)
 		}
 		step.Insert.Match, err = p.match(r.entity, arguments)
@@ -127,7 +129,8 @@ func (p *planner) write(r *root, arguments jsonvalue.Value, returning []*query.R
 		step.Delete = &query.Delete{Entity: r.entity, Returning: returning}
 		step.Delete.Key, err = keyOf(r.entity, arguments)
 	default:
-		if step.Update, err = p.update(r.entity, arguments); err == nil {
+		step.Update, err = p.update(r.entity, arguments)
+		if err == nil {
 			step.Update.Returning = returning
 		}
 	}

@@ -17,11 +17,13 @@ import (
 func (p *planner) update(entity *model.Entity, arguments jsonvalue.Value) (update *query.Update, err error) {
 	update = &query.Update{Entity: entity}
 	if key := arguments.Get(p.word("pk_columns")); key.Given() {
-		if update.Key, err = keyOf(entity, key); err != nil {
+		update.Key, err = keyOf(entity, key)
+		if err != nil {
 			return nil, language.At(err, "."+key.Key)
 		}
 	}
-	if update.Where, err = p.filter(entity, arguments.Get("where"), 0); err != nil {
+	update.Where, err = p.filter(entity, arguments.Get("where"), 0)
+	if err != nil {
 		return nil, language.At(err, ".where")
 	}
 	var problems fault.Collector
@@ -118,7 +120,8 @@ func jsonExpression(entity *model.Entity, input jsonvalue.Value) (query.JSONExpr
 }
 
 func jsonMember(entity *model.Entity, member jsonvalue.Value) (query.JSONExpr, error) {
-	switch member.Key = underscored(member.Key); {
+	member.Key = underscored(member.Key)
+	switch {
 	case member.Key == "json_literal" && member.Kind == jsonvalue.String:
 		parsed, err := jsonvalue.Parse([]byte(member.Text))
 		if err != nil {

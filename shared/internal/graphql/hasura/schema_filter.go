@@ -90,7 +90,9 @@ func (s *schema) operandType(c comparison, t *catalog.Type) *ast.Type {
 	case kind == jsonKeys && isJSONB:
 		return language.ListOf(language.Named("String"))
 	case kind == cast && isJSONB:
-		return s.Input(s.sharedType(t.Scalar, "_cast_exp"), func() ast.FieldList { return ast.FieldList{language.Field("String", s.comparisonExp(stringType))} })
+		return s.Input(s.sharedType(t.Scalar, "_cast_exp"), func() ast.FieldList {
+			return ast.FieldList{language.Field("String", s.comparisonExp(stringType))}
+		})
 	default:
 		return nil
 	}
@@ -99,12 +101,14 @@ func (s *schema) operandType(c comparison, t *catalog.Type) *ast.Type {
 func (s *schema) boolExp(entity *model.Entity) *ast.Type {
 	name := s.typeName(entity, naming.BoolExp)
 	return s.Input(name, func() ast.FieldList {
-		list := ast.FieldList{language.Field("_and", language.ListOf(language.Named(name))), language.Field("_or", language.ListOf(language.Named(name))), language.Field("_not", language.Named(name))}
+		list := ast.FieldList{language.Field("_and", language.ListOf(language.Named(name))),
+			language.Field("_or", language.ListOf(language.Named(name))), language.Field("_not", language.Named(name))}
 		list = append(list, language.Columns(s.Testable(entity), s.comparisonOf)...)
 		for _, relationship := range s.Traversable(entity) {
 			list = append(list, language.Field(relationship.GraphQL, s.boolExp(relationship.Target())))
 			if relationship.Many && s.aggregates(relationship.Target()) {
-				list = append(list, language.Field(s.Settings.Naming.Suffixed(relationship.GraphQL, naming.Aggregate), s.aggregateBoolExp(relationship.Target())))
+				list = append(list, language.Field(s.Settings.Naming.Suffixed(relationship.GraphQL, naming.Aggregate),
+					s.aggregateBoolExp(relationship.Target())))
 			}
 		}
 		return list

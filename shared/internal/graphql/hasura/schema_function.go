@@ -36,11 +36,15 @@ func (s *schema) computing(field *ast.FieldDefinition, c *model.Computation) *as
 	if c.Description != "" {
 		field.Description = c.Description
 	}
-	return s.taking(field, c.ArgumentsType, c.Arguments, func(name string) *catalog.Type { return &c.Parameter(name).Type }, c.NeedsArguments())
+	return s.taking(field, c.ArgumentsType, c.Arguments, func(name string) *catalog.Type {
+		return &c.Parameter(name).Type
+	}, c.NeedsArguments())
 }
 
 // taking puts args before a field's other arguments. Its members are nullable, since NULL is a value that a function can take.
-func (s *schema) taking(field *ast.FieldDefinition, typeName string, arguments []*model.Argument, typeOf func(string) *catalog.Type, needed bool) *ast.FieldDefinition {
+func (s *schema) taking(
+	field *ast.FieldDefinition, typeName string, arguments []*model.Argument, typeOf func(string) *catalog.Type, needed bool,
+) *ast.FieldDefinition {
 	if len(arguments) == 0 {
 		return field
 	}

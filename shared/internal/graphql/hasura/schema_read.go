@@ -119,7 +119,8 @@ func aggregates(function string, t *catalog.Type) bool {
 func (s *schema) aggregateFields(entity *model.Entity) *ast.Type {
 	return s.Object(s.typeName(entity, naming.AggregateFields), func() ast.FieldList {
 		list := ast.FieldList{language.Field("count", language.Required(language.Named("Int")),
-			language.Argument("columns", language.ListOf(s.selectColumn(entity))), language.Argument("distinct", language.Named("Boolean")))}
+			language.Argument("columns", language.ListOf(s.selectColumn(entity))),
+			language.Argument("distinct", language.Named("Boolean")))}
 		s.eachAggregate(append(s.ReadableFields(entity), entity.ReadableComputed(s.Role)...), func(function string, fields []*model.Field) {
 			typeOf := func(field *model.Field) *ast.Type {
 				if function == "min" || function == "max" || function == "sum" || !field.Type().Numeric() {
@@ -157,7 +158,8 @@ func (s *schema) orderBy(entity *model.Entity) *ast.Type {
 			if !relationship.Many {
 				list = append(list, language.Field(relationship.GraphQL, s.orderBy(relationship.Target())))
 			} else if s.Settings.EnableAggregation && s.Grant(relationship.Target(), model.Read).SortsByAggregates() {
-				list = append(list, language.Field(s.Settings.Naming.Suffixed(relationship.GraphQL, naming.Aggregate), s.aggregateOrderBy(relationship.Target())))
+				list = append(list, language.Field(s.Settings.Naming.Suffixed(relationship.GraphQL, naming.Aggregate),
+					s.aggregateOrderBy(relationship.Target())))
 			}
 		}
 		if len(list) == 0 {
@@ -171,7 +173,9 @@ func (s *schema) aggregateOrderBy(entity *model.Entity) *ast.Type {
 	return s.Input(s.typeName(entity, naming.AggregateOrderBy), func() ast.FieldList {
 		list := ast.FieldList{language.Field("count", s.direction(nil))}
 		s.eachAggregate(s.Testable(entity), func(function string, fields []*model.Field) {
-			keys := s.Input(s.typeName(entity, "_"+function+naming.OrderBy), func() ast.FieldList { return language.Columns(fields, s.direction) })
+			keys := s.Input(s.typeName(entity, "_"+function+naming.OrderBy), func() ast.FieldList {
+				return language.Columns(fields, s.direction)
+			})
 			list = append(list, language.Field(s.word(function), keys))
 		})
 		return list

@@ -77,15 +77,20 @@ func (s *schema) mutationField(name string, entity *model.Entity, form naming.Ro
 		objects := language.Argument("objects", language.Required(language.ListOf(s.insertInput(entity))))
 		return language.Field(name, s.mutationResponse(entity), with(objects, s.upsertArguments(entity))...)
 	case form == naming.InsertOne && creates && s.Readable(entity):
-		return language.Field(name, s.rowType(entity), with(language.Argument("object", language.Required(s.insertInput(entity))), s.upsertArguments(entity))...)
+		return language.Field(name, s.rowType(entity),
+			with(language.Argument("object", language.Required(s.insertInput(entity))), s.upsertArguments(entity))...)
 	case form == naming.Update && updates:
 		return language.Field(name, s.mutationResponse(entity), with(where(), s.updateArguments(entity))...)
 	case form == naming.UpdateByPK && updates && s.addressable(entity):
 		key := s.Input(s.typeName(entity, naming.PKColumnsInput), func() ast.FieldList { return asFields(s.keyArguments(entity)) })
-		return language.Field(name, s.rowType(entity), with(language.Argument(s.word("pk_columns"), language.Required(key)), s.updateArguments(entity))...)
+		return language.Field(name, s.rowType(entity),
+			with(language.Argument(s.word("pk_columns"), language.Required(key)), s.updateArguments(entity))...)
 	case form == naming.UpdateMany && updates:
-		each := s.Input(s.typeName(entity, naming.Updates), func() ast.FieldList { return asFields(with(where(), s.updateArguments(entity))) })
-		return language.Field(name, &ast.Type{Elem: s.mutationResponse(entity)}, language.Argument("updates", language.Required(language.ListOf(each))))
+		each := s.Input(s.typeName(entity, naming.Updates), func() ast.FieldList {
+			return asFields(with(where(), s.updateArguments(entity)))
+		})
+		return language.Field(name, &ast.Type{Elem: s.mutationResponse(entity)},
+			language.Argument("updates", language.Required(language.ListOf(each))))
 	case form == naming.Delete && deletes:
 		return language.Field(name, s.mutationResponse(entity), where())
 	case form == naming.DeleteByPK && deletes && s.addressable(entity):
@@ -113,7 +118,9 @@ func (s *schema) procedureField(entity *model.Entity) *ast.FieldDefinition {
 	if len(entity.Fields) == 0 {
 		result = s.Scalar("json")
 	} else {
-		result = language.Required(language.ListOf(s.Object(entity.GraphQL, func() ast.FieldList { return language.Columns(entity.Fields, s.scalarOf) })))
+		result = language.Required(language.ListOf(s.Object(entity.GraphQL, func() ast.FieldList {
+			return language.Columns(entity.Fields, s.scalarOf)
+		})))
 	}
 	definition := &ast.FieldDefinition{Name: entity.RootName(naming.List), Description: entity.Description, Type: result}
 	for _, a := range entity.Procedure.Arguments {

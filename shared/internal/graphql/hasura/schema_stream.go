@@ -16,7 +16,8 @@ func (s *schema) SubscriptionType() (rootType, inNamespace string) {
 	return subscriptionRoot, s.Settings.Naming.SubscriptionNamespaceType()
 }
 
-// liveField returns the query root's field, unless it calls a routine that may write or has a hook: a subscription calls it again and again.
+// liveField returns the query root's field, unless it calls a routine that may write or has a hook: a subscription
+// calls it again and again.
 func (s *schema) liveField(entity *model.Entity, form naming.RootForm) *ast.FieldDefinition {
 	if procedure := entity.Procedure; procedure != nil {
 		for _, overload := range procedure.Overloads {
@@ -40,7 +41,9 @@ func (s *schema) streamRoot(entity *model.Entity) *language.Root {
 		return nil
 	}
 	cursor := s.Input(s.typeName(entity, naming.StreamCursorInput), func() ast.FieldList {
-		values := s.Input(s.typeName(entity, naming.StreamCursorValueInput), func() ast.FieldList { return language.Columns(fields, s.scalarOf) })
+		values := s.Input(s.typeName(entity, naming.StreamCursorValueInput), func() ast.FieldList {
+			return language.Columns(fields, s.scalarOf)
+		})
 		ordering := s.Enum(s.sharedType("cursor_ordering", ""), func() []string { return []string{"ASC", "DESC"} })
 		return ast.FieldList{language.Field(s.word("initial_value"), language.Required(values)), language.Field("ordering", ordering)}
 	})

@@ -82,12 +82,15 @@ func (s *schema) upsertArguments(entity *model.Entity) ast.ArgumentDefinitionLis
 	if len(constraints) == 0 {
 		return arguments
 	}
-	constraint := language.Field("constraint", language.Required(s.Enum(s.typeName(entity, naming.Constraint), func() []string { return constraints })))
+	constraint := language.Field("constraint",
+		language.Required(s.Enum(s.typeName(entity, naming.Constraint), func() []string { return constraints })))
 	return append(arguments, language.Argument(s.word("on_conflict"), clause(naming.OnConflict, constraint)))
 }
 
 func emptyByDefault(name string, element *ast.Type) *ast.FieldDefinition {
-	return &ast.FieldDefinition{Name: name, Type: language.Required(language.ListOf(element)), DefaultValue: &ast.Value{Kind: ast.ListValue}}
+	return &ast.FieldDefinition{
+		Name: name, Type: language.Required(language.ListOf(element)), DefaultValue: &ast.Value{Kind: ast.ListValue},
+	}
 }
 
 // updateOperator drives both the schema and the planner.
@@ -115,9 +118,10 @@ func (s *schema) updateArguments(entity *model.Entity) (arguments ast.ArgumentDe
 		if len(fields) == 0 {
 			continue
 		}
-		arguments = append(arguments, language.Argument(s.word(operator.name), s.Input(s.typeName(entity, operator.suffix), func() ast.FieldList {
-			return language.Columns(fields, func(f *model.Field) *ast.Type { return s.updateOperand(operator, f) })
-		})))
+		arguments = append(arguments,
+			language.Argument(s.word(operator.name), s.Input(s.typeName(entity, operator.suffix), func() ast.FieldList {
+				return language.Columns(fields, func(f *model.Field) *ast.Type { return s.updateOperand(operator, f) })
+			})))
 	}
 	return arguments
 }
@@ -147,7 +151,8 @@ func (s *schema) updateOperand(operator updateOperator, column *model.Field) *as
 		return s.jsonExpression(entity)
 	case operator.name == "_json_modify":
 		return s.Input(s.typeName(entity, naming.JSONModifyInputs), func() ast.FieldList {
-			return ast.FieldList{s.pathField(), language.Field("value", s.Scalar("mssql_json")), language.Field(s.word("new_value"), s.Scalar("mssql_json"))}
+			return ast.FieldList{s.pathField(), language.Field("value", s.Scalar("mssql_json")),
+				language.Field(s.word("new_value"), s.Scalar("mssql_json"))}
 		})
 	default:
 		return s.scalarOf(column)
@@ -173,7 +178,8 @@ func (s *schema) jsonExpression(entity *model.Entity) *ast.Type {
 			language.Field(s.word("json_literal"), s.Scalar("mssql_json")),
 			language.Field(s.word("json_value"), function(naming.JSONValueInputs, s.pathField())),
 			language.Field(s.word("json_query"), function(naming.JSONQueryInputs, s.pathField())),
-			language.Field(s.word("json_modify"), function(naming.JSONModifyExpression, s.pathField(), language.Field(s.word("new_value"), language.Named(name)))),
+			language.Field(s.word("json_modify"),
+				function(naming.JSONModifyExpression, s.pathField(), language.Field(s.word("new_value"), language.Named(name)))),
 			language.Field("add", function(naming.JSONAddInputs, language.Field("amount", language.Required(s.Scalar("numeric"))))),
 		}
 	})

@@ -32,7 +32,8 @@ func (s *schema) spatialOperand(relation query.Relation, t *catalog.Type) *ast.T
 	}
 	return s.Input(s.sharedType(name, "_input"), func() ast.FieldList {
 		list := ast.FieldList{
-			language.Field("distance", language.Required(language.Named("Float"))), language.Field("from", language.Required(s.Scalar(t.Scalar))),
+			language.Field("distance", language.Required(language.Named("Float"))),
+			language.Field("from", language.Required(s.Scalar(t.Scalar))),
 		}
 		if t.Family == catalog.Geography {
 			list = append(list, language.Field(s.word("use_spheroid"), language.Named("Boolean")))
@@ -68,7 +69,8 @@ func planSpatial(left query.Operand, relation query.Relation, operand jsonvalue.
 	test := query.Spatial{Of: left, Relation: relation}
 	if relation == query.DWithin {
 		var isNumber bool
-		if test.Distance, isNumber = value.PlainNumber(operand.Get("distance").Text); !isNumber || test.Distance[0] == '-' {
+		test.Distance, isNumber = value.PlainNumber(operand.Get("distance").Text)
+		if !isNumber || test.Distance[0] == '-' {
 			return nil, language.At(fault.New(fault.BadValue, "expected a distance of 0 or more"), ".distance")
 		}
 		for _, member := range operand.Items {

@@ -50,7 +50,8 @@ func afterWrites(tasks []Task) (int, error) {
 		case t.callsAction() && wrote:
 			first = min(first, i)
 		case !t.callsAction() && len(t.Steps) > 0 && first < i:
-			return 0, fault.New(fault.BadRequest, "the action '%s' stands between fields that share a transaction; put it before or after them",
+			return 0, fault.New(fault.BadRequest,
+				"the action '%s' stands between fields that share a transaction; put it before or after them",
 				tasks[first].Name)
 		case !t.callsAction() && len(t.Steps) > 0:
 			wrote = true

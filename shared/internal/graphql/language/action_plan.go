@@ -120,7 +120,9 @@ func (p *actionPlan) member(t *action.Type, s Selection, path []string, several 
 		write, err := p.value(field.Type, s, append(slices.Clip(path), field.Name), several)
 		return func(out []byte, object jsonvalue.Value) ([]byte, error) { return write(out, object.Get(field.Name)) }, err
 	}
-	at := slices.IndexFunc(t.Relationships, func(r *action.Relationship) bool { return p.schema.relationshipFields(r).ForName(s.Name) != nil })
+	at := slices.IndexFunc(t.Relationships, func(r *action.Relationship) bool {
+		return p.schema.relationshipFields(r).ForName(s.Name) != nil
+	})
 	return p.relationship(t.Relationships[at], s, path, several)
 }
 

@@ -44,7 +44,8 @@ type document struct {
 func (s *Schema) prepare(text string) (*document, error) {
 	source := &ast.Source{Input: text}
 	if hasTooManyTokens(source) {
-		return nil, At(fault.New(fault.BadRequest, "the document has more than %d tokens; send large inputs as variables", MaxTokens), ".query")
+		return nil, At(fault.New(fault.BadRequest, "the document has more than %d tokens; send large inputs as variables", MaxTokens),
+			".query")
 	}
 	parsed, err := parser.ParseQuery(source)
 	if err != nil {
@@ -159,11 +160,13 @@ func (c *collector) add(set ast.SelectionSet) error {
 		var err error
 		switch item := item.(type) {
 		case *ast.Field:
-			if admitted, err = c.admit(item.Directives, ""); admitted {
+			admitted, err = c.admit(item.Directives, "")
+			if admitted {
 				c.addField(item)
 			}
 		case *ast.InlineFragment:
-			if admitted, err = c.admit(item.Directives, item.TypeCondition); admitted {
+			admitted, err = c.admit(item.Directives, item.TypeCondition)
+			if admitted {
 				err = c.add(item.SelectionSet)
 			}
 		case *ast.FragmentSpread:
@@ -184,7 +187,8 @@ func (c *collector) addField(f *ast.Field) {
 		c.selections[position].merged = append(c.selections[position].merged, f)
 		return
 	}
-	if c.selections = append(c.selections, Selection{Field: f}); c.positions != nil {
+	c.selections = append(c.selections, Selection{Field: f})
+	if c.positions != nil {
 		c.positions[f.Alias] = len(c.selections) - 1
 	}
 }

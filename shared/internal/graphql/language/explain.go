@@ -32,7 +32,9 @@ func (s *Schema) withheld(name, typeName string) error {
 	return s.explainer.Withheld(typeName, name)
 }
 
-func (d *document) locate(err error, operation *ast.OperationDefinition, admit func(ast.DirectiveList, string) (bool, error), failed string) error {
+func (d *document) locate(
+	err error, operation *ast.OperationDefinition, admit func(ast.DirectiveList, string) (bool, error), failed string,
+) error {
 	if err == nil || d.schema.explainer == nil {
 		return err
 	}

@@ -34,7 +34,8 @@ func newInputs(s *Schema, operation *ast.OperationDefinition, given jsonvalue.Va
 		variable := in.variable(definition.Variable)
 		if variable.Kind == jsonvalue.Absent && definition.DefaultValue != nil {
 			var err error
-			if variable, err = in.literal(definition.DefaultValue, 0); err != nil {
+			variable, err = in.literal(definition.DefaultValue, 0)
+			if err != nil {
 				return in, err
 			}
 			variable.Key = definition.Variable
@@ -109,7 +110,8 @@ func (in *inputs) container(literal *ast.Value, depth int) (container jsonvalue.
 		container.Kind = jsonvalue.Object
 	}
 	for i, child := range literal.Children {
-		if container.Items[i], err = in.literal(child.Value, depth); err != nil {
+		container.Items[i], err = in.literal(child.Value, depth)
+		if err != nil {
 			return container, err
 		}
 		container.Items[i].Key = child.Name
@@ -118,7 +120,8 @@ func (in *inputs) container(literal *ast.Value, depth int) (container jsonvalue.
 }
 
 func (in *inputs) spend(values int) error {
-	if in.count += values; in.count > 2*jsonvalue.MaxValues {
+	in.count += values
+	if in.count > 2*jsonvalue.MaxValues {
 		return fault.New(fault.RequestTooLarge, "the arguments are too large once variables and fragments are expanded; send them in parts")
 	}
 	return nil

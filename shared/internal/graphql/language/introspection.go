@@ -56,7 +56,8 @@ func (i *introspector) append(out []byte, s Selection, result any) (_ []byte, er
 	case []any:
 		out = append(out, '[')
 		for _, item := range result {
-			if out, err = i.append(jsonvalue.AppendComma(out), s, item); err != nil {
+			out, err = i.append(jsonvalue.AppendComma(out), s, item)
+			if err != nil {
 				return nil, err
 			}
 		}
@@ -71,7 +72,8 @@ func (i *introspector) append(out []byte, s Selection, result any) (_ []byte, er
 func (i *introspector) appendObject(out []byte, s Selection, object resolver) (_ []byte, err error) {
 	children, known := i.collected[s.Field]
 	if !known || len(s.merged) > 0 {
-		if children, err = i.Collect(s.Children()); err != nil {
+		children, err = i.Collect(s.Children())
+		if err != nil {
 			return nil, err
 		}
 		if len(s.merged) == 0 {
@@ -84,7 +86,8 @@ func (i *introspector) appendObject(out []byte, s Selection, object resolver) (_
 		if child.Name != "__typename" {
 			result = object(child.Name)
 		}
-		if out, err = i.append(jsonvalue.AppendKey(out, child.Alias), child, result); err != nil {
+		out, err = i.append(jsonvalue.AppendKey(out, child.Alias), child, result)
+		if err != nil {
 			return nil, err
 		}
 	}

@@ -11,13 +11,17 @@ import (
 func (d *document) dropUnused() {
 	u := usage{document: d, fragments: map[string]bool{}, variables: map[string]bool{}}
 	for _, operation := range d.Operations {
-		operation.Directives = slices.DeleteFunc(operation.Directives, func(directive *ast.Directive) bool { return directive.Name == "cached" })
+		operation.Directives = slices.DeleteFunc(operation.Directives, func(directive *ast.Directive) bool {
+			return directive.Name == "cached"
+		})
 		u.directives(operation.Directives)
 		u.selections(operation.SelectionSet)
 	}
 	d.Fragments = slices.DeleteFunc(d.Fragments, func(fragment *ast.FragmentDefinition) bool { return !u.fragments[fragment.Name] })
 	for _, operation := range d.Operations {
-		operation.VariableDefinitions = slices.DeleteFunc(operation.VariableDefinitions, func(v *ast.VariableDefinition) bool { return !u.variables[v.Variable] })
+		operation.VariableDefinitions = slices.DeleteFunc(operation.VariableDefinitions, func(v *ast.VariableDefinition) bool {
+			return !u.variables[v.Variable]
+		})
 	}
 }
 

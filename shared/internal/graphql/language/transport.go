@@ -59,7 +59,8 @@ func checkParameters(parameters jsonvalue.Value) error {
 	}
 	if parameters.Get("query").Kind != jsonvalue.String || wrong("operationName", jsonvalue.String) ||
 		wrong("variables", jsonvalue.Object) || wrong("extensions", jsonvalue.Object) {
-		return fault.New(fault.BadRequest, "a GraphQL request has the string query, and may have the string operationName and the object variables")
+		return fault.New(fault.BadRequest,
+			"a GraphQL request has the string query, and may have the string operationName and the object variables")
 	}
 	return nil
 }

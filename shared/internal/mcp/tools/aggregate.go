@@ -20,7 +20,8 @@ func functions() []string { return []string{query.Count, "sum", "avg", "min", "m
 
 func comparisons() map[string]query.Operator {
 	return map[string]query.Operator{
-		"eq": query.Equal, "neq": query.NotEqual, "gt": query.Greater, "gte": query.GreaterOrEqual, "lt": query.Less, "lte": query.LessOrEqual,
+		"eq": query.Equal, "neq": query.NotEqual, "gt": query.Greater, "gte": query.GreaterOrEqual, "lt": query.Less,
+		"lte": query.LessOrEqual,
 	}
 }
 
@@ -40,15 +41,21 @@ func aggregateTool() *Tool {
 			"distinct": described("boolean", "Take each value of the field once."),
 			"filter":   described("string", "Applied before grouping. "+filterHelp),
 			"groupby":  listOf("string", "The fields to group by."),
-			"orderby":  schema{"type": "string", "enum": []string{"asc", "desc"}, "description": "How groups sort by the value; by default desc."},
-			"having":   schema{"type": "object", "properties": tests, "description": "Tests that a group's value must all pass. Needs groupby."},
-			"first":    described("integer", "The most groups to return. The result is then {items, endCursor, hasNextPage}. Needs groupby."),
-			"after":    described("string", "The cursor from the previous page. Needs groupby."),
+			"orderby": schema{
+				"type": "string", "enum": []string{"asc", "desc"}, "description": "How groups sort by the value; by default desc.",
+			},
+			"having": schema{
+				"type": "object", "properties": tests, "description": "Tests that a group's value must all pass. Needs groupby.",
+			},
+			"first": described("integer",
+				"The most groups to return. The result is then {items, endCursor, hasNextPage}. Needs groupby."),
+			"after": described("string", "The cursor from the previous page. Needs groupby."),
 		},
 		Required: []string{"entity", "function"},
 		Results: schema{
-			"result": schema{"anyOf": []schema{listOf("object", "The groups."), described("object", "A page of groups, when first is given.")}},
-			"after":  described("string", "Present when first is not given and more groups remain."),
+			"result": schema{"anyOf": []schema{listOf("object", "The groups."),
+				described("object", "A page of groups, when first is given.")}},
+			"after": described("string", "Present when first is not given and more groups remain."),
 		},
 		suits: func(entity *model.Entity, role string) bool {
 			return entity.Procedure == nil && entity.Grant(role, model.Read).Opens(model.RootAggregate)
@@ -73,7 +80,8 @@ func aggregateRecords(ctx context.Context, c *call) error {
 	}
 	switch {
 	case c.arguments.Get("first").Given():
-		return c.succeed(message, fmt.Appendf(nil, `"result":{"items":%s,"endCursor":%s,"hasNextPage":%t}`, page.Rows, cursor, page.Next != ""))
+		return c.succeed(message, fmt.Appendf(nil, `"result":{"items":%s,"endCursor":%s,"hasNextPage":%t}`, page.Rows, cursor,
+			page.Next != ""))
 	case page.Next != "":
 		return c.succeed(message, fmt.Appendf(nil, `"result":%s,"after":%s`, page.Rows, cursor))
 	default:
@@ -97,7 +105,8 @@ func (c *call) groups() (*query.Read, error) {
 	if filter, err := c.text("filter"); err != nil {
 		return nil, err
 	} else if strings.TrimSpace(filter) != "" {
-		if groups.Of.Where, err = odata.ParseFilter(c.entity, filter); err != nil {
+		groups.Of.Where, err = odata.ParseFilter(c.entity, filter)
+		if err != nil {
 			return nil, fault.Prefix(err, "filter")
 		}
 	}
@@ -106,11 +115,13 @@ func (c *call) groups() (*query.Read, error) {
 		return nil, typed(invalidArguments, err)
 	}
 	result := query.Column{Field: rows.Entity.Fields[len(keys)]}
-	if rows.Where, err = c.having(result); err != nil {
+	rows.Where, err = c.having(result)
+	if err != nil {
 		return nil, err
 	}
 	direction, err := c.text("orderby")
-	if direction = strings.ToLower(direction); err == nil && !slices.Contains([]string{"", "asc", "desc"}, direction) {
+	direction = strings.ToLower(direction)
+	if err == nil && !slices.Contains([]string{"", "asc", "desc"}, direction) {
 		err = refusal(invalidArguments, "'orderby' must be asc or desc: groups sort by the aggregate")
 	}
 	rows.Order = []query.Order{{By: result, Descending: direction != "asc", Nulls: query.NullsLast}}
@@ -154,13 +165,16 @@ func (c *call) aggregated(name string) (*model.Field, error) {
 }
 
 func (c *call) measure() (measure query.Measure, err error) {
-	if measure.Function, err = c.text("function"); err != nil {
+	measure.Function, err = c.text("function")
+	if err != nil {
 		return measure, err
 	}
-	if measure.Function = strings.ToLower(measure.Function); !slices.Contains(functions(), measure.Function) {
+	measure.Function = strings.ToLower(measure.Function)
+	if !slices.Contains(functions(), measure.Function) {
 		return measure, refusal(invalidArguments, "'function' must be one of %s", listed(functions()))
 	}
-	if measure.Distinct, err = c.flag("distinct"); err != nil {
+	measure.Distinct, err = c.flag("distinct")
+	if err != nil {
 		return measure, err
 	}
 	name, err := c.text("field")
@@ -197,7 +211,8 @@ func (c *call) having(result query.Column) (where query.Expr, err error) {
 		case test.Key == "in" && test.Kind == jsonvalue.Array && len(test.Items) <= maxRows:
 			operator, operands = query.Equal, test.Items
 		case operator == "":
-			return nil, refusal(invalidArguments, "'having' takes eq, neq, gt, gte, lt and lte with a value, and in with a list of at most %d", maxRows)
+			return nil, refusal(invalidArguments,
+				"'having' takes eq, neq, gt, gte, lt and lte with a value, and in with a list of at most %d", maxRows)
 		}
 		passes := query.Or{}
 		for _, operand := range operands {

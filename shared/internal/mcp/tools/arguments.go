@@ -41,7 +41,8 @@ func (c *call) texts(name string) (texts []string, err error) {
 		}
 		return []string{given.Text}, nil
 	}
-	if given, err = c.argument(name, jsonvalue.Array, "a list of strings"); err != nil {
+	given, err = c.argument(name, jsonvalue.Array, "a list of strings")
+	if err != nil {
 		return nil, err
 	}
 	for _, item := range given.Items {

@@ -15,7 +15,8 @@ import (
 func describeTool() *Tool {
 	return &Tool{
 		Name: "describe_entities", Title: "Describe entities", ReadOnly: true, Idempotent: true,
-		Description: "Lists the tables, views and procedures that you may use, with their fields, types, keys, relationships and permissions. " +
+		Description: "Lists the tables, views and procedures that you may use, with their fields, types, keys, " +
+			"relationships and permissions. " +
 			"Call it before any other tool. With many entities, ask for nameOnly first and then for the few that you need.",
 		Arguments: schema{
 			"nameOnly": described("boolean", "Give only names and descriptions."),

@@ -60,7 +60,8 @@ func routineTool(entity *model.Entity) *Tool {
 		if parameter.Description != "" {
 			argument["description"] = parameter.Description
 		}
-		if tool.Arguments[parameter.Name] = argument; parameter.Required {
+		tool.Arguments[parameter.Name] = argument
+		if parameter.Required {
 			tool.Required = append(tool.Required, parameter.Name)
 		}
 	}
@@ -71,7 +72,9 @@ func parametersOf(entity *model.Entity) []parameterDescription {
 	parameters := []parameterDescription{}
 	for _, argument := range entity.Procedure.Arguments {
 		optionalIn := func(routine catalog.Routine) bool {
-			return !slices.ContainsFunc(routine.Parameters, func(p catalog.Parameter) bool { return p.Name == argument.Name && !p.Optional })
+			return !slices.ContainsFunc(routine.Parameters, func(p catalog.Parameter) bool {
+				return p.Name == argument.Name && !p.Optional
+			})
 		}
 		parameter := parameterDescription{
 			Name: argument.Name, Description: argument.Description, Default: json.RawMessage("null"),
@@ -143,7 +146,8 @@ func (c *call) called(parameters jsonvalue.Value, result work.Result) error {
 		out = append(out, ']')
 	}
 	message := "Called " + c.entity.Name + "."
-	if out = append(out, '}'); more {
+	out = append(out, '}')
+	if more {
 		message, out = message+" The call is complete, but it gave more rows than are shown.", append(out, `,"more":true`...)
 	}
 	return c.succeed(message, out)

@@ -21,7 +21,8 @@ const (
 func readTool() *Tool {
 	return &Tool{
 		Name: "read_records", Title: "Read records", ReadOnly: true, Idempotent: true,
-		Description: "Reads one page of rows from a table or view. The result has 'after' when more remain. To count or sum, use aggregate_records.",
+		Description: "Reads one page of rows from a table or view. The result has 'after' when more remain. To count or sum, " +
+			"use aggregate_records.",
 		Arguments: schema{
 			"entity":  entityArgument(),
 			"select":  described("string", "The fields to return, separated by commas; by default all."),
@@ -77,7 +78,8 @@ func (c *call) planner() odata.Planner {
 	return odata.Planner{Role: c.session.Role(), MaxRows: min(maxRows, c.Runtime.Pagination.MaxPageSize)}
 }
 
-// page reads the page that first and after ask for, or a shorter one if that is too large. The engine changes a plan, so each try makes its own.
+// page reads the page that first and after ask for, or a shorter one if that is too large.
+// The engine changes a plan, so each try makes its own.
 func (c *call) page(ctx context.Context, plan func() (*query.Read, error)) (page engine.Page, err error) {
 	size, err := c.pageSize()
 	if err != nil {
@@ -95,7 +97,8 @@ func (c *call) page(ctx context.Context, plan func() (*query.Read, error)) (page
 		read.Limit, read.Limited = size, true
 		page, err = c.session.Page(ctx, read, after, false)
 		if fault.Is(err, fault.BadRequest) && strings.HasPrefix(err.Error(), "$after") { // REST's words speak of a link
-			return page, fault.New(fault.BadRequest, "'after' is not a cursor of this list; give the previous page's as it is, with the same arguments")
+			return page, fault.New(fault.BadRequest,
+				"'after' is not a cursor of this list; give the previous page's as it is, with the same arguments")
 		}
 		if err != nil || len(page.Rows) <= maxBytes || size == 1 {
 			return page, err

@@ -49,7 +49,8 @@ func For(m *model.Model, settings config.MCP, role string) []*Tool {
 	all, entities := builtIn(), m.All()
 	for _, tool := range all {
 		tool.disabled = !settings.Tools.Has(tool.Name)
-		tool.Offered = !tool.disabled && slices.ContainsFunc(entities, func(e *model.Entity) bool { return !e.NoTools && tool.suits(e, role) })
+		tool.Offered = !tool.disabled &&
+			slices.ContainsFunc(entities, func(e *model.Entity) bool { return !e.NoTools && tool.suits(e, role) })
 	}
 	for _, entity := range entities {
 		if entity.Tool != "" && entity.Callable(role) {
@@ -108,7 +109,8 @@ func (t *Tool) Run(ctx context.Context, caller Caller, arguments []byte) ([]byte
 
 func (c *call) readArguments(text []byte) (err error) {
 	if string(text) != "null" {
-		if c.arguments, err = jsonvalue.ParseObject(text); err != nil {
+		c.arguments, err = jsonvalue.ParseObject(text)
+		if err != nil {
 			return typed(invalidArguments, err)
 		}
 	}
@@ -136,11 +138,13 @@ func (c *call) findEntity() error {
 		return err
 	}
 	role := c.session.Role()
-	switch c.entity = c.Engine.Model.Entity(name); {
+	c.entity = c.Engine.Model.Entity(name)
+	switch {
 	case c.entity == nil:
 		return c.unknownEntity(name)
 	case !usable(c.entity, role):
-		return refusal(permissionDenied, "the role %s may not use %s; describe_entities lists what it may", fault.Quote(c.Request.Caller.Role), name)
+		return refusal(permissionDenied, "the role %s may not use %s; describe_entities lists what it may",
+			fault.Quote(c.Request.Caller.Role), name)
 	case c.entity.NoTools:
 		return refusal(toolDisabled, "%s is closed to this tool in the config", name)
 	case c.entity.Procedure != nil && c.tool.Name != executeName:

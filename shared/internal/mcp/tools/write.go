@@ -23,10 +23,14 @@ func keysArgument() schema {
 func createTool() *Tool {
 	return &Tool{
 		Name: "create_record", Title: "Create a record", Description: "Inserts one row, and returns it as stored.",
-		Arguments: schema{"entity": entityArgument(), "data": described("object", "The values by field. A field that is left out takes its default.")},
-		Required:  []string{"entity", "data"},
-		Results:   schema{"result": schema{"type": "object", "properties": schema{"value": listOf("object", "The row, if you may read it.")}}},
-		suits:     granting(model.Create), run: createRecord,
+		Arguments: schema{
+			"entity": entityArgument(), "data": described("object", "The values by field. A field that is left out takes its default."),
+		},
+		Required: []string{"entity", "data"},
+		Results: schema{"result": schema{
+			"type": "object", "properties": schema{"value": listOf("object", "The row, if you may read it.")},
+		}},
+		suits: granting(model.Create), run: createRecord,
 	}
 }
 
@@ -34,10 +38,12 @@ func updateTool() *Tool {
 	return &Tool{
 		Name: "update_record", Title: "Update a record", Destructive: true, Idempotent: true,
 		Description: "Changes some fields of the one row that has a key, and returns it as stored. It never inserts.",
-		Arguments:   schema{"entity": entityArgument(), "keys": keysArgument(), "fields": described("object", "The new values. Other fields stay.")},
-		Required:    []string{"entity", "keys", "fields"},
-		Results:     schema{"result": described("object", "The row, or no field of it if you may not read it.")},
-		suits:       granting(model.Update), run: updateRecord,
+		Arguments: schema{
+			"entity": entityArgument(), "keys": keysArgument(), "fields": described("object", "The new values. Other fields stay."),
+		},
+		Required: []string{"entity", "keys", "fields"},
+		Results:  schema{"result": described("object", "The row, or no field of it if you may not read it.")},
+		suits:    granting(model.Update), run: updateRecord,
 	}
 }
 
@@ -182,7 +188,8 @@ func (c *call) returning(shape query.Shape) []*query.Read {
 	if c.entity.Grant(c.session.Role(), model.Read) == nil {
 		return nil
 	}
-	return []*query.Read{{Rows: query.Rows{Entity: c.entity}, Shape: shape, Members: query.MembersOf(c.entity.ReadableFields(c.session.Role()))}}
+	return []*query.Read{{Rows: query.Rows{Entity: c.entity}, Shape: shape,
+		Members: query.MembersOf(c.entity.ReadableFields(c.session.Role()))}}
 }
 
 func returned(result work.Result, nothing string) []byte {
@@ -201,7 +208,8 @@ func (c *call) key() (key []value.Value, details string, err error) {
 		return nil, "", err
 	case len(fields) == 0:
 		return nil, "", refusal(invalidEntity, "%s has no key, so one of its rows cannot be chosen", c.entity.Name)
-	case len(given.Items) != len(fields) || slices.ContainsFunc(fields, func(field *model.Field) bool { return !given.Get(field.Name).Given() }):
+	case len(given.Items) != len(fields) ||
+		slices.ContainsFunc(fields, func(field *model.Field) bool { return !given.Get(field.Name).Given() }):
 		incomplete := refusal(invalidArguments, "'keys' must have a value for each key field of %s, and nothing else", c.entity.Name)
 		if knowsKey(c.entity, c.session.Role()) {
 			incomplete.Message += ": " + model.Names(fields)

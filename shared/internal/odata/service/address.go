@@ -36,7 +36,8 @@ func (v *visit) relative(address string) (path, rawQuery string, err error) {
 	if first, _, _ := strings.Cut(escaped, "/"); strings.HasPrefix(first, "$") && v.located[first[1:]] != "" {
 		escaped = v.located[first[1:]] + escaped[len(first):]
 	}
-	if path, err = url.PathUnescape(strings.TrimSuffix(escaped, "/")); err != nil || strings.ToValidUTF8(path, "") != path {
+	path, err = url.PathUnescape(strings.TrimSuffix(escaped, "/"))
+	if err != nil || strings.ToValidUTF8(path, "") != path {
 		return "", "", badRequest("the URL %s has a bad escape; write a percent sign as %%25", fault.Quote(address))
 	}
 	return path, rawQuery, nil
@@ -46,7 +47,8 @@ func (v *visit) relative(address string) (path, rawQuery string, err error) {
 const maxReferences = 1000
 
 func (v *visit) countReference() error {
-	if v.references++; v.references > maxReferences {
+	v.references++
+	if v.references > maxReferences {
 		return fault.New(fault.RequestTooLarge, "a request may link at most %d rows; send it in parts", maxReferences)
 	}
 	return nil
@@ -71,7 +73,8 @@ func (x *exchange) referred(address jsonvalue.Value, target *model.Entity) (*res
 		return nil, err
 	}
 	r, err := x.resolve(splitPath(path))
-	if fault.Is(err, fault.NotFound) || err == nil && (!r.single || r.field != nil || r.suffix != "" || r.set.Entity != target || rawQuery != "") {
+	if fault.Is(err, fault.NotFound) ||
+		err == nil && (!r.single || r.field != nil || r.suffix != "" || r.set.Entity != target || rawQuery != "") {
 		return nil, wrong
 	}
 	return r, err

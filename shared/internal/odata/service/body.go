@@ -69,14 +69,16 @@ func (x *exchange) draft(ctx context.Context, set *edm.Set, object jsonvalue.Val
 		name, annotation, annotated := strings.Cut(member.Key, "@")
 		field, relationship := x.view.Member(set.Entity, name)
 		var err error
-		switch annotation = strings.TrimPrefix(annotation, "odata."); {
+		annotation = strings.TrimPrefix(annotation, "odata.")
+		switch {
 		case name == "" && annotation == "type" && !strings.HasSuffix("#"+member.Text, "#"+edm.Namespace+"."+set.Name):
 			err = badRequest("%s is not the type of %s", fault.Quote(member.Text), set.Name)
 		case annotation == "delta" || annotation == "removed":
 			err = expression.Unsupported("a delta, as in %s,", fault.Quote(member.Key))
 		case annotated && annotation != "bind":
 		case relationship != nil:
-			if err = x.relate(ctx, d, relationship, member, annotated, action, depth); err != nil {
+			err = x.relate(ctx, d, relationship, member, annotated, action, depth)
+			if err != nil {
 				err = fault.Prefix(err, "%s", name)
 			}
 		case annotated:
@@ -141,7 +143,9 @@ func (d *draft) setAll(fields []*model.Field, values []value.Value) error {
 }
 
 // relate reads a navigation property: URLs if it binds, and otherwise new rows or references.
-func (x *exchange) relate(ctx context.Context, d *draft, relationship *model.Relationship, member jsonvalue.Value, binds bool, action model.Action, depth int) error {
+func (x *exchange) relate(
+	ctx context.Context, d *draft, relationship *model.Relationship, member jsonvalue.Value, binds bool, action model.Action, depth int,
+) error {
 	items := []jsonvalue.Value{member}
 	switch {
 	case relationship.Many && member.Kind != jsonvalue.Array:
@@ -178,7 +182,8 @@ func (x *exchange) relate(ctx context.Context, d *draft, relationship *model.Rel
 			return err
 		}
 		// The engine inserts a whole tree in a few statements, but knows neither link tables nor existing rows.
-		if d.nested.merge(relationship, inner.nested); relationship.Link == nil && len(inner.later) == 0 {
+		d.nested.merge(relationship, inner.nested)
+		if relationship.Link == nil && len(inner.later) == 0 {
 			rows = append(rows, inner.row())
 		} else if err := x.postpone(ctx, d, relationship, inner); err != nil {
 			return err

@@ -59,7 +59,8 @@ func (x *exchange) checkCall(operation *edm.Set, segments []string) error {
 	case methods == nil:
 		return fault.New(fault.Forbidden, "the role %s may not call %s", fault.Quote(x.outer.Caller.Role), operation.Name)
 	case !slices.Contains(methods, x.method):
-		return gateway.WrongMethod(methods, "the role %s may call %s only with %s", fault.Quote(x.outer.Caller.Role), operation.Name, strings.Join(methods, " or "))
+		return gateway.WrongMethod(methods, "the role %s may call %s only with %s", fault.Quote(x.outer.Caller.Role), operation.Name,
+			strings.Join(methods, " or "))
 	case len(segments) > 1:
 		return expression.Unsupported("a path after the call of %s", operation.Name)
 	}
@@ -111,14 +112,16 @@ func (x *exchange) arguments(entity *model.Entity, segment string) (given []json
 			at = slices.IndexFunc(names, func(name string) bool { return strings.EqualFold(name, input.Key) })
 		}
 		if at < 0 {
-			return nil, suggest.Among(input.Key, names, badRequest("%s has no parameter %s; write each as name=value", entity.Name, fault.Quote(input.Key)))
+			return nil, suggest.Among(input.Key, names,
+				badRequest("%s has no parameter %s; write each as name=value", entity.Name, fault.Quote(input.Key)))
 		}
 		name := entity.Procedure.Arguments[at].Name
 		if slices.ContainsFunc(given[:i], func(earlier jsonvalue.Value) bool { return earlier.Key == name }) {
 			return nil, badRequest("the parameter '%s' is given twice", name)
 		}
 		if t := entity.Procedure.ArgumentType(name); t != nil {
-			if given[i], err = payload.Input(t, input); err != nil {
+			given[i], err = payload.Input(t, input)
+			if err != nil {
 				return nil, fault.Prefix(err, "parameter '%s'", name)
 			}
 		}
@@ -208,7 +211,8 @@ func (x *exchange) appendResultSet(out []byte, operation *edm.Set, set query.Res
 	columns := make([]column, len(set.Columns))
 	names, _ := x.view.Columns(operation)
 	for i, key := range procedures.Keys(operation.Entity, set) {
-		if columns[i].name = edm.Identifier(key); names.Entity.Field(key) != nil {
+		columns[i].name = edm.Identifier(key)
+		if names.Entity.Field(key) != nil {
 			columns[i] = column{names.Spell(key), names.Entity.Field(key).Type()}
 		}
 	}
@@ -222,7 +226,8 @@ func (x *exchange) appendResultSet(out []byte, operation *edm.Set, set query.Res
 // appendCells appends a row's members to an open object.
 func (x *exchange) appendCells(out []byte, columns []column, row [][]byte) []byte {
 	for i, c := range columns {
-		if out = jsonvalue.AppendKey(out, c.name); c.t == nil {
+		out = jsonvalue.AppendKey(out, c.name)
+		if c.t == nil {
 			out = append(out, row[i]...)
 		} else {
 			out = x.format.AppendValue(out, row[i], c.t)

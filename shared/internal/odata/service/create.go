@@ -72,7 +72,8 @@ func (x *exchange) insertUnder(ctx context.Context, r *resource, d *draft, retur
 		err = x.mustExist(ctx, r.parent)
 	} else if r.parent != nil {
 		var values []value.Value
-		if values, err = x.joined(ctx, r.parent, r.via.SourceFields()); err == nil {
+		values, err = x.joined(ctx, r.parent, r.via.SourceFields())
+		if err == nil {
 			err = d.setAll(r.via.TargetFields(), values)
 		}
 	}
@@ -90,7 +91,8 @@ func (x *exchange) insertUnder(ctx context.Context, r *resource, d *draft, retur
 	return x.submit(ctx, work.Step{Insert: insert}, func(result work.Result) (_ gateway.Response, err error) {
 		key := d.key(entity)
 		if len(result.Returned) > reads && payload.First(result.Returned[reads]) != nil {
-			if key, err = parseValues(payload.First(result.Returned[reads]), entity.Key()); err != nil {
+			key, err = parseValues(payload.First(result.Returned[reads]), entity.Key())
+			if err != nil {
 				return response, err
 			}
 		}
@@ -100,7 +102,8 @@ func (x *exchange) insertUnder(ctx context.Context, r *resource, d *draft, retur
 			json = payload.First(result.Returned[0])
 		}
 		if linksLater {
-			if json, err = x.linkCreated(ctx, r, created, d, returning); err != nil {
+			json, err = x.linkCreated(ctx, r, created, d, returning)
+			if err != nil {
 				return response, err
 			}
 		}

@@ -50,7 +50,9 @@ func refusal(request *gateway.Request, err error) gateway.Response {
 	body := jsonvalue.AppendString([]byte(`{"error":{"code":`), code)
 	body = jsonvalue.AppendString(append(body, `,"message":`...), message)
 	body = problem.AppendMembers(body, fault.Of(err))
-	response := gateway.Response{Status: statusOf(code, usual.Status), ContentType: "application/json;charset=utf-8", Body: append(body, "}}"...)}
+	response := gateway.Response{
+		Status: statusOf(code, usual.Status), ContentType: "application/json;charset=utf-8", Body: append(body, "}}"...),
+	}
 	setHeader(&response, "Content-Language", "en")
 	if allow := fault.Of(err).Allow; allow != "" {
 		setHeader(&response, "Allow", allow)

@@ -64,7 +64,8 @@ func parseMedia(text string) mediaRange {
 func (x *exchange) accepted(name string) (best mediaRange, ok bool) {
 	ranges := strings.Join(x.header["Accept"], ",")
 	if format, given := x.options["$format"]; given {
-		if ranges = format; !strings.Contains(format, "/") {
+		ranges = format
+		if !strings.Contains(format, "/") {
 			ranges = "application/" + format
 		}
 	}
@@ -139,7 +140,8 @@ func parsePreferences(lists []string) (p preferences) {
 		for item := range strings.SplitSeq(strings.ToLower(list), ",") {
 			item, _, _ = strings.Cut(item, ";")
 			name, text, _ := strings.Cut(item, "=")
-			switch text = strings.Trim(text, `" `); strings.TrimPrefix(strings.TrimSpace(name), "odata.") {
+			text = strings.Trim(text, `" `)
+			switch strings.TrimPrefix(strings.TrimSpace(name), "odata.") {
 			case "return":
 				if text == "minimal" || text == "representation" {
 					p.returns = text

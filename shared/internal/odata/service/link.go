@@ -21,7 +21,9 @@ func holdsReference(relationship *model.Relationship) bool {
 
 // valuesOf reads fields of a resource's row, which the role must be able to see.
 func (v *visit) valuesOf(ctx context.Context, r *resource, fields []*model.Field) ([]value.Value, error) {
-	json, err := v.fetch(ctx, &query.Read{Rows: query.Rows{Entity: r.set.Entity, Where: r.where}, Shape: query.One, Members: query.MembersOf(fields)})
+	json, err := v.fetch(ctx, &query.Read{
+		Rows: query.Rows{Entity: r.set.Entity, Where: r.where}, Shape: query.One, Members: query.MembersOf(fields),
+	})
 	if err != nil {
 		return nil, err
 	}
@@ -59,7 +61,8 @@ func unknownRow(err error) error {
 
 // clearable returns the fields to set to null to remove a link. A part of the reference that cannot be null stays, unless all are such.
 func clearable(fields []*model.Field) ([]*model.Field, []value.Value) {
-	if nullable := slices.DeleteFunc(slices.Clone(fields), func(field *model.Field) bool { return !field.Column.Nullable }); len(nullable) > 0 {
+	if nullable := slices.DeleteFunc(slices.Clone(fields),
+		func(field *model.Field) bool { return !field.Column.Nullable }); len(nullable) > 0 {
 		fields = nullable
 	}
 	return fields, slices.Repeat([]value.Value{value.Null}, len(fields))
@@ -80,7 +83,8 @@ func (x *exchange) reference(ctx context.Context, r *resource) (response gateway
 	}
 	if err == nil && x.method != http.MethodDelete {
 		address, err = x.object()
-		if address = referenceIn(address); err == nil && !address.Given() {
+		address = referenceIn(address)
+		if err == nil && !address.Given() {
 			err = badRequest(`the body must be {"@odata.id": URL}`)
 		}
 	}
@@ -98,7 +102,8 @@ func (x *exchange) reference(ctx context.Context, r *resource) (response gateway
 	}
 	target := r
 	if byID || x.method != http.MethodDelete {
-		if target, err = x.referred(address, r.set.Entity); err != nil {
+		target, err = x.referred(address, r.set.Entity)
+		if err != nil {
 			return response, err
 		}
 	}
@@ -183,10 +188,13 @@ func (x *exchange) unlink(ctx context.Context, source *resource, relationship *m
 
 // linkRow returns the row of a link table that joins a source with these values to target. Such a table
 // is written only through an entity that exposes it, so that some permission says who may.
-func (x *exchange) linkRow(ctx context.Context, relationship *model.Relationship, values []value.Value, target *resource, action model.Action) (*model.Entity, query.Row, error) {
+func (x *exchange) linkRow(
+	ctx context.Context, relationship *model.Relationship, values []value.Value, target *resource, action model.Action,
+) (*model.Entity, query.Row, error) {
 	entity := x.view.LinkEntity(relationship.Link, action)
 	d := x.newDraft(entity, model.Create)
-	refusal := fault.New(fault.Forbidden, "the role %s may not change the links of '%s': that takes the action %s on an entity whose source is the linking table",
+	refusal := fault.New(fault.Forbidden,
+		"the role %s may not change the links of '%s': that takes the action %s on an entity whose source is the linking table",
 		fault.Quote(x.outer.Caller.Role), relationship.Name, action)
 	if entity == nil {
 		return nil, d.row(), refusal
@@ -197,7 +205,8 @@ func (x *exchange) linkRow(ctx context.Context, relationship *model.Relationship
 	}
 	var fields []*model.Field
 	for _, column := range slices.Concat(relationship.Link.SourceColumns, relationship.Link.TargetColumns) {
-		if fields = append(fields, entity.ResultField(column)); fields[len(fields)-1] == nil {
+		fields = append(fields, entity.ResultField(column))
+		if fields[len(fields)-1] == nil {
 			return nil, d.row(), refusal
 		}
 	}

@@ -16,7 +16,8 @@ import (
 type options map[string]string
 
 func optionNames() []string {
-	return []string{"$filter", "$search", "$orderby", "$top", "$skip", "$count", "$select", "$expand", "$apply", "$skiptoken", "$format", "$id"}
+	return []string{"$filter", "$search", "$orderby", "$top", "$skip", "$count", "$select", "$expand", "$apply", "$skiptoken",
+		"$format", "$id"}
 }
 
 // parseQuery returns a query string's options and its aliases.

@@ -42,11 +42,13 @@ func (x *exchange) resolve(segments []string) (r *resource, err error) {
 	if len(segments) > maxSegments {
 		return nil, badRequest("a path may have at most %d segments", maxSegments)
 	}
-	if r, err = x.start(segments[0]); err != nil {
+	r, err = x.start(segments[0])
+	if err != nil {
 		return nil, err
 	}
 	for _, segment := range segments[1:] {
-		if r, err = x.step(r, segment); err != nil {
+		r, err = x.step(r, segment)
+		if err != nil {
 			return nil, err
 		}
 	}
@@ -62,7 +64,8 @@ func (x *exchange) start(segment string) (*resource, error) {
 			names = append(names, edm.Identifier(entry.Name))
 		}
 		refusal := fault.New(fault.NotFound, "there is no entity set %s", fault.Quote(name))
-		if nearest, _ := suggest.Nearest(name, names); x.view.Find(nearest) != nil && len(x.view.Find(nearest).Entity.Permission(x.view.Role)) > 0 {
+		if nearest, _ := suggest.Nearest(name, names); x.view.Find(nearest) != nil &&
+			len(x.view.Find(nearest).Entity.Permission(x.view.Role)) > 0 {
 			return nil, suggest.Among(name, []string{nearest}, refusal)
 		}
 		return nil, refusal
@@ -88,7 +91,8 @@ func (x *exchange) withoutSelectList(set *edm.Set, segment string) string {
 		case '(':
 			depth++
 		case ')':
-			if depth--; depth == 0 {
+			depth--
+			if depth == 0 {
 				return name + rest[at+1:]
 			}
 		}
@@ -105,7 +109,8 @@ func (x *exchange) keyed(r *resource, segment string) (*resource, error) {
 	case r.single:
 		return nil, badRequest("%s is one row, so it takes no key", fault.Quote(name))
 	}
-	if r.key, err = x.parseKey(r.set, predicate); err != nil {
+	r.key, err = x.parseKey(r.set, predicate)
+	if err != nil {
 		return nil, fault.Prefix(err, "the key of %s", r.set.Name)
 	}
 	r.single, r.where = true, query.All(query.Equals(r.set.Entity.Key(), r.key), r.where)
@@ -148,7 +153,8 @@ func (x *exchange) parameters(text string) (given []jsonvalue.Value, err error) 
 	literals := expression.Standard{Names: x.view, Aliases: x.aliases}
 	for _, item := range expression.SplitOutside(text, ',') {
 		name, literal, named := strings.Cut(item, "=")
-		if name = strings.TrimSpace(name); !named || edm.Identifier(name) != name {
+		name = strings.TrimSpace(name)
+		if !named || edm.Identifier(name) != name {
 			name, literal = "", item
 		}
 		parsed, err := literals.Literal(strings.TrimSpace(literal))
@@ -173,7 +179,8 @@ func (x *exchange) step(r *resource, segment string) (*resource, error) {
 	case strings.Contains(name, ".") && !r.single, strings.HasPrefix(name, edm.Namespace+"."):
 		return nil, expression.Unsupported("the cast or bound operation %s", fault.Quote(name))
 	case !r.single && !strings.HasPrefix(name, "$"):
-		return nil, fault.New(fault.NotFound, "%s is a list, so %s cannot follow it; a key goes in parentheses, as in %s(7)", r.set.Name, fault.Quote(segment), r.set.Name)
+		return nil, fault.New(fault.NotFound, "%s is a list, so %s cannot follow it; a key goes in parentheses, as in %s(7)", r.set.Name,
+			fault.Quote(segment), r.set.Name)
 	case r.field == nil && !strings.HasPrefix(name, "$"):
 		return x.member(r, name, segment)
 	}
@@ -209,7 +216,8 @@ func (v *visit) related(r *resource, relationship *model.Relationship) *resource
 
 func (v *visit) mayFollow(relationship *model.Relationship) error {
 	if !relationship.MayFollow(v.view.Role) {
-		return fault.New(fault.Forbidden, "the role %s may not follow the relationship '%s'", fault.Quote(v.outer.Caller.Role), relationship.Name)
+		return fault.New(fault.Forbidden, "the role %s may not follow the relationship '%s'", fault.Quote(v.outer.Caller.Role),
+			relationship.Name)
 	}
 	return v.view.Check(relationship.Target())
 }

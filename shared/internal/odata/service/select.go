@@ -15,7 +15,8 @@ import (
 // selected adds the properties that a $select names, or all for "", and returns the items of the select list.
 func (p *planner) selected(s selection, text string) (items []string, err error) {
 	for item := range strings.SplitSeq(text, ",") {
-		if item = strings.TrimSpace(item); text != "" && !slices.Contains(items, item) {
+		item = strings.TrimSpace(item)
+		if text != "" && !slices.Contains(items, item) {
 			if err := p.checkSelectable(s, item); err != nil {
 				return nil, err
 			}
@@ -49,7 +50,8 @@ func (p *planner) selected(s selection, text string) (items []string, err error)
 }
 
 func (p *planner) checkSelectable(s selection, item string) error {
-	if item == "*" || s.Groups != nil && slices.ContainsFunc(s.Entity.Fields, func(field *model.Field) bool { return isUnder(field.Name, item) }) {
+	if item == "*" || s.Groups != nil &&
+		slices.ContainsFunc(s.Entity.Fields, func(field *model.Field) bool { return isUnder(field.Name, item) }) {
 		return nil
 	}
 	if s.Groups != nil {
@@ -61,7 +63,8 @@ func (p *planner) checkSelectable(s selection, item string) error {
 	case relationship != nil:
 		return p.mayFollow(relationship)
 	case strings.ContainsAny(item, "/.("):
-		return expression.Unsupported("the path or option in %s", fault.Quote(item)).Advising("related properties go in $expand=name($select=…)")
+		return expression.Unsupported("the path or option in %s", fault.Quote(item)).
+			Advising("related properties go in $expand=name($select=…)")
 	default:
 		return suggest.Field(s.Entity, item, model.Read)
 	}
@@ -106,7 +109,8 @@ func nestedList(paths [][]string) (items []string) {
 				inner = append(inner, other[1:])
 			}
 		}
-		if items = append(items, path[0]); inner != nil {
+		items = append(items, path[0])
+		if inner != nil {
 			items[len(items)-1] += "(" + strings.Join(nestedList(inner), ",") + ")"
 		}
 	}

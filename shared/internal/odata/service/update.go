@@ -34,11 +34,13 @@ func (x *exchange) changes(r *resource) (object jsonvalue.Value, err error) {
 	case r.suffix == "$value":
 		input = jsonvalue.Text(string(x.body))
 	default:
-		if object, err = x.object(); err != nil {
+		object, err = x.object()
+		if err != nil {
 			return object, err
 		}
 		input = object.Get("value")
-		if input.Kind == jsonvalue.Absent || slices.ContainsFunc(object.Items, func(m jsonvalue.Value) bool { return m.Key != "value" && !strings.Contains(m.Key, "@") }) {
+		if input.Kind == jsonvalue.Absent ||
+			slices.ContainsFunc(object.Items, func(m jsonvalue.Value) bool { return m.Key != "value" && !strings.Contains(m.Key, "@") }) {
 			return object, badRequest(`the body must be {"value": …}`)
 		}
 	}
@@ -100,7 +102,8 @@ func (x *exchange) mayUpsert(r *resource, p precondition) bool {
 func (x *exchange) update(ctx context.Context, r *resource, d *draft, p precondition) (response gateway.Response, err error) {
 	set := d.Assignments()
 	if x.method == http.MethodPut && r.field == nil {
-		if set, err = d.Replace(x.referringFields(r.set.Entity)...); err != nil {
+		set, err = d.Replace(x.referringFields(r.set.Entity)...)
+		if err != nil {
 			return response, err
 		}
 	}
@@ -112,7 +115,8 @@ func (x *exchange) update(ctx context.Context, r *resource, d *draft, p precondi
 		return response, err
 	}
 	mayInsert := x.mayUpsert(r, p) && len(d.Unchanged) == 0
-	if r, err = x.withKey(ctx, r); err != nil {
+	r, err = x.withKey(ctx, r)
+	if err != nil {
 		return response, err
 	}
 	if len(set) == 0 && len(d.later) > 0 && len(d.Unchanged) == 0 { // only other rows change, so the row need only be there
@@ -174,10 +178,13 @@ func (x *exchange) planInsertAt(r *resource, changes *draft) (_ *query.Insert, s
 		// Most such requests meant to change a row, and did not know that it had gone.
 		return nil, s, fault.Of(r.missing()).Advising("it cannot be created either, since " + err.Error())
 	}
-	if s, err = x.returning(r.set, x.prefer.returns != "minimal"); err != nil {
+	s, err = x.returning(r.set, x.prefer.returns != "minimal")
+	if err != nil {
 		return nil, s, err
 	}
-	return &query.Insert{Entity: entity, Rows: []query.Row{d.row()}, Match: &query.Match{On: entity.Key()}, Returning: changes.returning(s)}, s, nil
+	return &query.Insert{
+		Entity: entity, Rows: []query.Row{d.row()}, Match: &query.Match{On: entity.Key()}, Returning: changes.returning(s),
+	}, s, nil
 }
 
 // returning returns the reads that go with a write. A row that has links to make is read after those.
@@ -196,7 +203,8 @@ func (x *exchange) changed(ctx context.Context, status int, r *resource, d *draf
 		if err := x.linkLater(ctx, rowOf(r.set, r.key), d.later); err != nil {
 			return response, err
 		}
-		if json, err = x.reread(ctx, r, s.Read); err != nil {
+		json, err = x.reread(ctx, r, s.Read)
+		if err != nil {
 			return response, err
 		}
 	} else if s.Read != nil {

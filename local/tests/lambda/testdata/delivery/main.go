@@ -23,7 +23,9 @@ func handle(r request) (any, error) {
 		if err := json.Unmarshal([]byte(r.Body), &r); err != nil {
 			return nil, err
 		}
-		return events.APIGatewayV2HTTPResponse{StatusCode: 200, Body: `{"product_id": 2}`, Cookies: []string{"a=1", "b=" + r.Input.Country}}, nil
+		return events.APIGatewayV2HTTPResponse{
+			StatusCode: 200, Body: `{"product_id": 2}`, Cookies: []string{"a=1", "b=" + r.Input.Country},
+		}, nil
 	}
 	switch {
 	case len(r.Data.Input) > 0 && r.Data.Input[0].Name == "panic":

@@ -27,7 +27,8 @@ func (c connector) Connect(ctx context.Context) (driver.Conn, error) {
 	}
 	connector := mssql.NewConnectorConfig(config)
 	if token != "" {
-		if connector, err = mssql.NewSecurityTokenConnector(config, func(context.Context) (string, error) { return token, nil }); err != nil {
+		connector, err = mssql.NewSecurityTokenConnector(config, func(context.Context) (string, error) { return token, nil })
+		if err != nil {
 			return nil, err
 		}
 	}
@@ -57,7 +58,8 @@ func (c connector) Connect(ctx context.Context) (driver.Conn, error) {
 	case <-ctx.Done():
 		err = ctx.Err()
 	case connected := <-done:
-		if err = connected.err; err == nil {
+		err = connected.err
+		if err == nil {
 			return &driverConn{Conn: connected.conn.(*mssql.Conn), sockets: sockets}, nil // the driver makes no other kind
 		}
 	}

@@ -48,11 +48,14 @@ func TestTLSIsVerifiedUnlessLocalOrTurnedOff(t *testing.T) {
 }
 
 func TestADONETConnectionStrings(t *testing.T) {
-	config, _ := configured(t, `Data Source=tcp:db.example,1444;Initial Catalog=shop;User ID=app;Password="a;b=c";MultipleActiveResultSets=False;`, nil)
-	if config.Host != "db.example" || config.Port != 1444 || config.Database != "shop" || config.User != "app" || config.Password != "a;b=c" {
+	config, _ := configured(t,
+		`Data Source=tcp:db.example,1444;Initial Catalog=shop;User ID=app;Password="a;b=c";MultipleActiveResultSets=False;`, nil)
+	if config.Host != "db.example" || config.Port != 1444 || config.Database != "shop" || config.User != "app" ||
+		config.Password != "a;b=c" {
 		t.Errorf("got %s:%d/%s as %s with %q", config.Host, config.Port, config.Database, config.User, config.Password)
 	}
-	if _, err := NewPool("sqlserver://app:hunter2%zz@db.example", database.Options{}); err == nil || strings.Contains(err.Error(), "hunter2") {
+	if _, err := NewPool("sqlserver://app:hunter2%zz@db.example", database.Options{}); err == nil ||
+		strings.Contains(err.Error(), "hunter2") {
 		t.Errorf("got %v", err)
 	}
 }
@@ -66,8 +69,10 @@ func (f fixedLogin) Credentials(context.Context, login.Target) (login.Credential
 func (fixedLogin) Refused() bool { return false }
 
 func TestCredentialsFillInTheConnectionString(t *testing.T) {
-	config, token := configured(t, "Database=shop", fixedLogin{Username: "app", Password: "p", Host: "db.example", Port: 1444, Database: "other"})
-	if config.Host != "db.example" || config.Port != 1444 || config.Database != "shop" || config.Password != "p" || token != "" || !verifies(config) {
+	config, token := configured(t, "Database=shop",
+		fixedLogin{Username: "app", Password: "p", Host: "db.example", Port: 1444, Database: "other"})
+	if config.Host != "db.example" || config.Port != 1444 || config.Database != "shop" || config.Password != "p" || token != "" ||
+		!verifies(config) {
 		t.Errorf("with a secret: got %+v, %q", config, token)
 	}
 	config, token = configured(t, "Server=proxy.example;User ID=app", fixedLogin{Password: "signed", Token: true, Host: "db.example"})

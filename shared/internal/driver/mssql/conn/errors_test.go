@@ -16,7 +16,8 @@ import (
 func TestErrorNumbers(t *testing.T) {
 	for number, want := range map[int32]fault.Kind{
 		2601: fault.Duplicate, 2628: fault.Data, 8672: fault.Data, 13608: fault.Data, 9400: fault.Data, 550: fault.Constraint,
-		4405: fault.Constraint, 3960: fault.Contention, 8623: fault.RequestTooLarge, 207: fault.Drift, 229: fault.Internal, 102: fault.Internal,
+		4405: fault.Constraint, 3960: fault.Contention, 8623: fault.RequestTooLarge, 207: fault.Drift, 229: fault.Internal,
+		102: fault.Internal,
 	} {
 		got := classify(t.Context(), mssql.Error{Number: number, Class: 16, Message: "the value is hunter2"})
 		if got.Kind != want || strings.Contains(got.Message+got.Detail, "hunter2") {
@@ -30,7 +31,8 @@ func TestTheFirstErrorOfABatchIsItsCause(t *testing.T) {
 	ended := mssql.Error{Number: 3621, Message: "The statement has been terminated."}
 	ended.All = []mssql.Error{duplicate, ended}
 	got := classify(t.Context(), ended)
-	if violation, _ := errors.AsType[*database.Violation](got); got.Kind != fault.Duplicate || violation == nil || violation.Constraint != "by_name" {
+	if violation, _ := errors.AsType[*database.Violation](got); got.Kind != fault.Duplicate || violation == nil ||
+		violation.Constraint != "by_name" {
 		t.Errorf("got %+v, %+v", got, violation)
 	}
 }

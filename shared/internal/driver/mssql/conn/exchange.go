@@ -18,10 +18,12 @@ import (
 // any result set, the driver abandons the reply, and the connection's next query would wait for ever.
 const emptyResult = "SELECT 1 AS [" + render.ResultMark + "] WHERE 1 = 0;\n"
 
-// livenessProbe is an opening that overfills a packet. The server sends it at once, so silence means a dead connection and not a slow query.
+// livenessProbe is an opening that overfills a packet.
+// The server sends it at once, so silence means a dead connection and not a slow query.
 func livenessProbe(packetBytes uint16) string {
 	const usualPacket = 4096
-	return "SELECT REPLICATE(CAST(N' ' AS " + render.LongText + "), " + strconv.Itoa(int(max(packetBytes, usualPacket))) + ") AS [" + render.ResultMark + "];\n"
+	return "SELECT REPLICATE(CAST(N' ' AS " + render.LongText + "), " + strconv.Itoa(int(max(packetBytes, usualPacket))) + ") AS [" +
+		render.ResultMark + "];\n"
 }
 
 // exchange is one round trip. Unless it marks the lease as spent, it has read the whole reply.

@@ -62,7 +62,8 @@ func setSession(b *render.Batch, session database.Session, known *sessionKeys) {
 	for _, key := range keys {
 		claim, claimed := session[key]
 		if len(utf16.Encode([]rune(claim))) > maxSessionValue {
-			b.Err = fault.New(fault.MissingClaim, "the claim %s is longer than the %d characters that SESSION_CONTEXT holds", fault.Quote(key), maxSessionValue)
+			b.Err = fault.New(fault.MissingClaim, "the claim %s is longer than the %d characters that SESSION_CONTEXT holds",
+				fault.Quote(key), maxSessionValue)
 		}
 		if claimed {
 			variable := b.Variable()

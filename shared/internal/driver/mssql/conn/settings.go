@@ -17,11 +17,13 @@ var errConnectionString = errors.New("it is not a valid sqlserver:// URL or ADO.
 // parseSettings reads a connection string. The timeout is for connecting alone.
 func parseSettings(text string) (config msdsn.Config, timeout time.Duration, err error) {
 	if !strings.HasPrefix(text, "sqlserver://") && !strings.HasPrefix(text, "odbc:") {
-		if text, err = requote(text); err != nil {
+		text, err = requote(text)
+		if err != nil {
 			return config, 0, err
 		}
 	}
-	if config, err = msdsn.Parse(text); err != nil { // the driver's message may quote the password
+	config, err = msdsn.Parse(text)
+	if err != nil { // the driver's message may quote the password
 		return config, 0, errConnectionString
 	}
 	config.DisableRetry = true // only the engine knows what is safe to repeat
@@ -44,7 +46,8 @@ func requote(text string) (string, error) {
 			break
 		}
 		key, hasValue := strings.ToLower(strings.TrimSpace(text[:end])), text[end] == '='
-		if text = text[end+1:]; !hasValue {
+		text = text[end+1:]
+		if !hasValue {
 			continue
 		}
 		setting, rest, ok := cutSetting(strings.TrimLeftFunc(text, unicode.IsSpace))

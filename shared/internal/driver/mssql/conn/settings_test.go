@@ -23,8 +23,10 @@ func TestQuotesInAConnectionString(t *testing.T) {
 }
 
 func TestWhatSqlClientTakesInAnySpelling(t *testing.T) {
-	config, timeout, err := parseSettings("Data Source=TCP:db.example, 1444;Database=shop;ApplicationIntent=READONLY;Connect Timeout=30;guid conversion=true")
-	if err != nil || config.Host != "db.example" || config.Port != 1444 || !config.ReadOnlyIntent || timeout != 30*time.Second || config.Encoding.GuidConversion {
+	config, timeout, err := parseSettings(
+		"Data Source=TCP:db.example, 1444;Database=shop;ApplicationIntent=READONLY;Connect Timeout=30;guid conversion=true")
+	if err != nil || config.Host != "db.example" || config.Port != 1444 || !config.ReadOnlyIntent || timeout != 30*time.Second ||
+		config.Encoding.GuidConversion {
 		t.Errorf("got %+v, %s, %v", config, timeout, err)
 	}
 }

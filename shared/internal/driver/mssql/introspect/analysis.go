@@ -93,7 +93,8 @@ func (s source) selectedFrom() (names []string) {
 	return names
 }
 
-// refusesOutput reports whether a view may have a column that OUTPUT cannot name: one from another table, a subquery, a function or a union.
+// refusesOutput reports whether a view may have a column that OUTPUT cannot name: one from another table, a subquery, a
+// function or a union.
 func (s source) refusesOutput() bool {
 	s = s.unfiltered()
 	for i, w := range s {
@@ -127,7 +128,8 @@ func (s source) namesTransaction(rollback int) bool {
 		return false
 	}
 	name := s.at(rollback + 2)
-	if name.isAny(";", "", "if", "begin", "end", "throw", "raiserror", "return", "select", "set", "declare", "insert", "update", "delete", "exec", "execute", "print") {
+	if name.isAny(";", "", "if", "begin", "end", "throw", "raiserror", "return", "select", "set", "declare", "insert", "update", "delete",
+		"exec", "execute", "print") {
 		return false
 	}
 	for i, w := range s {

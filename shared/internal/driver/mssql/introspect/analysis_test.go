@@ -30,8 +30,10 @@ func TestWhichProceduresOwnTheirTransaction(t *testing.T) {
 func TestWhichViewsRefuseOutput(t *testing.T) {
 	for body, want := range map[string]bool{
 		"SELECT a, UPPER(b) AS b FROM dbo.t WHERE a IN (1, 2)": false, "SELECT t.a FROM [dbo].[t] WITH (NOLOCK, INDEX(1))": false,
-		"SELECT a FROM t WHERE dbo.f(a) = 1 AND EXISTS (SELECT 1 FROM u)": false, "SELECT a FROM t WHERE a = 1 UNION ALL SELECT a FROM u": true,
-		"SELECT a FROM t JOIN u ON 1 = 1": true, "SELECT a FROM t, u": true, "SELECT a FROM t UNION ALL SELECT a FROM u": true,
+		"SELECT a FROM t WHERE dbo.f(a) = 1 AND EXISTS (SELECT 1 FROM u)": false,
+		"SELECT a FROM t WHERE a = 1 UNION ALL SELECT a FROM u":           true,
+		"SELECT a FROM t JOIN u ON 1 = 1":                                 true, "SELECT a FROM t, u": true,
+		"SELECT a FROM t UNION ALL SELECT a FROM u": true,
 		"SELECT (SELECT MAX(b) FROM u) AS a FROM t": true, "SELECT dbo.f(a) AS a FROM t": true,
 	} {
 		if got := source(wordsOf("CREATE VIEW v AS " + body)).refusesOutput(); got != want {
@@ -42,8 +44,10 @@ func TestWhichViewsRefuseOutput(t *testing.T) {
 
 func TestWhatLeavesState(t *testing.T) {
 	for body, want := range map[string][2]bool{
-		"EXEC sp_getapplock 'x', 'Exclusive', 'Session'": {true, true}, "EXEC sp_getapplock 'x', 'Exclusive'": {}, "CREATE TABLE ##t (a int)": {true, true},
-		"EXEC ('SET  CONTEXT_INFO 0x1')": {false, true}, "EXEC sp_set_session_context N'a', 1": {false, true}, "SELECT CONTEXT_INFO() -- ### a": {},
+		"EXEC sp_getapplock 'x', 'Exclusive', 'Session'": {true, true}, "EXEC sp_getapplock 'x', 'Exclusive'": {},
+		"CREATE TABLE ##t (a int)":       {true, true},
+		"EXEC ('SET  CONTEXT_INFO 0x1')": {false, true}, "EXEC sp_set_session_context N'a', 1": {false, true},
+		"SELECT CONTEXT_INFO() -- ### a": {},
 	} {
 		if got := [2]bool{leavesState(render.Quirks{}, body), leavesState(render.Quirks{Babelfish: true}, body)}; got != want {
 			t.Errorf("%s: got %v on SQL Server and Babelfish", body, got)
@@ -69,10 +73,12 @@ func TestLogicReachesThroughViewsAndTriggers(t *testing.T) {
 	})
 	view := catalog.Relation{Columns: []catalog.Column{{Name: "x"}, {Name: "c"}}}
 	m.complete(&view, m.objects[4][0])
-	if want := (catalog.Logic{Insert: catalog.Effects{After: true}, Rewrites: true}); *view.Logic != want || !view.Columns[0].Masked || view.Columns[1].Masked {
+	if want := (catalog.Logic{Insert: catalog.Effects{After: true}, Rewrites: true}); *view.Logic != want || !view.Columns[0].Masked ||
+		view.Columns[1].Masked {
 		t.Errorf("the view: got %+v, %+v", view.Logic, view.Columns)
 	}
-	if got, want := m.logicOf(m.objects[3][0]), (catalog.Logic{Update: catalog.Effects{After: true}, Delete: catalog.Effects{Instead: true}}); *got != want {
+	if got, want := m.logicOf(m.objects[3][0]),
+		(catalog.Logic{Update: catalog.Effects{After: true}, Delete: catalog.Effects{Instead: true}}); *got != want {
 		t.Errorf("a table that its trigger only reads: got %+v", got)
 	}
 }
@@ -83,8 +89,10 @@ func TestAGraphTableLosesItsInternalColumns(t *testing.T) {
 			{Position: 1, Name: "graph_id_A"}, {Position: 2, Name: "$edge_id_B"}, {Position: 3, Name: "from_id_C"},
 			{Position: 4, Name: "$from_id_D", Generated: true}, {Position: 5, Name: "since"},
 		}),
-		uniques:  byID([]record{{Name: "internal", Position: 1}, {Name: "mixed", Position: 5}, {Name: "mixed", Position: 3}, {Name: "own", Position: 5}}),
-		specials: byID([]record{{Position: 1, Graph: 1, Hidden: true}, {Position: 2, Graph: 2}, {Position: 3, Graph: 3, Hidden: true}, {Position: 4, Graph: 5}}),
+		uniques: byID([]record{{Name: "internal", Position: 1}, {Name: "mixed", Position: 5}, {Name: "mixed", Position: 3},
+			{Name: "own", Position: 5}}),
+		specials: byID([]record{{Position: 1, Graph: 1, Hidden: true}, {Position: 2, Graph: 2}, {Position: 3, Graph: 3, Hidden: true},
+			{Position: 4, Graph: 5}}),
 	}
 	d.adaptGraphs()
 	relation := d.relation(record{Kind: "U"})

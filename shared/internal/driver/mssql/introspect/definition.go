@@ -36,7 +36,8 @@ func wordsOf(text string) (words []word) {
 
 func skipBlank(text string) string {
 	for depth := 0; ; {
-		switch text = strings.TrimLeftFunc(text, unicode.IsSpace); {
+		text = strings.TrimLeftFunc(text, unicode.IsSpace)
+		switch {
 		case strings.HasPrefix(text, "/*"):
 			text, depth = text[2:], depth+1
 		case depth > 0 && strings.HasPrefix(text, "*/"):
@@ -58,7 +59,8 @@ func cutWord(text string) (word, string) {
 		rest := text[1:]
 		if isNumber || text[0] == '@' || text[0] > unicode.MaxASCII || isNameRune(rune(text[0])) {
 			rest = strings.TrimLeftFunc(rest, func(r rune) bool {
-				return isNameRune(r) || r > unicode.MaxASCII && !unicode.IsSpace(r) || strings.ContainsRune("@#$", r) || isNumber && strings.ContainsRune(".-+", r)
+				return isNameRune(r) || r > unicode.MaxASCII && !unicode.IsSpace(r) || strings.ContainsRune("@#$", r) ||
+					isNumber && strings.ContainsRune(".-+", r)
 			})
 		}
 		return word{text: text[:len(text)-len(rest)]}, rest
@@ -67,7 +69,8 @@ func cutWord(text string) (word, string) {
 	for rest := text[1:]; ; content += closer {
 		part, after, _ := strings.Cut(rest, closer)
 		var doubled bool
-		if rest, doubled = strings.CutPrefix(after, closer); !doubled {
+		rest, doubled = strings.CutPrefix(after, closer)
+		if !doubled {
 			return word{content + part, true}, after
 		}
 		content += part

@@ -121,7 +121,8 @@ func (m *modules) logicOf(relation record) *catalog.Logic {
 		if e := effects[trigger.Position]; e != nil {
 			*e = e.With(catalog.Effects{Instead: trigger.Instead, After: !trigger.Instead})
 		}
-		logic.Rewrites = logic.Rewrites || !trigger.Instead && trigger.Position != onDelete && m.mayChange(moduleOf(trigger), relation, map[int64]bool{})
+		logic.Rewrites = logic.Rewrites ||
+			!trigger.Instead && trigger.Position != onDelete && m.mayChange(moduleOf(trigger), relation, map[int64]bool{})
 	}
 	for _, trait := range m.traits[relation.ID] {
 		logic.MemoryOptimized, logic.Versioned, logic.RowSecurity = trait.Memory, trait.Versioned, trait.Secured
@@ -137,7 +138,8 @@ func (m *modules) logicOf(relation record) *catalog.Logic {
 	logic.Insert, logic.Update = logic.Insert.With(mute), logic.Update.With(mute)
 	for _, base := range m.under(relation) {
 		below := m.logicOf(base)
-		logic.Insert, logic.Update, logic.Delete = logic.Insert.With(below.Insert), logic.Update.With(below.Update), logic.Delete.With(below.Delete)
+		logic.Insert, logic.Update, logic.Delete = logic.Insert.With(below.Insert), logic.Update.With(below.Update),
+			logic.Delete.With(below.Delete)
 		logic.Rewrites, logic.RowSecurity = logic.Rewrites || below.Rewrites, logic.RowSecurity || below.RowSecurity
 	}
 	return logic
@@ -150,7 +152,8 @@ func (m *modules) mayChange(module, table record, seen map[int64]bool) bool {
 	}
 	seen[module.ID] = true
 	words := m.sourceOf(module.ID, module.Definition)
-	if len(words) == 0 || slices.ContainsFunc(words.called(), func(name string) bool { return name == "(" || name == "sp_executesql" || strings.HasPrefix(name, "@") }) {
+	if len(words) == 0 || slices.ContainsFunc(words.called(),
+		func(name string) bool { return name == "(" || name == "sp_executesql" || strings.HasPrefix(name, "@") }) {
 		return true
 	}
 	body := words[slices.IndexFunc(words, func(w word) bool { return w.is("as") })+1:]
@@ -163,7 +166,9 @@ func (m *modules) mayChange(module, table record, seen map[int64]bool) bool {
 			case named.ID == table.ID:
 			case (named.Kind == "P" || named.Kind == "V" && changes) && m.mayChange(named, table, seen):
 				return true
-			case slices.ContainsFunc(m.triggers[named.ID], func(trigger record) bool { return m.mayChange(moduleOf(trigger), table, seen) }):
+			case slices.ContainsFunc(m.triggers[named.ID], func(trigger record) bool {
+				return m.mayChange(moduleOf(trigger), table, seen)
+			}):
 				return true
 			}
 		}

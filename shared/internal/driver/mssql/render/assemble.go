@@ -55,7 +55,8 @@ func (l *Level) append(out []byte, parent int) ([]byte, error) {
 func (l *Level) appendList(out []byte, first, count int) (_ []byte, err error) {
 	out = append(out, '[')
 	for row := first; row < first+count; row++ {
-		if out, err = l.appendObject(jsonvalue.AppendComma(out), row, 0); err != nil {
+		out, err = l.appendObject(jsonvalue.AppendComma(out), row, 0)
+		if err != nil {
 			return nil, err
 		}
 	}
@@ -133,7 +134,8 @@ func (l *Level) Page() (page query.Page, err error) {
 		page.Last = append(page.Last, l.Cell(count-1, column))
 	}
 	if tie := len(l.types) - 1; count > 0 && l.read.MayTieOnKey() {
-		if page.Last = page.Last[:len(page.Last)-1]; page.More && bytes.Equal(l.Cell(count-1, tie), l.Cell(count, tie)) {
+		page.Last = page.Last[:len(page.Last)-1]
+		if page.More && bytes.Equal(l.Cell(count-1, tie), l.Cell(count, tie)) {
 			page.Last = nil // seeking past the last row's keys would skip the next
 		}
 	}
@@ -152,7 +154,8 @@ func JsonOf(levels []*Level) (results [][]byte, err error) {
 	results = make([][]byte, len(levels))
 	total := 0
 	for i, l := range levels {
-		if results[i], err = l.Json(); err != nil {
+		results[i], err = l.Json()
+		if err != nil {
 			return nil, err
 		}
 		total += len(results[i])

@@ -33,7 +33,8 @@ func (b *Batch) Assignments(set []query.Assignment, row *sqltext.Scope) []Change
 		next := b.newValue(assignment, row)
 		if assignment.OnlyIf != nil {
 			b.RefuseMasked(assignment.Field)
-			next = "CASE WHEN " + b.Condition(assignment.OnlyIf, row) + " THEN " + next + " ELSE " + b.Column(row, assignment.Field) + " END"
+			next = "CASE WHEN " + b.Condition(assignment.OnlyIf, row) + " THEN " + next + " ELSE " +
+				b.Column(row, assignment.Field) + " END"
 		}
 		changes[i] = Change{assignment.Field, next}
 	}

@@ -93,7 +93,8 @@ func (b *Batch) Arguments() []any {
 // bind returns v as the given SQL type.
 func (b *Batch) bind(t *catalog.Type, sqlType string, v value.Value) string {
 	const longestJSONValue = 2000 // JSON_VALUE returns at most 4,000 characters, and shielding may double them
-	switch v = b.present(t, v); {
+	v = b.present(t, v)
+	switch {
 	case v.Null:
 		return "CAST(NULL AS " + sqlType + ")"
 	case len(b.Parameters) >= plainParameters && len(v.Text) <= longestJSONValue:
@@ -175,7 +176,8 @@ func withoutEncoding(document string) string {
 		return document
 	}
 	before, setting, _ := strings.Cut(declaration, "encoding")
-	if setting = strings.TrimLeft(setting, "= \t\r\n"); setting == "" {
+	setting = strings.TrimLeft(setting, "= \t\r\n")
+	if setting == "" {
 		return document
 	}
 	if _, after, quoted := strings.Cut(setting[1:], setting[:1]); quoted {

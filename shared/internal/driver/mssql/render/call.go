@@ -40,7 +40,8 @@ func (b *Batch) Call(call *query.Call) *Result {
 		b.Add("EXEC ", returned, " = ", name, " ", Commas(arguments))
 		return b.SelectResult("COALESCE("+returned+", 0)", outputs, types, "")
 	case routine.Kind == catalog.ScalarFunction:
-		b.Add("SELECT ", b.served(ForTransfer(invocation, &routine.Result[0].Type), &routine.Result[0].Type), " AS ", b.Quote(routine.Result[0].Name))
+		b.Add("SELECT ", b.served(ForTransfer(invocation, &routine.Result[0].Type), &routine.Result[0].Type), " AS ",
+			b.Quote(routine.Result[0].Name))
 	case routine.Undescribed:
 		b.Add("SELECT * FROM ", invocation)
 	default:
@@ -61,7 +62,8 @@ func (b *Batch) argument(parameter *catalog.Parameter, given map[string]value.Va
 		return ""
 	}
 	if !isGiven { // a variable has to be passed to get the output, so it must start as the default
-		if argument = value.Null; parameter.Default != nil {
+		argument = value.Null
+		if parameter.Default != nil {
 			argument = value.Value{Text: *parameter.Default}
 		}
 	}

@@ -117,7 +117,8 @@ func (b *Batch) converted(sql string, from, to *catalog.Type) string {
 	switch {
 	case to.Kind == catalog.Text && from.Kind == catalog.Boolean:
 		return "CASE " + CastAs(sql, "int") + " WHEN 1 THEN N'true' WHEN 0 THEN N'false' END"
-	case to.Kind == catalog.Text && b.Babelfish && (from.Kind == catalog.Timestamp || from.Kind == catalog.TimestampTZ): // it ignores the style
+		// it ignores the style
+	case to.Kind == catalog.Text && b.Babelfish && (from.Kind == catalog.Timestamp || from.Kind == catalog.TimestampTZ):
 		return "REPLACE(REPLACE(REPLACE(" + b.AsText(sql, from) + exactly + ", N' +', N'+'), N' -', N'-'), N' ', N'T')"
 	case to.Kind == catalog.Text:
 		return b.AsText(sql, from)

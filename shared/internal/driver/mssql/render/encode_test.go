@@ -84,7 +84,8 @@ func TestLevelsAreJoinedByPosition(t *testing.T) {
 		parent.read.Members = append(parent.read.Members, query.Member{Key: key, Value: query.Nested{Read: child.read}})
 		parent.children = append(parent.children, child)
 	}
-	authors, books, prize := names([]any{1, "a"}, []any{1, "b"}, []any{1, "c"}), names([]any{1, "x"}, []any{3, "y"}, []any{3, "z"}), names([]any{3, "p"})
+	authors, books, prize := names([]any{1, "a"}, []any{1, "b"}, []any{1, "c"}), names([]any{1, "x"}, []any{3, "y"}, []any{3, "z"}),
+		names([]any{3, "p"})
 	prize.read.Shape = query.One
 	nest(authors, "books", books)
 	nest(books, "prize", prize)
@@ -136,7 +137,8 @@ func TestAnXMLDeclarationLosesItsEncoding(t *testing.T) {
 	for document, want := range map[string]string{
 		`<?xml version="1.0" encoding="UTF-8"?><a/>`:                       `<?xml version="1.0"?><a/>`,
 		"\ufeff<?xml version='1.0' encoding = 'x' standalone='yes' ?><a/>": `<?xml version='1.0' standalone='yes' ?><a/>`,
-		`<?xml version="1.0"?><a encoding="x"/>`:                           "", `<?xml-stylesheet encoding="x"?><a/>`: "", `<?xml encoding="?>`: "",
+		`<?xml version="1.0"?><a encoding="x"/>`:                           "", `<?xml-stylesheet encoding="x"?><a/>`: "",
+		`<?xml encoding="?>`: "",
 	} {
 		if got := withoutEncoding(document); got != want && (want != "" || got != document) {
 			t.Errorf("%s: got %s", document, got)

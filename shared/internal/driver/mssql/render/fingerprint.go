@@ -12,7 +12,8 @@ func (b *Batch) fingerprint(computed query.Computed, arguments []string) string 
 	for i, sql := range arguments {
 		t := computed.Arguments[i].Type()
 		// CONCAT takes NULL for empty text, so a value that can be empty gets a colon before it.
-		switch sql = b.Comparable(sql, t); {
+		sql = b.Comparable(sql, t)
+		switch {
 		case t.Kind == catalog.Binary && b.Babelfish: // its CONVERT ignores the style
 			sql = "N':' + " + CastAs(babelfishEncode(CastAs(sql, "varbinary(max)"), "hex"), LongText)
 		case isVariant(t):

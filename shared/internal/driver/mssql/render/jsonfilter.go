@@ -30,7 +30,8 @@ func (b *Batch) walk(column string) *jsonWalk {
 	root := b.Alias()
 	return &jsonWalk{
 		Batch: b, value: root + ".[value]", kind: root + ".[type]",
-		from: "OPENJSON(CASE WHEN ISJSON(N'[' + " + document + " + N']') = 1 THEN " + b.escapeStored("(N'[' + "+document+" + N']')") + " END) " + root,
+		from: "OPENJSON(CASE WHEN ISJSON(N'[' + " + document + " + N']') = 1 THEN " + b.escapeStored("(N'[' + "+document+" + N']')") +
+			" END) " + root,
 	}
 }
 

@@ -54,7 +54,8 @@ func (b *Batch) sum(text, amount string) string {
 		" WHEN ABS(" + float + ") >= 1e19 THEN NULL WHEN " + CastAs(short, "float") + " = " + float + " THEN " + short + " END"
 	total := CastAs(CastAs(read+".d + "+CastAs(added, wideDecimal), wideDecimal), "nvarchar(50)")
 	rough := "LTRIM(RTRIM(CONVERT(nvarchar(50), " + CastAs(read+".s", "float") + " + " + CastAs(added, "float") + ", 3)))"
-	return "(SELECT CASE WHEN " + read + ".d IS NULL THEN " + rough + " ELSE " + trimEnd(trimEnd(total, "'0'"), "'.'") + " END FROM (SELECT " +
+	return "(SELECT CASE WHEN " + read + ".d IS NULL THEN " + rough + " ELSE " + trimEnd(trimEnd(total, "'0'"), "'.'") +
+		" END FROM (SELECT " +
 		stored + ", " + exact + " AS d FROM (SELECT " + CastAs(text, "nvarchar(4000)") + " AS s) " + given + ") " + read + ")"
 }
 
@@ -81,7 +82,8 @@ func (b *Batch) modify(e query.JSONModify, row *sqltext.Scope) string {
 		forNull = "NULL"
 	}
 	stored := "CASE WHEN " + to + " IS NOT NULL THEN " + given + " ELSE " + forNull + " END"
-	modified := "REPLACE(JSON_MODIFY(" + document + ", " + b.bindPath(e.Path) + ", " + stored + `), N'"' + ` + mark + ` + N'"', ` + json + ")"
+	modified := "REPLACE(JSON_MODIFY(" + document + ", " + b.bindPath(e.Path) + ", " + stored + `), N'"' + ` + mark +
+		` + N'"', ` + json + ")"
 	if !e.Path.Strict && last.IsIndex { // an index past the end changes nothing
 		array := "JSON_QUERY(" + document + ", " + b.bindPath(jsonpath.Path{Steps: e.Path.Steps[:len(e.Path.Steps)-1]}) + ")"
 		modified = "CASE WHEN EXISTS (SELECT 1 FROM OPENJSON(" + array + ") WHERE [key] = " + b.BindText(strconv.Itoa(last.Index)) +

@@ -156,7 +156,8 @@ func (r *Reply) readSet(rows ResultSets) error {
 			for i, cell := range cells {
 				row[i] = cell
 			}
-			if into.add(row[len(row)-into.width:], encoders); into.Names == nil {
+			into.add(row[len(row)-into.width:], encoders)
+			if into.Names == nil {
 				parent, _ := cells[0].(int64)
 				into.Parents = append(into.Parents, int(parent))
 			}

@@ -59,7 +59,8 @@ func (b *Batch) jsonRows(types []*catalog.Type, rows [][]value.Value) string {
 				continue
 			}
 			cell := b.escapeText(inputOf(t, b.present(t, row[i])).Text)
-			if text = jsonvalue.AppendString(append(text, ','), cell); len(cell) > len(row[i].Text) {
+			text = jsonvalue.AppendString(append(text, ','), cell)
+			if len(cell) > len(row[i].Text) {
 				shielded[i] = append(shielded[i], cell...)
 			}
 		}
@@ -89,7 +90,8 @@ func Cell(position int) string { return "c" + strconv.Itoa(position) }
 // Stage copies rows into a table variable with the position n and a column for each field, named as the field's.
 func (b *Batch) Stage(fields []*model.Field, rows [][]value.Value, constraints ...string) string {
 	table := b.Variable()
-	b.Add("DECLARE ", table, " TABLE (", Commas(slices.Concat([]string{Position + " int PRIMARY KEY"}, b.Declare(fields), constraints)), ")")
+	b.Add("DECLARE ", table, " TABLE (",
+		Commas(slices.Concat([]string{Position + " int PRIMARY KEY"}, b.Declare(fields), constraints)), ")")
 	if len(rows) > 0 {
 		source, _ := b.RowSet(sqltext.TypesOf(fields), rows)
 		b.Add("INSERT INTO ", table, " SELECT * FROM ", source)

@@ -12,7 +12,8 @@ import (
 func TypeOf(name string, bytes, precision, scale int) catalog.Type {
 	t := catalog.Type{Kind: catalog.Other, Name: name, SQL: name, Scalar: name}
 	sized := func(length int) {
-		if t.SQL = name + "(max)"; length > 0 {
+		t.SQL = name + "(max)"
+		if length > 0 {
 			t.SQL, t.Length = name+"("+strconv.Itoa(length)+")", length
 		}
 	}
@@ -121,7 +122,9 @@ const wideDecimal = "decimal(38, 18)"
 func StageSQL(t *catalog.Type) string {
 	sql := TypeSQL(t)
 	if t.Length > 0 {
-		sql = map[string]string{"nchar": "nvarchar(4000)", "nvarchar": "nvarchar(4000)", "binary": "varbinary(8000)", "varbinary": "varbinary(8000)"}[t.Name]
+		sql = map[string]string{
+			"nchar": "nvarchar(4000)", "nvarchar": "nvarchar(4000)", "binary": "varbinary(8000)", "varbinary": "varbinary(8000)",
+		}[t.Name]
 		sql = cmp.Or(sql, "varchar(8000)")
 	}
 	if isText(t) {

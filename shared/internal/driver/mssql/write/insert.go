@@ -27,7 +27,10 @@ type insertion struct {
 // addInsert adds an insert or upsert.
 func addInsert(b *render.Batch, rows *database.Batch, holdsLocks bool) *insertion {
 	entity := rows.Entity
-	in := &insertion{rows: rows, table: b.Table(entity), useHoldLock: holdsLocks, unordered: len(rows.Groups) > 1, noOutput: outputUnreliable(entity, model.Create)}
+	in := &insertion{
+		rows: rows, table: b.Table(entity), useHoldLock: holdsLocks, unordered: len(rows.Groups) > 1,
+		noOutput: outputUnreliable(entity, model.Create),
+	}
 	in.writeLog = newLog(b, entity, rows.Capture, in.noOutput || rows.Updates() && outputUnreliable(entity, model.Update))
 	in.chooseLocator()
 	several := len(rows.Groups) > 1 || len(rows.Groups[0].Rows) > 1
@@ -86,7 +89,8 @@ func (in *insertion) chooseLocator() {
 
 // ordersRows reports whether a field is an identity that OUTPUT may name.
 func (in *insertion) ordersRows(field *model.Field) bool {
-	return field.Column.Identity && !field.Column.Masked && (!outputUnreliable(in.entity, model.Create) || slices.Contains(in.locator, field))
+	return field.Column.Identity && !field.Column.Masked &&
+		(!outputUnreliable(in.entity, model.Create) || slices.Contains(in.locator, field))
 }
 
 func (in *insertion) into(fields []*model.Field) string {
@@ -110,7 +114,8 @@ func (in *insertion) plain(at int) {
 		for i, field := range group.Fields {
 			cells[i] = render.ToColumn(alias+"."+render.Cell(i), field.Type())
 		}
-		in.Add(in.into(group.Fields), in.output(at, "0", quoted(database.Inserted)), " SELECT ", render.Commas(cells), " FROM ", source, " ORDER BY n")
+		in.Add(in.into(group.Fields), in.output(at, "0", quoted(database.Inserted)), " SELECT ", render.Commas(cells), " FROM ", source,
+			" ORDER BY n")
 	}
 }
 
@@ -118,15 +123,18 @@ func (in *insertion) plain(at int) {
 func (in *insertion) insertStaged(at int, objects, condition string) {
 	group, object := &in.rows.Groups[at], in.Enter(nil)
 	source := " FROM " + objects + " " + object.Alias
-	from, all := " SELECT "+render.Commas(in.Storable(object, group.Fields))+source, sqltext.Where(condition)+" ORDER BY "+render.Position+render.RecompileHint(len(group.Rows))
+	from, all := " SELECT "+render.Commas(in.Storable(object, group.Fields))+source, sqltext.Where(condition)+" ORDER BY "+render.Position+
+		render.RecompileHint(len(group.Rows))
 	switch {
 	case in.noOutput:
 		fields, values := in.expected(group, object)
 		in.Add("INSERT INTO ", in.columns(fields), " SELECT ", entry(at, render.Position, quoted(database.Inserted), values), source, all)
-		in.Add("IF EXISTS (SELECT 1", source, sqltext.Where(condition), ") ", in.into(group.Fields), from, all) // a trigger fires for no rows too
+		// a trigger fires for no rows too
+		in.Add("IF EXISTS (SELECT 1", source, sqltext.Where(condition), ") ", in.into(group.Fields), from, all)
 	case in.oneByOne(group):
 		in.Repeat(len(group.Rows), func(n string) {
-			in.Add(in.into(group.Fields), in.output(at, n, quoted(database.Inserted)), from, sqltext.Where(render.Position+" = "+n, condition))
+			in.Add(in.into(group.Fields), in.output(at, n, quoted(database.Inserted)), from,
+				sqltext.Where(render.Position+" = "+n, condition))
 		})
 	default:
 		in.Add(in.into(group.Fields), in.output(at, "0", quoted(database.Inserted)), from, all)

@@ -24,7 +24,8 @@ func locking(entity *model.Entity, gaps bool) string {
 	}
 }
 
-// lockValues makes upserts of the same match values take turns, and no others. It locks them in one order, so that two lists cannot deadlock.
+// lockValues makes upserts of the same match values take turns, and no others.
+// It locks them in one order, so that two lists cannot deadlock.
 // Objects names each group's table variable, or is empty where the group cannot match.
 func (in *insertion) lockValues(objects []string) {
 	on := in.entity.FieldsWhere(func(field *model.Field) bool { return slices.Contains(in.rows.Match.On, field) })
@@ -32,7 +33,8 @@ func (in *insertion) lockValues(objects []string) {
 	count := 0
 	for at, table := range objects {
 		if table != "" {
-			hashes, count = append(hashes, "SELECT "+hashOf(in.Batch, on)+" AS v FROM "+table+" WHERE "+in.matchable()), count+len(in.rows.Groups[at].Rows)
+			hashes, count = append(hashes, "SELECT "+hashOf(in.Batch, on)+" AS v FROM "+table+" WHERE "+in.matchable()), count+
+				len(in.rows.Groups[at].Rows)
 		}
 	}
 	if count == 0 {

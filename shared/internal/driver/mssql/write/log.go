@@ -48,7 +48,8 @@ func outputUnreliable(entity *model.Entity, action model.Action) bool {
 
 // locators lists the sets of fields that tell a row from the others, best first.
 func locators(entity *model.Entity) (candidates [][]*model.Field) {
-	candidates = append(candidates, entity.Key(), entity.FieldsWhere(func(field *model.Field) bool { return field.Column.Identity && !entity.View }))
+	candidates = append(candidates, entity.Key(),
+		entity.FieldsWhere(func(field *model.Field) bool { return field.Column.Identity && !entity.View }))
 	for _, unique := range entity.Uniques {
 		candidates = append(candidates, entity.FieldsNamed(unique.FieldNames))
 	}
@@ -105,9 +106,11 @@ func (l *writeLog) findAgain() {
 	l.Add("INSERT INTO ", found, " SELECT ", render.Commas(append([]string{
 		logged.Alias + "." + logSequence, logGroup, render.Position, logOutcome, "COALESCE(" + logSeen + ", 0)",
 	}, l.Copies(stored, fields)...)),
-		" FROM (SELECT ", render.Commas(append([]string{"ROW_NUMBER() OVER (ORDER BY " + render.Commas(l.order) + ") AS " + logSequence, logGroup, render.Position, logOutcome},
+		" FROM (SELECT ", render.Commas(append([]string{"ROW_NUMBER() OVER (ORDER BY " + render.Commas(l.order) + ") AS " + logSequence,
+			logGroup, render.Position, logOutcome},
 			sqltext.Each(l.locator, l.Name)...)), " FROM ", l.name, ") ", logged.Alias,
-		" OUTER APPLY (SELECT TOP (1) 1 AS ", logSeen, ", ", render.Commas(l.Columns(row, fields)), " FROM ", l.From(l.entity, row), " WHERE ", same, ") ", stored.Alias)
+		" OUTER APPLY (SELECT TOP (1) 1 AS ", logSeen, ", ", render.Commas(l.Columns(row, fields)), " FROM ", l.From(l.entity, row),
+		" WHERE ", same, ") ", stored.Alias)
 	l.name, l.order = found, []string{logSequence}
 }
 
@@ -152,8 +155,10 @@ func (l *writeLog) followUp(then *database.FollowUp) (levels []*render.Level) {
 		if l.findsAgain {
 			seen = logSeen + " = 1"
 		}
-		l.Givens[given] = "(SELECT ROW_NUMBER() OVER (ORDER BY " + render.Commas(append([]string{render.Position}, l.order...)) + ") AS " + render.Position + ", " +
-			render.Commas(sqltext.Each(given.Fields, l.Name)) + " FROM " + l.name + sqltext.Where(logOutcome+" IN ("+render.Commas(sqltext.Each(outcomes, quoted))+")", seen) + ")"
+		l.Givens[given] = "(SELECT ROW_NUMBER() OVER (ORDER BY " + render.Commas(append([]string{render.Position}, l.order...)) + ") AS " +
+			render.Position + ", " +
+			render.Commas(sqltext.Each(given.Fields, l.Name)) + " FROM " + l.name +
+			sqltext.Where(logOutcome+" IN ("+render.Commas(sqltext.Each(outcomes, quoted))+")", seen) + ")"
 	}
 	declareRows(then.Inserted, database.Inserted)
 	declareRows(then.Updated, database.Updated)

@@ -34,7 +34,8 @@ func SessionOf(caller database.Caller, roles *config.DatabaseRoles, sharesClaims
 	if sharesClaims {
 		claims := jsonvalue.Value{Kind: jsonvalue.Object, Items: caller.Claims.Items}
 		if claims.Get("role").Kind == jsonvalue.Absent { // PostgREST supplies it too, and Supabase's auth.role() reads it
-			claims.Items = append(slices.Clip(claims.Items), jsonvalue.Value{Kind: jsonvalue.String, Key: "role", Text: cmp.Or(role, caller.Role)})
+			claims.Items = append(slices.Clip(claims.Items),
+				jsonvalue.Value{Kind: jsonvalue.String, Key: "role", Text: cmp.Or(role, caller.Role)})
 		}
 		session[claimsSetting], session[hasuraSetting] = claims.JSON(), caller.Variables()
 	}
@@ -50,7 +51,8 @@ func (c Conn) callerSettings(local bool) (steps []step) {
 	var calls []string
 	s := render.NewStatement()
 	setConfig := func(name, text string) {
-		calls = append(calls, "pg_catalog.set_config("+render.Literal(name)+", "+s.BindText(text, "pg_catalog.text")+", "+strconv.FormatBool(local)+") IS NULL")
+		calls = append(calls, "pg_catalog.set_config("+render.Literal(name)+", "+s.BindText(text, "pg_catalog.text")+", "+
+			strconv.FormatBool(local)+") IS NULL")
 	}
 	for _, o := range c.state.overrides {
 		if local && c.pool.Pooled {
@@ -63,7 +65,9 @@ func (c Conn) callerSettings(local bool) (steps []step) {
 		switch text, given := c.session[name]; {
 		case !given, name == timeoutSetting && !c.pool.Pooled:
 		case local && c.pool.Pooled: // set_config would pin a session of RDS Proxy, but SET LOCAL takes no parameter
-			steps = append(steps, step{sql: "SET LOCAL " + render.Quote(name) + " = " + hexEscapedLiteral(text), mapError: explainRoleError})
+			steps = append(steps, step{
+				sql: "SET LOCAL " + render.Quote(name) + " = " + hexEscapedLiteral(text), mapError: explainRoleError,
+			})
 		default:
 			setConfig(name, text)
 		}
@@ -94,6 +98,7 @@ func explainRoleError(refusal *pgconn.PgError) error {
 		return nil
 	}
 	return database.Reason{
-		Kind: fault.Internal, Message: "the login cannot switch to the role that database-roles names; create that role and grant it to the login",
+		Kind:    fault.Internal,
+		Message: "the login cannot switch to the role that database-roles names; create that role and grant it to the login",
 	}.Fault(refusal.Code, refusal)
 }

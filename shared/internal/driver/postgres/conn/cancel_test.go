@@ -46,7 +46,10 @@ func TestASlowCancellationKeepsItsSocketButNotTheCaller(t *testing.T) {
 		ctx, cancel := context.WithCancel(t.Context())
 		s := render.NewStatement()
 		// Long rows are flushed at once, and the last never comes.
-		_, err := c.Run(ctx, s, "SELECT repeat('x', 99999), pg_sleep(n) FROM unnest(ARRAY[0, 0, 600]) n", func([][]byte) error { cancel(); return nil })
+		_, err := c.Run(ctx, s, "SELECT repeat('x', 99999), pg_sleep(n) FROM unnest(ARRAY[0, 0, 600]) n", func([][]byte) error {
+			cancel()
+			return nil
+		})
 		cancel()
 		return err
 	})

@@ -49,7 +49,8 @@ func (p *Pool) learnOverrides(ctx context.Context, conn *pgx.Conn) error {
 	defer cancel()
 	results, err := conn.PgConn().Exec(ctx, askSettings).ReadAll()
 	// A host that hides these catalogs still answers the first statement.
-	if refusal, _ := errors.AsType[*pgconn.PgError](err); err != nil && (refusal == nil || refusal.Code != sqlstate.InsufficientPrivilege || len(results) == 0) {
+	if refusal, _ := errors.AsType[*pgconn.PgError](err); err != nil &&
+		(refusal == nil || refusal.Code != sqlstate.InsufficientPrivilege || len(results) == 0) {
 		return err
 	}
 	found := sessionSettings{
@@ -147,7 +148,8 @@ func (s sessionSettings) loginDecides(name string) bool {
 
 // dateOrder returns the order of day, month and year in which a DateStyle reads dates.
 func dateOrder(style string) string {
-	switch style = strings.ToUpper(style); {
+	style = strings.ToUpper(style)
+	switch {
 	case strings.Contains(style, "YMD"):
 		return "YMD"
 	case strings.Contains(style, "MDY"), strings.Contains(style, "US"), strings.Contains(style, "NONEURO"):

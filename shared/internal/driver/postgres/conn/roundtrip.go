@@ -95,7 +95,8 @@ func (c Conn) exchangeSurrounded(ctx context.Context, steps []step, runsCode boo
 	}
 	all := slices.Concat(before, steps, after)
 	err := c.exchange(ctx, all, func(at int, columns []pgconn.FieldDescription, cells [][]byte) error {
-		if at -= len(before); at < 0 || at >= len(steps) {
+		at -= len(before)
+		if at < 0 || at >= len(steps) {
 			return nil
 		}
 		return visit(at, columns, cells)
@@ -210,7 +211,8 @@ func (c Conn) receive(ctx context.Context, reader *pgconn.ResultReader, steps []
 		}
 	}
 	tag, closeErr := reader.Close()
-	if steps[at].tag = tag; err == nil && closeErr != nil {
+	steps[at].tag = tag
+	if err == nil && closeErr != nil {
 		err = c.stepFailed(ctx, &steps[at], closeErr)
 	}
 	return err
@@ -222,7 +224,8 @@ func (c Conn) stepFailed(ctx context.Context, s *step, err error) error {
 			return better
 		}
 	}
-	if err = c.failed(ctx, err); s.flush && fault.Is(err, fault.Interrupted) {
+	err = c.failed(ctx, err)
+	if s.flush && fault.Is(err, fault.Interrupted) {
 		return c.tx.markStale(err)
 	}
 	return err
@@ -239,7 +242,8 @@ func newStep(s *render.Statement, sql string) step {
 func (s *step) describeParameters() []string {
 	described := make([]string, len(s.parameters))
 	for i, parameter := range s.parameters {
-		if described[i] = "$" + strconv.Itoa(i+1) + " = NULL"; parameter != nil {
+		described[i] = "$" + strconv.Itoa(i+1) + " = NULL"
+		if parameter != nil {
 			described[i] = strings.TrimSuffix(described[i], "NULL") + strconv.Quote(string(parameter))
 		}
 	}

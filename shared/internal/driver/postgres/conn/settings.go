@@ -48,7 +48,8 @@ func parseURL(text string) (settings, error) {
 		if colon := strings.LastIndex(host, ":"); colon > strings.LastIndex(host, "]") {
 			host, port = host[:colon], host[colon+1:]
 		}
-		if host, err = url.PathUnescape(strings.Trim(host, "[]")); err != nil {
+		host, err = url.PathUnescape(strings.Trim(host, "[]"))
+		if err != nil {
 			return nil, invalid
 		}
 		hosts, ports = append(hosts, host), append(ports, port)
@@ -84,7 +85,8 @@ func (s settings) translatePrisma() {
 func parsePairs(text string, separator byte) (settings, error) {
 	parsed := settings{}
 	for {
-		if text = strings.TrimLeft(text, " \t\r\n"+string(separator)); text == "" {
+		text = strings.TrimLeft(text, " \t\r\n"+string(separator))
+		if text == "" {
 			return parsed, nil
 		}
 		key, rest, found := strings.Cut(text, "=")
@@ -92,7 +94,8 @@ func parsePairs(text string, separator byte) (settings, error) {
 			return nil, errors.New("it must be a postgres:// URL or a list of key=value pairs")
 		}
 		var closed bool
-		if parsed[strings.TrimSpace(key)], text, closed = cutValue(strings.TrimLeft(rest, " "), separator); !closed {
+		parsed[strings.TrimSpace(key)], text, closed = cutValue(strings.TrimLeft(rest, " "), separator)
+		if !closed {
 			return nil, errors.New("it has a quote that is not closed")
 		}
 	}
@@ -105,7 +108,8 @@ func cutValue(text string, separator byte) (value, rest string, closed bool) {
 	}
 	var out []byte
 	for i := 0; i < len(text); i++ {
-		escapes := separator == ' ' && text[i] == '\\' || separator == ';' && quoted && strings.HasPrefix(text[i:], string([]byte{end, end}))
+		escapes := separator == ' ' && text[i] == '\\' ||
+			separator == ';' && quoted && strings.HasPrefix(text[i:], string([]byte{end, end}))
 		switch {
 		case escapes && i+1 < len(text):
 			i++

@@ -58,7 +58,8 @@ func refusesStrangers(config *tls.Config) bool {
 func TestTLSIsVerifiedUnlessLocalOrTurnedOff(t *testing.T) {
 	for text, want := range map[string]bool{
 		"postgres://db.example/shop": true, "Host=db.example": true, "Host=localhost;SSL Mode=VerifyFull": true,
-		"postgres://localhost,db.example/shop": true, "postgres://db.example/shop?sslmode=require": false, "postgres://127.0.0.1/shop": false,
+		"postgres://localhost,db.example/shop": true, "postgres://db.example/shop?sslmode=require": false,
+		"postgres://127.0.0.1/shop": false,
 	} {
 		c := configured(t, text, false)
 		verified := refusesStrangers(c.TLSConfig)
@@ -73,7 +74,8 @@ func TestTLSIsVerifiedUnlessLocalOrTurnedOff(t *testing.T) {
 
 func TestAPoolerGetsNoSessionSettings(t *testing.T) {
 	for pooler, want := range map[bool]string{false: "off shop", true: " "} {
-		if c := configured(t, "Host=localhost;Search Path=shop", pooler); c.RuntimeParams["jit"]+" "+c.RuntimeParams["search_path"] != want {
+		if c := configured(t, "Host=localhost;Search Path=shop",
+			pooler); c.RuntimeParams["jit"]+" "+c.RuntimeParams["search_path"] != want {
 			t.Errorf("with pooler %t: got %v", pooler, c.RuntimeParams)
 		}
 	}

@@ -32,7 +32,8 @@ func parseVerifying(all settings) (*pgxpool.Config, error) {
 			continue
 		}
 		if roots == nil {
-			if roots, err = load(); err != nil {
+			roots, err = load()
+			if err != nil {
 				return nil, err
 			}
 		}

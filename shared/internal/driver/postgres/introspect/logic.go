@@ -160,7 +160,8 @@ func (d *describedLogic) logicOf(r *logicalRelation) *catalog.Logic {
 		return r.logic
 	}
 	r.logic = &catalog.Logic{
-		Children: len(r.Children) > 0 && r.Kind != partitionedKind, Part: r.Part, Foreign: r.Kind == foreignKind, RowSecurity: r.RowSecurity,
+		Children: len(r.Children) > 0 && r.Kind != partitionedKind, Part: r.Part, Foreign: r.Kind == foreignKind,
+		RowSecurity: r.RowSecurity,
 	}
 	base := d.logicOf(d.Relations[r.Base])
 	r.logic.Foreign, r.logic.RowSecurity = r.logic.Foreign || base.Foreign, r.logic.RowSecurity || base.RowSecurity
@@ -214,9 +215,15 @@ func (d *describedLogic) markFilled(r *logicalRelation) {
 		if r.Kind != viewKind && column.Nullable && !column.RefusesNull {
 			continue
 		}
-		column.Filled = slices.ContainsFunc(r.Triggers, func(t describedTrigger) bool { return t.fills(d.Functions[t.Function], column.Name) }) ||
-			slices.ContainsFunc(r.Rules, func(rule describedRule) bool { return rule.Event == onInsert.ruleType && rule.Instead && rule.Acts }) ||
-			r.Kind == partitionedKind && slices.ContainsFunc(r.Children, func(oid int64) bool { return d.columnOf(oid, column.Name).Filled })
+		column.Filled = slices.ContainsFunc(r.Triggers, func(t describedTrigger) bool {
+			return t.fills(d.Functions[t.Function], column.Name)
+		}) ||
+			slices.ContainsFunc(r.Rules, func(rule describedRule) bool {
+				return rule.Event == onInsert.ruleType && rule.Instead && rule.Acts
+			}) ||
+			r.Kind == partitionedKind && slices.ContainsFunc(r.Children, func(oid int64) bool {
+				return d.columnOf(oid, column.Name).Filled
+			})
 		if r.Kind == viewKind && !r.relation.ReadOnly && !d.ownEffects(r, onInsert).Instead && !d.ownEffects(r, onUpdate).Instead {
 			origin := d.columnOf(r.Base, r.Origins[column.Name])
 			supplied := origin.Filled || !origin.Nullable && origin.HasDefault

@@ -58,7 +58,8 @@ func (s *Statement) replacement(row *sqltext.Scope, field *model.Field, next str
 func sameButForLayout(a, b string) string {
 	dense := func(sql string) string { return "translate(" + sql + `::text, E' \t\r\n', '')` }
 	// As jsonb they differ if the spaces were inside a string. Only the escape of NUL is no jsonb.
-	return "CASE WHEN " + dense(a) + " = " + dense(b) + " AND strpos(" + a + "::text, 'u0000') = 0 THEN " + a + "::jsonb = " + b + "::jsonb END"
+	return "CASE WHEN " + dense(a) + " = " + dense(b) + " AND strpos(" + a + "::text, 'u0000') = 0 THEN " + a + "::jsonb = " + b +
+		"::jsonb END"
 }
 
 // UpdateClause returns an UPDATE of the row in scope, up to its WHERE.

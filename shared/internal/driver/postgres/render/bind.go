@@ -95,10 +95,12 @@ func (s *Statement) RowSet(types []*catalog.Type, rows [][]value.Value) string {
 		}
 		var asTexts bool
 		arrays[i], asTexts = s.BindList(t, len(rows), func(row int) value.Value { return rows[row][i] })
-		if names[i], selected[i] = Cell(i), Cell(i); asTexts {
+		names[i], selected[i] = Cell(i), Cell(i)
+		if asTexts {
 			selected[i] = fromText(Cell(i), t)
 		}
-		if selected[i] = rejectTruncation(selected[i], t); selected[i] != names[i] {
+		selected[i] = rejectTruncation(selected[i], t)
+		if selected[i] != names[i] {
 			selected[i] += " AS " + names[i]
 		}
 	}
@@ -121,7 +123,8 @@ func fromText(sql string, t *catalog.Type) string {
 	case t.Closed:
 		return sql + "::" + nameable(*t).SQL
 	case t.SQL == moneyType: // in some locales money's own input would take the point for a separator of thousands
-		return "CASE WHEN " + sql + " ~ '^-?[0-9]+([.][0-9]+)?([eE][-+]?[0-9]+)?$' THEN " + sql + "::numeric::money ELSE " + sql + "::money END"
+		return "CASE WHEN " + sql + " ~ '^-?[0-9]+([.][0-9]+)?([eE][-+]?[0-9]+)?$' THEN " + sql + "::numeric::money ELSE " + sql +
+			"::money END"
 	case truncatesOnInput(t):
 		return "(" + rejectTruncation(sql+"::interval[]", new(ArrayOf(*t.Element))) + ")::" + t.SQL
 	default:

@@ -28,7 +28,8 @@ func (s *Statement) Comparison(left sqltext.Typed, operator query.Operator, righ
 		base := "::" + a.Element.SQL + "[]" // an array of a domain has no operator with one of its base
 		left.SQL, right.SQL = left.SQL+base, right.SQL+base
 	case a.SQL != b.SQL && a.SQL != "" && b.SQL != "" && a.Kind != catalog.Text && (!a.Numeric() || !b.Numeric()):
-		s.expectRefusal(fault.BadRequest, "the database cannot compare "+a.Name+" with "+b.Name+", as a filter, policy or relationship asks", "42883")
+		s.expectRefusal(fault.BadRequest,
+			"the database cannot compare "+a.Name+" with "+b.Name+", as a filter, policy or relationship asks", "42883")
 	}
 	return left.SQL + " " + string(operator) + " " + right.SQL
 }
@@ -45,7 +46,8 @@ func operatorsOf(t *catalog.Type) *catalog.Operators {
 func compareBy(own *catalog.Operators, left string, operator query.Operator, right string) string {
 	switch {
 	case own.Closed: // arrays compare by their elements' own operators, and need not name them
-		return "CASE WHEN num_nonnulls(" + left + ", " + right + ") = 2 THEN " + alone(left) + " " + string(operator) + " " + alone(right) + " END"
+		return "CASE WHEN num_nonnulls(" + left + ", " + right + ") = 2 THEN " + alone(left) + " " + string(operator) + " " +
+			alone(right) + " END"
 	case operator == query.NotEqual:
 		return "(NOT " + compareBy(own, left, query.Equal, right) + ")"
 	default:
@@ -91,7 +93,9 @@ func caseless(left string, operator query.Operator, pattern string) string {
 }
 
 // JoinValues returns a FROM item of lists of values, the condition that the row in scope has one in fields, and that one's position.
-func (s *Statement) JoinValues(row *sqltext.Scope, fields []*model.Field, values [][]value.Value, nullsEqual bool) (from, same, position string) {
+func (s *Statement) JoinValues(
+	row *sqltext.Scope, fields []*model.Field, values [][]value.Value, nullsEqual bool,
+) (from, same, position string) {
 	alias := s.Alias()
 	if !nullsEqual {
 		same = s.Same(row, fields, Cells(alias, fields, fields))

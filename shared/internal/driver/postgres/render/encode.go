@@ -109,7 +109,8 @@ func (c *concatenation) key(s *Statement, member query.Member) {
 }
 
 func (c *concatenation) String() string {
-	if c.flush(); len(c.parts) == 1 {
+	c.flush()
+	if len(c.parts) == 1 {
 		return c.parts[0] + "::text"
 	}
 	return concatenate(c.parts)
@@ -135,6 +136,7 @@ func (s *Statement) EncodeDescribed(sql string, oid uint32, stock *pgtype.Map) s
 	if t, known := stock.TypeForOID(oid); known && t.Name != "record" && t.Name != "_record" {
 		return EncodeText(sql, StockType(t.Name))
 	}
-	isArray := "EXISTS (SELECT FROM pg_catalog.pg_type WHERE typdelim = ',' AND typarray = " + s.BindText(strconv.FormatUint(uint64(oid), 10), "oid") + ")"
+	isArray := "EXISTS (SELECT FROM pg_catalog.pg_type WHERE typdelim = ',' AND typarray = " +
+		s.BindText(strconv.FormatUint(uint64(oid), 10), "oid") + ")"
 	return "CASE WHEN " + isArray + " THEN " + EncodeText(sql, StockType("_text")) + " ELSE " + EncodeText(sql, StockType("text")) + " END"
 }

@@ -124,7 +124,8 @@ func (s *Statement) In(left string, t *catalog.Type, values []value.Value) strin
 	if asTexts {
 		element = fromText(element, t)
 	}
-	switch element = s.Comparable(element, t); {
+	element = s.Comparable(element, t)
+	switch {
 	case element == "e", !asTexts && t.Labels != nil:
 		return among(left, t, array)
 	case operatorsOf(t) == nil:

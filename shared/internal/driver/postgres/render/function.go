@@ -39,7 +39,8 @@ func (s *Statement) Returned(call string, routine *catalog.Routine, entity *mode
 	var columns string
 	switch {
 	case routine.Undescribed:
-		columns = "(" + Commas(sqltext.Each(routine.Result, func(c catalog.Column) string { return Quote(c.Name) + " " + c.Type.SQL })) + ")"
+		columns = "(" + Commas(sqltext.Each(routine.Result, func(c catalog.Column) string { return Quote(c.Name) + " " + c.Type.SQL })) +
+			")"
 	case routine.Kind == catalog.ScalarFunction: // its one column would be named after the alias
 		columns = "(" + Quote(routine.Result[0].Name) + ")"
 	}

@@ -77,7 +77,8 @@ func (s *Statement) FunctionCall(call *query.Call) string {
 		return "SELECT " + invocation
 	case len(columns) == 0:
 		if routine.Kind == catalog.TableFunction {
-			s.expectRefusal(fault.Internal, "the function must be told the columns of its result; declare them with fields[].type", "0A000", "42804")
+			s.expectRefusal(fault.Internal, "the function must be told the columns of its result; declare them with fields[].type",
+				"0A000", "42804")
 		}
 		return "SELECT pg_catalog.to_json(" + invocation + ")"
 	case routine.Kind == catalog.ScalarFunction:

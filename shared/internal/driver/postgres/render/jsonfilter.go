@@ -36,7 +36,8 @@ func (s *Statement) jsonTest(found string, match query.JSONMatch) string {
 		elements := "jsonb_array_elements(" + list() + ")"
 		return kind + " IN (SELECT jsonb_typeof(" + elements + ")) AND " + found + " NOT IN (SELECT " + elements + ")"
 	case query.Like, query.ILike:
-		return kind + " = 'string' AND " + found + " #>> '{}' " + operatorSQL(match.Operator) + " " + s.BindText(match.Values[0].Text, "text")
+		return kind + " = 'string' AND " + found + " #>> '{}' " + operatorSQL(match.Operator) + " " +
+			s.BindText(match.Values[0].Text, "text")
 	default:
 		operand := s.BindText(match.Values[0].JSON(), "jsonb")
 		return kind + " = jsonb_typeof(" + operand + ") AND " + found + " " + string(match.Operator) + " " + operand

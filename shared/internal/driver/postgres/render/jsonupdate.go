@@ -86,7 +86,8 @@ func (s *Statement) modify(e query.JSONModify, row *sqltext.Scope) string {
 	case e.Path.Strict:
 		cases += " WHEN d IS NOT NULL THEN " + pathError
 	case isKey:
-		cases += " WHEN f IS NULL AND " + added + " IS NOT NULL AND jsonb_typeof(" + s.find(steps[:len(steps)-1]) + ") = 'object' THEN " + set(added)
+		cases += " WHEN f IS NULL AND " + added + " IS NOT NULL AND jsonb_typeof(" + s.find(steps[:len(steps)-1]) +
+			") = 'object' THEN " + set(added)
 	}
 	return "(SELECT CASE " + cases + " ELSE d END FROM " + inputs + ", " + s.find(steps) + " f)"
 }

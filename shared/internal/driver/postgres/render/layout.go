@@ -63,7 +63,8 @@ func formOf(t *catalog.Type) cellForm {
 func (l *layout) appendRow(out []byte, cells [][]byte) (_ []byte, err error) {
 	for i, c := range l.Cells {
 		out = append(database.Reserve(out, len(c.before)+len(cells[i])+len(`"null"`)), c.before...)
-		if out, err = c.form.append(out, cells[i]); err != nil {
+		out, err = c.form.append(out, cells[i])
+		if err != nil {
 			return out, err
 		}
 	}
@@ -115,10 +116,12 @@ func NewRowList(maxBytes int) *RowList {
 
 // Add appends a row.
 func (r *RowList) Add(l *layout, cells [][]byte) (err error) {
-	if r.Rows++; r.Rows > 1 {
+	r.Rows++
+	if r.Rows > 1 {
 		r.text = append(r.text, ',')
 	}
-	if r.text, err = l.appendRow(r.text, cells); err == nil && len(r.text) > r.maxBytes {
+	r.text, err = l.appendRow(r.text, cells)
+	if err == nil && len(r.text) > r.maxBytes {
 		return database.TooManyBytes.Fault("", nil)
 	}
 	return err
@@ -157,17 +160,20 @@ func RowReceiver(read *query.Read, page *query.Page, maxBytes int) func(l *layou
 	return func(l *layout, cells [][]byte) (err error) {
 		scratch = scratch[:0]
 		for i, c := range l.Cells {
-			if values[i] = cells[i]; c.form == numberCell && isDigits(cells[i]) {
+			values[i] = cells[i]
+			if c.form == numberCell && isDigits(cells[i]) {
 				maxBytes -= len(cells[i])
 				continue
 			}
 			start := len(scratch)
-			if scratch, err = c.form.append(scratch, cells[i]); err != nil {
+			scratch, err = c.form.append(scratch, cells[i])
+			if err != nil {
 				return err
 			}
 			values[i] = scratch[start:]
 		}
-		if maxBytes -= len(scratch) + len(values)*len(`"":,`); maxBytes < 0 {
+		maxBytes -= len(scratch) + len(values)*len(`"":,`)
+		if maxBytes < 0 {
 			return database.TooManyBytes.Fault("", nil)
 		}
 		read.Receive(page.Received, values)

@@ -35,7 +35,8 @@ func (s *Statement) watch(t *catalog.Type, text []byte) {
 	default:
 		return
 	}
-	if s.watched = append(s.watched, watchedParameter{number: len(s.Parameters) + 1, of: t, text: text}); len(s.watched) == 1 {
+	s.watched = append(s.watched, watchedParameter{number: len(s.Parameters) + 1, of: t, text: text})
+	if len(s.watched) == 1 {
 		s.AlsoMapError(s.explainRefusedValue)
 	}
 }

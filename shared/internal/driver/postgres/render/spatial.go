@@ -12,7 +12,8 @@ func (s *Statement) Spatial(shape string, test query.Spatial) string {
 	t := test.Of.Type()
 	arguments := []string{shape, s.Constant(test.With)}
 	if test.Relation == query.DWithin {
-		if arguments = append(arguments, s.BindText(test.Distance, "float8")); t.Family == catalog.Geography {
+		arguments = append(arguments, s.BindText(test.Distance, "float8"))
+		if t.Family == catalog.Geography {
 			arguments = append(arguments, strconv.FormatBool(!test.Sphere))
 		}
 	}
@@ -33,7 +34,9 @@ func geoJSON(sql string, t *catalog.Type) string {
 		kind + " = 'GEOMETRYCOLLECTION' AND " + postgis + "st_astext(" + shape + ", 0) !~ " + exoticPart + ")"
 	// PostGIS's own crs fails for an SRID that spatial_ref_sys lacks.
 	srid := postgis + "st_srid(" + shape + ")"
-	opening := "CASE WHEN " + srid + ` IN (0, 4326) THEN '{' ELSE '{"crs":{"type":"name","properties":{"name":"EPSG:' || ` + srid + ` || '"}},' END`
-	return "coalesce((SELECT " + opening + " || substr(g, 2) FROM " + postgis + "st_asgeojson(CASE WHEN " + holdable + " THEN " + shape + " END, 30, 0) g " +
+	opening := "CASE WHEN " + srid + ` IN (0, 4326) THEN '{' ELSE '{"crs":{"type":"name","properties":{"name":"EPSG:' || ` + srid +
+		` || '"}},' END`
+	return "coalesce((SELECT " + opening + " || substr(g, 2) FROM " + postgis + "st_asgeojson(CASE WHEN " + holdable + " THEN " + shape +
+		" END, 30, 0) g " +
 		"WHERE strpos(g, 'NaN') + strpos(g, 'Inf') = 0), pg_catalog.to_json(" + asText(sql, t) + ")::text)"
 }

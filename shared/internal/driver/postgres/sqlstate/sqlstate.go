@@ -126,7 +126,9 @@ func reasonForUnsupported(refusal *pgconn.PgError) database.Reason {
 	case refusal.Where != "": // a routine's or a trigger's own mistake
 		return database.Unexpected
 	case strings.Contains(refusal.Message, "nondeterministic collation"):
-		return database.Reason{Kind: fault.Unsupported, Message: "the database cannot match this pattern against a field whose collation is nondeterministic"}
+		return database.Reason{
+			Kind: fault.Unsupported, Message: "the database cannot match this pattern against a field whose collation is nondeterministic",
+		}
 	default:
 		return database.NotWritable
 	}

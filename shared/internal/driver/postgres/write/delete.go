@@ -76,7 +76,9 @@ func deleteFrom(s *render.Statement, del *query.Delete, row *sqltext.Scope) stri
 }
 
 // readDeleted returns the request that counts a delete's rows and runs its Returning reads. Source makes the query of those rows.
-func readDeleted(s *render.Statement, del *query.Delete, count *int, returned [][]byte, source func(from, columns string, row *sqltext.Scope) string) conn.Request {
+func readDeleted(
+	s *render.Statement, del *query.Delete, count *int, returned [][]byte, source func(from, columns string, row *sqltext.Scope) string,
+) conn.Request {
 	row := s.Enter(nil)
 	from := deleteFrom(s, del, row)
 	columns, selected := goneColumns(s, del, row)
@@ -113,7 +115,8 @@ func (w *write) untouched(del *query.Delete, count *int) conn.Request {
 	w.tryOptimization(s, systemColumns)
 	return conn.Request{
 		Statement: s,
-		SQL:       "SELECT count(*) FILTER (WHERE age(" + row.Alias + ".xmax) > 0 AND NOT " + w.writtenByThisTx(row) + ")" + deleteFrom(s, del, row),
-		Visit:     func(cells [][]byte) error { *count = number(cells[0]); return nil },
+		SQL: "SELECT count(*) FILTER (WHERE age(" + row.Alias + ".xmax) > 0 AND NOT " + w.writtenByThisTx(row) + ")" +
+			deleteFrom(s, del, row),
+		Visit: func(cells [][]byte) error { *count = number(cells[0]); return nil },
 	}
 }

@@ -31,10 +31,13 @@ type finder struct {
 
 // find returns the stored rows of a write, and the number that it accepted but that are nowhere to be found.
 // It tries the cheapest ways first: the candidates, what the objects gave, the newest keys, and at last every row.
-func (w *write) find(ctx context.Context, a *writeResult, candidates []database.WrittenRow, seen []candidateRows) ([]database.WrittenRow, int, error) {
+func (w *write) find(
+	ctx context.Context, a *writeResult, candidates []database.WrittenRow, seen []candidateRows,
+) ([]database.WrittenRow, int, error) {
 	f := &finder{write: w, writeResult: a, taken: map[string]int{}, traced: map[int]bool{}, changes: a.accepted()}
 	if !w.updates || w.upserts {
-		f.changes = max(len(a.matched), len(slices.DeleteFunc(slices.Clone(a.returned), func(row database.WrittenRow) bool { return !row.Updated })))
+		f.changes = max(len(a.matched),
+			len(slices.DeleteFunc(slices.Clone(a.returned), func(row database.WrittenRow) bool { return !row.Updated })))
 		f.inserts = a.accepted() - f.changes
 	}
 	for i, candidate := range candidates {
@@ -114,7 +117,8 @@ func (f *finder) byObjects(ctx context.Context, anyAge bool) error {
 			continue
 		}
 		seen[i] = make([]candidateRows, len(group.Rows))
-		requests = append(requests, f.lookUp(fields, valuesIn(&group, fields), lookUpFilter{writtenByThisTx: !anyAge && f.readsSystemColumns()}, seen[i]))
+		requests = append(requests, f.lookUp(fields, valuesIn(&group, fields),
+			lookUpFilter{writtenByThisTx: !anyAge && f.readsSystemColumns()}, seen[i]))
 	}
 	if err := f.RunAll(ctx, requests...); err != nil {
 		return err
@@ -153,7 +157,8 @@ func (f *finder) trace(ordinal int, stored candidateRows, untraced map[string]in
 // searchFields returns the fields by which a group's rows are looked for: the key if it is given. Otherwise a table
 // has better ways, and a view has only the values, unless its trigger or rule reports the key.
 func (w *write) searchFields(group *database.Group) []*model.Field {
-	reportsKey := !w.effects.Mute && !w.effects.Before && !slices.ContainsFunc(w.identity, func(field *model.Field) bool { return !field.Column.Filled })
+	reportsKey := !w.effects.Mute && !w.effects.Before &&
+		!slices.ContainsFunc(w.identity, func(field *model.Field) bool { return !field.Column.Filled })
 	switch {
 	case model.Covers(group.Fields, w.identity):
 		return w.identity
@@ -167,7 +172,8 @@ func (w *write) searchFields(group *database.Group) []*model.Field {
 // countEarlier returns the requests that note, before an insert, the rows that must not be taken for its own.
 // In a view that is any. In a table, where a row shows who wrote it, it is one that the check keeps the caller from taking over.
 func (in *insertion) countEarlier(a *writeResult) (requests []conn.Request) {
-	if len(in.identity) == 0 || in.readsSystemColumns() && (in.batch.Check == nil || len(in.entity.Key()) == 0) || !in.effects.Before && !in.effects.Instead {
+	if len(in.identity) == 0 || in.readsSystemColumns() && (in.batch.Check == nil || len(in.entity.Key()) == 0) ||
+		!in.effects.Before && !in.effects.Instead {
 		return nil
 	}
 	a.earlier = map[string]int{}
@@ -176,7 +182,8 @@ func (in *insertion) countEarlier(a *writeResult) (requests []conn.Request) {
 		if in.readsSystemColumns() {
 			guard = query.Not{Of: query.IsTrue{Of: in.batch.Check}}
 			for _, unique := range in.entity.Uniques {
-				if fields := in.entity.FieldsNamed(unique.FieldNames); model.Covers(group.Fields, fields) && !slices.Equal(fields, probes[0]) {
+				if fields := in.entity.FieldsNamed(unique.FieldNames); model.Covers(group.Fields, fields) &&
+					!slices.Equal(fields, probes[0]) {
 					probes = append(probes, fields)
 				}
 			}
@@ -199,14 +206,17 @@ func (in *insertion) countEarlier(a *writeResult) (requests []conn.Request) {
 func (f *finder) search(ctx context.Context, newest int) error {
 	s := render.NewStatement()
 	row := s.Enter(nil)
-	table, order := s.Table(f.entity)+" "+row.Alias, render.Commas(sqltext.Each(f.identity, func(field *model.Field) string { return s.Compared(row, field) }))
+	table, order := s.Table(f.entity)+" "+row.Alias,
+		render.Commas(sqltext.Each(f.identity, func(field *model.Field) string { return s.Compared(row, field) }))
 	if newest > 0 {
 		columns := append(s.Columns(row, sqltext.Distinct(f.capture)), row.Alias+".xmin")
-		table = "(SELECT " + render.Commas(columns) + " FROM " + table + " ORDER BY " + order + " DESC LIMIT " + strconv.Itoa(newest) + ") " + row.Alias
+		table = "(SELECT " + render.Commas(columns) + " FROM " + table + " ORDER BY " + order + " DESC LIMIT " + strconv.Itoa(newest) +
+			") " + row.Alias
 	}
 	f.tryOptimization(s, systemColumns)
 	var found []database.WrittenRow
-	_, err := f.Run(ctx, s, "SELECT "+render.Commas(f.captured(s, row))+" FROM "+table+sqltext.Where(f.writtenByThisTx(row))+" ORDER BY "+order, collecting(&found))
+	_, err := f.Run(ctx, s, "SELECT "+render.Commas(f.captured(s, row))+" FROM "+table+sqltext.Where(f.writtenByThisTx(row))+" ORDER BY "+
+		order, collecting(&found))
 	found = slices.DeleteFunc(found, func(row database.WrittenRow) bool {
 		identity := textOf(f.identityOf(row.Values))
 		return f.taken[identity]+f.earlier[identity] > 0 || f.accounted[accountedRow{f.entity, identity}]
@@ -272,7 +282,8 @@ func (w *write) lookUp(fields []*model.Field, values [][]value.Value, only lookU
 	selected := render.Commas(append([]string{position}, w.captured(s, row)...))
 	order := render.Commas(sqltext.Each(w.identity, func(field *model.Field) string { return s.Compared(row, field) }))
 	return conn.Request{
-		Statement: s, SQL: "SELECT " + selected + " FROM " + from + " JOIN " + s.Table(w.entity) + " " + row.Alias + " ON " + same + where + " ORDER BY " + order,
+		Statement: s, SQL: "SELECT " + selected + " FROM " + from + " JOIN " + s.Table(w.entity) + " " + row.Alias + " ON " + same + where +
+			" ORDER BY " + order,
 		Visit: func(cells [][]byte) error {
 			at := number(cells[0]) - 1
 			seen[at] = append(seen[at], conn.ValuesOf(cells[1:]))

@@ -65,9 +65,11 @@ func (w *write) fuse(set []*model.Field, rows int, listed bool) *fusedWrite {
 	f.reads, f.fields, uses = f.ReadsUsing(w.entity, reads, func(read *query.Read) render.Origin {
 		switch read.Given {
 		case w.then.Inserted:
-			return render.Origin{Table: "(SELECT * FROM written WHERE " + outcomeColumn + " = " + render.Literal(string(database.Inserted)) + ")"}
+			return render.Origin{Table: "(SELECT * FROM written WHERE " + outcomeColumn + " = " +
+				render.Literal(string(database.Inserted)) + ")"}
 		case w.then.Updated:
-			return render.Origin{Table: "(SELECT * FROM written WHERE " + outcomeColumn + " = " + render.Literal(string(database.Updated)) + ")"}
+			return render.Origin{Table: "(SELECT * FROM written WHERE " + outcomeColumn + " = " +
+				render.Literal(string(database.Updated)) + ")"}
 		default:
 			return render.Origin{Table: "written"}
 		}
@@ -75,7 +77,8 @@ func (w *write) fuse(set []*model.Field, rows int, listed bool) *fusedWrite {
 	// A foreign key may pass a change of a unique field on to other rows, and set off their triggers.
 	cascades := w.changesUniqueField(set)
 	code := w.entity.Logic.CodeOnWrite
-	if uses.Others || cascades && code || len(uses.Entities) > 0 && (w.effects.Adjusts || cascades || code) || slices.ContainsFunc(uses.Entities, w.dependsOnWrite) {
+	if uses.Others || cascades && code || len(uses.Entities) > 0 && (w.effects.Adjusts || cascades || code) ||
+		slices.ContainsFunc(uses.Entities, w.dependsOnWrite) {
 		return nil
 	}
 	return f

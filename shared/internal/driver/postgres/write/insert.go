@@ -66,7 +66,8 @@ func (t *transaction) newInsertion(batch *database.Batch, then *database.FollowU
 	if w.upserts {
 		unique := batch.Entity.UniqueOn(batch.Match.On)
 		in.usesOnConflict = unique != nil && !unique.Deferrable && !unique.Temporal && !batch.Entity.View &&
-			(batch.Entity.Logic == nil || !batch.Entity.Logic.Children && !in.hasRules()) && (!batch.Updates() || w.mayUse(onConflictUpdate))
+			(batch.Entity.Logic == nil || !batch.Entity.Logic.Children && !in.hasRules()) &&
+			(!batch.Updates() || w.mayUse(onConflictUpdate))
 		// ON CONFLICT may wait for a row that is too new to lock. A plain insert fails on that, and is tried again.
 		if batch.Updates() && !in.effects.Any() && driver.ReadsOtherRows(batch.Match.Where) {
 			in.usesOnConflict = false
@@ -143,7 +144,9 @@ func (in *insertion) inserting(batch *database.Batch, a *writeResult) (requests 
 		}
 	}
 	if len(b.results) > 0 {
-		requests = append(requests, conn.Request{Statement: b.Statement, SQL: "WITH " + render.Commas(b.steps) + " " + strings.Join(b.results, " UNION ALL "), Visit: visit})
+		requests = append(requests, conn.Request{
+			Statement: b.Statement, SQL: "WITH " + render.Commas(b.steps) + " " + strings.Join(b.results, " UNION ALL "), Visit: visit,
+		})
 	}
 	return requests
 }
@@ -222,7 +225,8 @@ func (b *insertBuilder) insertFrom(group *database.Group, position int, input st
 	if b.usesOnConflict {
 		sql += b.onConflict(row)
 		if b.batch.Updates() && len(b.capture) > 0 && (b.checked || b.effects.Hides()) {
-			outcome = "CASE WHEN " + b.existed(row) + " THEN " + outcomeSQL(database.Updated) + " ELSE " + outcomeSQL(database.Inserted) + " END"
+			outcome = "CASE WHEN " + b.existed(row) + " THEN " + outcomeSQL(database.Updated) + " ELSE " +
+				outcomeSQL(database.Inserted) + " END"
 		}
 	}
 	if b.hasRowSecurity() && !b.upserts && !b.checked && len(b.capture) > 0 && !b.effects.Mute {

@@ -16,7 +16,8 @@ const (
 	lockFirst         optimization = "lock first"         // locking a row needs UPDATE
 	onConflictUpdate  optimization = "on conflict update" // EXCLUDED needs SELECT on the columns that are written
 	speculativeInsert optimization = "speculative insert" // an insert that finds nothing to do still needs INSERT
-	bundledTriggers   optimization = "bundled triggers"   // one statement needs the table to have no more triggers and rules than were bundled
+	// one statement needs the table to have no more triggers and rules than were bundled
+	bundledTriggers optimization = "bundled triggers"
 )
 
 // disabledOptimization records that a database role cannot use an optimization on an entity.
@@ -31,7 +32,8 @@ func (w *write) mayUse(o optimization) bool {
 	return !disabled
 }
 
-// tryOptimization notes that a statement uses an optimization. If it lacks a privilege, the transaction runs again and the process does without.
+// tryOptimization notes that a statement uses an optimization.
+// If it lacks a privilege, the transaction runs again and the process does without.
 func (w *write) tryOptimization(s *render.Statement, o optimization) {
 	s.AlsoMapError(func(refusal *pgconn.PgError) error {
 		if refusal.Code != sqlstate.InsufficientPrivilege || refusal.Routine != "aclcheck_error" || refusal.Where != "" {

@@ -46,7 +46,8 @@ func (r *readBack) render(withLookUp bool) {
 	}
 	if withLookUp && len(r.rows) > 0 {
 		// What a rule reports could be any row of the table.
-		r.requests = append(r.requests, r.lookUp(r.identity, r.identitiesOf(r.rows), lookUpFilter{writtenByThisTx: r.effects.Instead && r.readsSystemColumns() && !r.updates}, r.found))
+		r.requests = append(r.requests, r.lookUp(r.identity, r.identitiesOf(r.rows),
+			lookUpFilter{writtenByThisTx: r.effects.Instead && r.readsSystemColumns() && !r.updates}, r.found))
 	}
 	if r.then == nil {
 		return
@@ -68,7 +69,8 @@ func (r *readBack) render(withLookUp bool) {
 	}
 	s := render.NewStatement()
 	r.results = make([][]byte, len(reads))
-	r.requests = append(r.requests, conn.Request{Statement: s, SQL: "SELECT " + s.Reads(reads, render.Origin{}), Visit: conn.IntoJSON(r.results)})
+	r.requests = append(r.requests,
+		conn.Request{Statement: s, SQL: "SELECT " + s.Reads(reads, render.Origin{}), Visit: conn.IntoJSON(r.results)})
 }
 
 // reread returns the reading of rows, which is the earlier one if that will do.

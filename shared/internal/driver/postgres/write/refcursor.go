@@ -63,12 +63,15 @@ func appendNames(list []string, names jsonvalue.Value) []string {
 
 // textResult runs a statement that no SELECT can wrap, then sends its rows back to be encoded like any others.
 // Without columns, it goes by what the database says of the result.
-func (t *transaction) textResult(ctx context.Context, s *render.Statement, sql string, columns []catalog.Column) (set query.ResultSet, err error) {
+func (t *transaction) textResult(
+	ctx context.Context, s *render.Statement, sql string, columns []catalog.Column,
+) (set query.ResultSet, err error) {
 	var rows [][]value.Value
 	var described []pgconn.FieldDescription
 	s.Unprepared = true
 	_, err = t.RunDescribed(ctx, s, sql, func(fields []pgconn.FieldDescription, cells [][]byte) error {
-		if rows = append(rows, conn.ValuesOf(cells)); described == nil {
+		rows = append(rows, conn.ValuesOf(cells))
+		if described == nil {
 			described = slices.Clone(fields)
 		}
 		return nil

@@ -63,7 +63,9 @@ func (a *writeResult) assignOrdinals() {
 
 // finishWrite runs a write's last requests, finds its rows and reads them. Expected, if not nil, has the keys that they will
 // probably have, so that they can be read in the same round trip.
-func (w *write) finishWrite(ctx context.Context, requests []conn.Request, a *writeResult, expected [][]value.Value) (driver.Outcome, error) {
+func (w *write) finishWrite(
+	ctx context.Context, requests []conn.Request, a *writeResult, expected [][]value.Value,
+) (driver.Outcome, error) {
 	var answer *readBack
 	if w.then != nil && expected != nil {
 		answer = w.readBackByGivenKeys(expected)

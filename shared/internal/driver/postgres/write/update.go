@@ -98,7 +98,8 @@ func collecting(rows *[]database.WrittenRow) func([][]byte) error {
 func (w *write) matching(where query.Expr, a *writeResult) conn.Request {
 	s := render.NewStatement()
 	row := s.Enter(nil)
-	sql := "SELECT " + render.Commas(w.captured(s, row)) + " FROM " + s.Table(w.entity) + " " + row.Alias + sqltext.Where(s.Filter(where, row))
+	sql := "SELECT " + render.Commas(w.captured(s, row)) + " FROM " + s.Table(w.entity) + " " + row.Alias +
+		sqltext.Where(s.Filter(where, row))
 	if w.isLocalTable() { // the lock also applies the database's own policies for an update
 		sql += forNonKeyUpdate + row.Alias
 	}

@@ -23,7 +23,8 @@ func (b *insertBuilder) onConflict(row *sqltext.Scope) string {
 	set := sqltext.Each(match.Update, func(field *model.Field) string {
 		return b.MatchedAssignment(match, row, field, "EXCLUDED."+b.Name(field))
 	})
-	return sql + "UPDATE SET " + render.Commas(append(set, b.Assignments(match.Presets, row)...)) + sqltext.Where(b.Filter(match.Where, row))
+	return sql + "UPDATE SET " + render.Commas(append(set, b.Assignments(match.Presets, row)...)) +
+		sqltext.Where(b.Filter(match.Where, row))
 }
 
 // existed tells the rows that ON CONFLICT updated from those that it inserted.
@@ -55,7 +56,8 @@ func (b *insertBuilder) matches(row *sqltext.Scope, group *database.Group, objec
 // unmatched returns the WHERE clause for the objects that have no match.
 func (b *insertBuilder) unmatched(group *database.Group, objects string) string {
 	row := b.Enter(nil)
-	return " WHERE NOT EXISTS (SELECT 1 FROM " + b.Table(b.entity) + " " + row.Alias + sqltext.Where(b.matches(row, group, objects)...) + ")"
+	return " WHERE NOT EXISTS (SELECT 1 FROM " + b.Table(b.entity) + " " + row.Alias +
+		sqltext.Where(b.matches(row, group, objects)...) + ")"
 }
 
 // updateFrom returns the UPDATE of the rows in scope that match objects, which from declares.
@@ -126,7 +128,8 @@ func (in *insertion) findMatches(group *database.Group, a *writeResult, matched 
 	from := "(" + b.ObjectSet(group.Fields, group.Rows, in.batch.Match) + ") " + objects + ", " + b.Table(in.entity) + " " + row.Alias
 	selected := append([]string{objects + ".n", b.Condition(in.batch.Match.Where, row)}, in.captured(b.Statement, row)...)
 	return conn.Request{
-		Statement: b.Statement, SQL: "SELECT " + render.Commas(selected) + " FROM " + from + sqltext.Where(b.matches(row, group, objects)...),
+		Statement: b.Statement, SQL: "SELECT " + render.Commas(selected) + " FROM " + from +
+			sqltext.Where(b.matches(row, group, objects)...),
 		Visit: func(cells [][]byte) error {
 			ordinal := group.Ordinals[number(cells[0])-1]
 			matched[ordinal] = true
@@ -147,7 +150,8 @@ func (in *insertion) updateMatches(group *database.Group, a *writeResult) conn.R
 	}
 	sql += " RETURNING " + render.Commas(append([]string{objects + ".n"}, in.captured(b.Statement, row)...))
 	return conn.Request{Statement: b.Statement, SQL: sql, Visit: func(cells [][]byte) error {
-		a.returned = append(a.returned, database.WrittenRow{Ordinal: group.Ordinals[number(cells[0])-1], Updated: true, Values: conn.ValuesOf(cells[1:])})
+		a.returned = append(a.returned,
+			database.WrittenRow{Ordinal: group.Ordinals[number(cells[0])-1], Updated: true, Values: conn.ValuesOf(cells[1:])})
 		return nil
 	}}
 }

@@ -102,7 +102,8 @@ func BuiltIn() []string {
 // OfRelation lists all that a table or view takes with its singular name.
 func OfRelation(name string) []string {
 	taken := []string{name, Query + "." + LowerFirst(ByPK.Of(name))}
-	for _, p := range []Pattern{Connection, FilterInput, OrderByInput, GroupBy, Aggregations, ScalarFields, NumericFields, CreateInput, UpdateInput} {
+	for _, p := range []Pattern{Connection, FilterInput, OrderByInput, GroupBy, Aggregations, ScalarFields, NumericFields, CreateInput,
+		UpdateInput} {
 		taken = append(taken, p.Of(name))
 	}
 	for _, p := range []Pattern{Create, Update, Delete} {
