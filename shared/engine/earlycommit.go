@@ -38,7 +38,7 @@ func (r *run) earlyCommit(ctx context.Context) *driver.EarlyCommit {
 	}
 	early := &driver.EarlyCommit{MaxBytes: room, RowBytes: size.PerRow/size.Factor + 1}
 	early.Deadline, _ = ctx.Deadline()
-	if step.ByKey != nil {
+	if step.ByKey != nil || step.Update != nil && step.Insert != nil {
 		early.MinRows = 1
 	}
 	if step.Update != nil || step.Delete != nil {

@@ -42,6 +42,8 @@ type Batch struct {
 	Givens           map[*query.Given]string
 	// Err is set when the plan asks for something that the engine cannot do.
 	Err error
+	// meter is set while Measure adds reads.
+	meter *sizeMeter
 	// now is the time that value.Now stands for, once it has been needed.
 	now time.Time
 }

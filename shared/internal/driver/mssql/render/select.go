@@ -83,6 +83,9 @@ func (b *Batch) Level(read *query.Read, from Origin) *Level {
 		selected[i] = ForTransfer(row.Alias+"."+name, types[i])
 	}
 	l.Result = b.SelectResult(parentPosition, selected, types, " FROM "+source+OrderBy(order)+givenHint(read))
+	if b.meter != nil {
+		b.measureLevel(l, selected, source)
+	}
 	for _, nested := range children {
 		l.children = append(l.children, b.Level(nested.Read, Origin{relationship: nested.Relationship, parents: table}))
 	}

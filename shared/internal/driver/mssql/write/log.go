@@ -142,8 +142,8 @@ func entryAt(log *render.Result, row int) (place int, outcome database.Outcome, 
 	return render.Number(log.Cell(row, 0)), database.Outcome(bytes.Trim(log.Cell(row, 1), `"`)), values
 }
 
-// followUp adds the reads of what a finished log holds.
-func (l *writeLog) followUp(then *database.FollowUp) (levels []*render.Level) {
+// declareGivens lets the reads of a FollowUp take their rows from a finished log.
+func (l *writeLog) declareGivens(then *database.FollowUp) {
 	if l.Givens == nil {
 		l.Givens = map[*query.Given]string{}
 	}
@@ -163,8 +163,9 @@ func (l *writeLog) followUp(then *database.FollowUp) (levels []*render.Level) {
 	declareRows(then.Inserted, database.Inserted)
 	declareRows(then.Updated, database.Updated)
 	declareRows(then.All, database.Inserted, database.Updated)
-	for _, read := range then.Reads {
-		levels = append(levels, l.Level(read, render.Origin{}))
-	}
-	return levels
+}
+
+// countOf returns the number of the log's entries that have one of the outcomes.
+func (l *writeLog) countOf(outcomes ...database.Outcome) string {
+	return "(SELECT COUNT(*) FROM " + l.name + " WHERE " + logOutcome + " IN (" + render.Commas(sqltext.Each(outcomes, quoted)) + "))"
 }

@@ -25,6 +25,8 @@ var _ driver.Tx = (*transaction)(nil)
 type transaction struct {
 	*conn.Conn
 	attempt driver.Attempt
+	// early is set while a write may take its commit along.
+	early *driver.EarlyCommit
 	// depth is what @@TRANCOUNT should be.
 	depth int
 	// open is set while the server may hold a transaction.

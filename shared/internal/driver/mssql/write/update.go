@@ -14,8 +14,8 @@ import (
 // abortOnError keeps the rest of a batch from running after one of its statements fails.
 const abortOnError = "SET XACT_ABORT ON"
 
-// addUpdate adds an update. With nothing to capture it may keep no log, and gives a result whose first column is the count.
-func addUpdate(b *render.Batch, update *query.Update, capture []*model.Field) (log *writeLog, count *render.Result) {
+// addUpdate adds an update. With nothing to capture it may keep no log, and then ends with the UPDATE, which sets @@ROWCOUNT.
+func addUpdate(b *render.Batch, update *query.Update, capture []*model.Field) (log *writeLog) {
 	entity, output := update.Entity, ""
 	b.Add(abortOnError)
 	addRowLocks(b, entity, update.Where)
@@ -29,7 +29,7 @@ func addUpdate(b *render.Batch, update *query.Update, capture []*model.Field) (l
 		log.updateUnreported(updateWithoutOutput{
 			place: "0", changes: b.Assignments(update.Set, row), where: []string{b.Filter(update.Where, row)},
 		})
-		return log, nil
+		return log
 	}
 	row, tables := b.UpdateWithOutput(entity)
 	from := ""
@@ -37,10 +37,7 @@ func addUpdate(b *render.Batch, update *query.Update, capture []*model.Field) (l
 		from = " FROM " + render.Commas(tables)
 	}
 	b.Add("UPDATE ", row.Alias, b.SetClause(b.Assignments(update.Set, row)), output, from, sqltext.Where(b.Filter(update.Where, row)))
-	if log == nil {
-		count = b.SelectResult("@@ROWCOUNT", nil, nil, "")
-	}
-	return log, count
+	return log
 }
 
 // updateWithoutOutput is an update without OUTPUT. Its SQL speaks of the target.
@@ -95,7 +92,7 @@ func (l *writeLog) expectedAfter(changes []render.Change, row *sqltext.Scope, ma
 }
 
 // addDelete adds a delete. The Returning reads come first, under a lock, so that they see the rows and their relatives as they were.
-func addDelete(b *render.Batch, del *query.Delete) (count *render.Result, returned []*render.Level) {
+func addDelete(b *render.Batch, del *query.Delete, early *earlyCommit) (count *render.Result, returned []*render.Level) {
 	entity, instead := del.Entity, del.Entity.Effects(model.Delete).Instead
 	row := b.Enter(nil)
 	table, target := b.From(entity, row), row.Alias+" FROM "
@@ -109,12 +106,17 @@ func addDelete(b *render.Batch, del *query.Delete) (count *render.Result, return
 	if len(del.Returning) > 0 || instead {
 		count = b.SelectResult("COUNT(*)", nil, nil, " FROM "+table+locking(entity, true)+where)
 	}
-	for _, read := range del.Returning {
-		returned = append(returned, b.Level(read, render.Origin{Within: del.Where}))
+	var fits string
+	if early != nil {
+		returned, fits = b.Measure(del.Returning, render.Origin{Within: del.Where}, early.MaxBytes)
+	} else {
+		for _, read := range del.Returning {
+			returned = append(returned, b.Level(read, render.Origin{Within: del.Where}))
+		}
 	}
 	b.Add("DELETE ", target, table, where)
 	if !instead { // what the trigger accepts, it need not delete
-		count = b.SelectResult("@@ROWCOUNT", nil, nil, "")
+		count = selectRowCount(b, early, fits)
 	}
 	return count, returned
 }

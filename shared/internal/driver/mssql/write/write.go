@@ -19,11 +19,30 @@ type report struct {
 	levels []*render.Level
 }
 
-func (l *writeLog) report(then *database.FollowUp) report {
+// report adds the SELECT of the log and the FollowUp's reads. Unless early is nil, it also has the batch judge them.
+func (l *writeLog) report(then *database.FollowUp, early *earlyCommit) report {
 	r := report{log: l.finish()}
-	if then != nil && len(l.capture) > 0 {
-		r.levels = l.followUp(then)
+	if len(l.capture) == 0 {
+		then = nil
 	}
+	if then != nil {
+		l.declareGivens(then)
+	}
+	returning, checks := driver.SplitFollowUp(then)
+	if early == nil {
+		for _, read := range slices.Concat(returning, checks) {
+			r.levels = append(r.levels, l.Level(read, render.Origin{}))
+		}
+		return r
+	}
+	var conditions []string
+	r.levels, conditions = early.reads(returning, checks, func(given *query.Given) string {
+		if given == then.Updated {
+			return l.countOf(database.Updated)
+		}
+		return l.countOf(database.Inserted)
+	})
+	early.allowIf(l.countOf(database.Inserted, database.Updated), append(conditions, early.laterReads()...)...)
 	return r
 }
 
@@ -70,17 +89,27 @@ func (t *transaction) Insert(ctx context.Context, rows *database.Batch, then *da
 	if err := t.isolateUpsert(rows); err != nil {
 		return driver.Outcome{}, err
 	}
-	in := addInsert(t.NewBatch(), rows, t.attempt.Contended())
+	b := t.NewBatch()
+	var early *earlyCommit
+	switch oneRow := len(rows.Groups) == 1 && len(rows.Groups[0].Rows) == 1; {
+	case !rows.Updates() && (len(rows.Groups) == 1 || then == nil):
+		early = t.newEarlyCommit(b, rows.Entity, returningOf(then), model.Create)
+	case oneRow || then == nil: // otherwise the rows may be unordered
+		early = t.newEarlyCommit(b, rows.Entity, returningOf(then), model.Create, model.Update)
+	}
+	in := addInsert(b, rows, t.attempt.Contended())
 	inBatch := then
 	if in.unordered { // only Go can put these rows in the order of their objects
 		inBatch = nil
 	}
-	r := in.report(inBatch)
-	if err := t.write(ctx, in.Batch); err != nil {
+	r := in.report(inBatch, early)
+	later, err := t.writeLast(ctx, b, early)
+	if err != nil {
 		return driver.Outcome{}, in.retryDuplicate(err)
 	}
 	outcome, err := r.ofInsert(rows)
-	if err != nil || !in.unordered {
+	outcome.Later = later
+	if err != nil || !in.unordered || then == nil {
 		return outcome, err
 	}
 	slices.SortStableFunc(outcome.Rows, func(a, b database.WrittenRow) int { return cmp.Compare(a.Ordinal, b.Ordinal) })
@@ -103,13 +132,15 @@ func (t *transaction) Update(ctx context.Context, update *query.Update, capture 
 		return driver.Outcome{}, err
 	}
 	b := t.NewBatch()
-	log, count := addUpdate(b, update, capture)
+	early := t.newEarlyCommit(b, update.Entity, returningOf(then), model.Update)
+	log := addUpdate(b, update, capture)
 	if log == nil {
-		err := t.write(ctx, b)
+		count := selectRowCount(b, early)
+		_, err := t.writeLast(ctx, b, early)
 		return driver.Outcome{Written: database.Written{Count: count.First()}}, err
 	}
-	r := log.report(then)
-	if err := t.write(ctx, b); err != nil {
+	r := log.report(then, early)
+	if _, err := t.writeLast(ctx, b, early); err != nil {
 		return driver.Outcome{}, err
 	}
 	return r.ofUpdate(len(capture) > 0)
@@ -125,13 +156,16 @@ func (t *transaction) UpdateOrInsert(ctx context.Context, put *database.Put) (dr
 		return driver.Outcome{}, err
 	}
 	b := t.NewBatch()
-	log, _ := addUpdate(b, put.Update, put.Batch.Capture)
-	updated, first := log.report(put.AfterUpdate), len(b.Statements)
+	returning := slices.Concat(returningOf(put.AfterUpdate), returningOf(put.AfterInsert))
+	early := t.newEarlyCommit(b, put.Update.Entity, returning, model.Create, model.Update)
+	log := addUpdate(b, put.Update, put.Batch.Capture)
+	updated := log.report(put.AfterUpdate, early)
+	first := len(b.Statements)
 	in := addInsert(b, put.Batch, t.attempt.Contended())
-	inserted := in.report(put.AfterInsert)
+	inserted := in.report(put.AfterInsert, early)
 	b.Statements[first] = "IF NOT EXISTS (SELECT 1 FROM " + log.name + ") BEGIN " + b.Statements[first]
 	b.Add("END")
-	if err := t.write(ctx, b); err != nil {
+	if _, err := t.writeLast(ctx, b, early); err != nil {
 		return driver.Outcome{}, in.retryDuplicate(err)
 	}
 	outcome, err := inserted.ofInsert(put.Batch)
@@ -148,8 +182,9 @@ func (t *transaction) Delete(ctx context.Context, del *query.Delete) (outcome dr
 		return outcome, err
 	}
 	b := t.NewBatch()
-	deleted, levels := addDelete(b, del)
-	if err := t.write(ctx, b); err != nil {
+	early := t.newEarlyCommit(b, del.Entity, del.Returning, model.Delete)
+	deleted, levels := addDelete(b, del, early)
+	if _, err := t.writeLast(ctx, b, early); err != nil {
 		return outcome, err
 	}
 	outcome.Count = deleted.First()

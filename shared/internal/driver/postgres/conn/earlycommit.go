@@ -21,7 +21,7 @@ func (t *Tx) CanCommitEarly() bool {
 }
 
 // IsEmpty reports whether the transaction holds nothing yet.
-func (t *Tx) IsEmpty() bool { return !t.begun && len(t.queued) == 0 }
+func (t *Tx) IsEmpty() bool { return t.sandbox == nil && !t.begun && len(t.queued) == 0 }
 
 // RunAndCommit sends statements and the commit in one round trip. After it, a further statement begins a new transaction.
 // ReadOnly says that they write nothing, so that they may be sent again whatever became of them.
