@@ -100,7 +100,7 @@ func deployFolder(cmd *cobra.Command, flags *deployFlags, arguments []string) er
 		return err
 	}
 	state, _ = settings.Describe(cmd.Context()) // the deployment is done, and SAM has printed the address too
-	say(cmd, "Next: rowgate check %s", cmp.Or(state.Outputs["ApiUrl"], "URL"))
+	say(cmd, "Next: %s", cmp.Or(state.Outputs["NextStep"], "rowgate check "+cmp.Or(state.Outputs["ApiUrl"], "URL")))
 	return nil
 }
 

@@ -29,12 +29,12 @@ SocketStage:
     StageName: ` + socketStage + `
     AutoDeploy: true
 SocketPermission:
-  Type: AWS::Lambda::Permission
+  # SAM turns this into the function's AWS::Lambda::Permission, which emulators without the transform could not create.
+  Type: AWS::Serverless::Connector
   Properties:
-    Action: lambda:InvokeFunction
-    FunctionName: !Ref SubscriptionsFunction
-    Principal: apigateway.amazonaws.com
-    SourceArn: !Sub arn:${AWS::Partition}:execute-api:${AWS::Region}:${AWS::AccountId}:${SocketApi}/*
+    Source: {Id: SocketApi}
+    Destination: {Id: SubscriptionsFunction}
+    Permissions: [Write]
 `
 
 const socketRoute = `
