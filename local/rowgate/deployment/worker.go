@@ -116,7 +116,10 @@ SchedulerRole:
           Principal: {Service: scheduler.amazonaws.com}
           Action: sts:AssumeRole
           Condition:
-            StringEquals: {"aws:SourceAccount": !Ref "AWS::AccountId", "aws:SourceArn": !GetAtt ScheduleGroup.Arn}
+            StringEquals:
+              aws:SourceAccount: !Ref AWS::AccountId
+              # Spelled out, since an emulator that lacks schedule groups fails on !GetAtt.
+              aws:SourceArn: !Sub arn:${AWS::Partition}:scheduler:${AWS::Region}:${AWS::AccountId}:schedule-group/${ScheduleGroup}
 SchedulerPolicy:
   Type: AWS::IAM::RolePolicy
   Properties:
