@@ -4,6 +4,7 @@ package subscriptions
 import (
 	"errors"
 	"os"
+	"time"
 
 	"github.com/aws/aws-lambda-go/lambda"
 
@@ -14,6 +15,9 @@ import (
 	"github.com/rowgate/rowgate/shared/internal/subscription/apigateway"
 	"github.com/rowgate/rowgate/shared/login"
 )
+
+// deployedTerm is short, since only a new invocation has a new deployment's permissions.
+const deployedTerm = time.Minute
 
 // Deployed returns the function as its template sets it up, and what ends it.
 //
@@ -30,10 +34,11 @@ func Deployed(b *bundle.Bundle) (lambda.Handler, func(), error) {
 	if !a.Settings.Runtime.GraphQL.Subscriptions.Enabled {
 		return nil, nil, errors.New("the bundle does not turn on runtime.graphql.subscriptions")
 	}
-	return NewFunction(a, os.Getenv("AWS_LAMBDA_FUNCTION_NAME"), endpoint), a.Close, nil
+	return NewFunction(a, os.Getenv("AWS_LAMBDA_FUNCTION_NAME"), endpoint, deployedTerm), a.Close, nil
 }
 
-// NewFunction returns the function that has the given name in Lambda. Endpoint is the https address of the WebSocket API's stage.
-func NewFunction(a *app.App, name, endpoint string) lambda.Handler {
-	return apigateway.New(subscription.NewAPI(a), handler.New(nil, a.Parts().AWS), name, endpoint)
+// NewFunction returns the function that has the given name in Lambda. Endpoint is the https address of the WebSocket API's stage,
+// and term how long one poller runs before it hands over to the next.
+func NewFunction(a *app.App, name, endpoint string, term time.Duration) lambda.Handler {
+	return apigateway.New(subscription.NewAPI(a), handler.New(nil, a.Parts().AWS), name, endpoint, term)
 }

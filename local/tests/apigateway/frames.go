@@ -17,7 +17,12 @@ type frameWatcher struct {
 
 func (f *frameWatcher) Read(buffer []byte) (int, error) {
 	count, err := f.Conn.Read(buffer)
-	for _, b := range buffer[:count] {
+	f.follow(buffer[:count])
+	return count, err
+}
+
+func (f *frameWatcher) follow(data []byte) {
+	for _, b := range data {
 		if f.left > 0 {
 			f.left--
 			continue
@@ -31,7 +36,6 @@ func (f *frameWatcher) Read(buffer []byte) (int, error) {
 			}
 		}
 	}
-	return count, err
 }
 
 // payloadLength reads a frame's header up to its mask.

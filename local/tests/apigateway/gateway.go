@@ -210,6 +210,11 @@ type watchedWriter struct {
 
 func (w watchedWriter) Hijack() (net.Conn, *bufio.ReadWriter, error) {
 	conn, buffers, err := http.NewResponseController(w.ResponseWriter).Hijack()
+	if err != nil {
+		return nil, nil, err
+	}
+	early, err := buffers.Peek(buffers.Reader.Buffered()) // a quick client's first bytes
 	w.frames.Conn = conn
+	w.frames.follow(early)
 	return w.frames, buffers, err
 }

@@ -18,7 +18,8 @@ const (
 	// hurryPause lets work that need not wait for a tick gather into one statement.
 	hurryPause = 5 * time.Millisecond
 	// drainTimeout is how long a poller that stops waits for the messages that are on their way.
-	drainTimeout = 2 * time.Second
+	drainTimeout     = 5 * time.Second
+	readDrainTimeout = time.Second
 )
 
 // Term is the stretch of time for which one poller runs.
@@ -47,7 +48,9 @@ type poller struct {
 	hurry    *time.Timer
 	hurrying bool
 	// sending counts the clients that have a message on its way.
-	sending  int
+	sending int
+	// reading counts the subscribers that are being read.
+	reading  int
 	stopping bool
 
 	refreshed, saved, keptAlive, retryAt time.Time
@@ -220,13 +223,17 @@ func (p *poller) checkpoints(withDigests bool) []Checkpoint {
 	return checkpoints
 }
 
-// drain waits for the messages that are on their way, so that their progress is known.
+// drain waits for the messages that are on their way, so that their progress is known,
+// and briefly for the reads, since one that is cancelled may cost its connection.
 func (p *poller) drain(ctx context.Context) {
 	p.stopping = true
 	timeout := time.NewTimer(drainTimeout)
 	defer timeout.Stop()
-	for p.sending > 0 {
+	forReads := time.After(readDrainTimeout)
+	for p.sending > 0 || p.reading > 0 && forReads != nil {
 		select {
+		case <-forReads:
+			forReads = nil
 		case event := <-p.events:
 			event()
 		case <-timeout.C:

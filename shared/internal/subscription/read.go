@@ -68,6 +68,7 @@ func (p *poller) dispatch(ctx context.Context) {
 		}
 	}
 	for _, readings := range groups {
+		p.reading += len(readings)
 		p.workers.Go(func() { p.readGroup(ctx, readings) })
 	}
 }
@@ -123,6 +124,7 @@ func (p *poller) readOrSplit(ctx context.Context, readings []*reading) {
 	// Resting as long as the read took leaves the database half of its time, however often it changes.
 	rested := time.Now().Add(min(time.Since(started), longestRest))
 	p.report(ctx, func() {
+		p.reading -= len(readings)
 		if mayPass(err) {
 			p.pause(ctx, err)
 		}

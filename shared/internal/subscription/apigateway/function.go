@@ -27,11 +27,12 @@ type Function struct {
 	store   *sqlstore.Store
 	aws     *handler.Client
 	name    string
+	term    time.Duration
 }
 
-// New returns the function that has the given name in Lambda, for the WebSocket API at endpoint.
-func New(api *subscription.API, aws *handler.Client, name, endpoint string) *Function {
-	f := &Function{aws: aws, name: name}
+// New returns the function that has the given name in Lambda, for the WebSocket API at endpoint. Each poller runs for term.
+func New(api *subscription.API, aws *handler.Client, name, endpoint string, term time.Duration) *Function {
+	f := &Function{aws: aws, name: name, term: term}
 	f.store = sqlstore.New(api, endpoint, f.startPoller)
 	f.service = subscription.Service{API: api, Store: f.store, Transport: &transport{aws, endpoint, make(chan struct{}, concurrentPosts)}}
 	return f

@@ -11,8 +11,6 @@ import (
 )
 
 const (
-	// longestTerm is short, since only a new invocation has a new deployment's permissions.
-	longestTerm = time.Minute
 	// successorLead is how long before a term's end the next poller is invoked, so that it is waiting when the lease comes.
 	successorLead = time.Second
 	// leaseWait is how long a poller tries for the lease: long enough for that of one which has died to run out.
@@ -43,7 +41,7 @@ func (f *Function) invoke(ctx context.Context, poll pollEvent) error {
 
 // poll runs one term. If it fails or dies, Lambda delivers its event again, and that is how the poller is restarted.
 func (f *Function) poll(ctx context.Context, event pollEvent) error {
-	wait := min(leaseWait, termLength(ctx))
+	wait := min(leaseWait, timeToWork(ctx))
 	lease, err := f.awaitLease(ctx, event.Ticket, wait)
 	if lease != nil {
 		return f.serveTerm(ctx, lease)
@@ -61,13 +59,17 @@ func (f *Function) poll(ctx context.Context, event pollEvent) error {
 }
 
 func (f *Function) serveTerm(ctx context.Context, lease *sqlstore.Lease) error {
+	length := min(f.term, timeToWork(ctx))
+	if lease.TakenOver { // this event may be on its last try, and the successor's has all of them left
+		length = 0
+	}
 	successor, stop := sqlstore.NewSuccessor(), make(chan struct{})
 	var unstarted error
 	term, cancel := context.WithCancel(ctx)
 	defer cancel()
 	go func() {
 		defer close(stop)
-		if sleep(term, termLength(ctx)) {
+		if sleep(term, length) {
 			unstarted = f.startPoller(term, successor)
 			sleep(term, successorLead)
 		}
@@ -90,18 +92,18 @@ func (f *Function) serveTerm(ctx context.Context, lease *sqlstore.Lease) error {
 	return unstarted
 }
 
-// termLength leaves a third of the function's time for handing over.
-func termLength(ctx context.Context) time.Duration {
+// timeToWork leaves a third of the function's time for handing over.
+func timeToWork(ctx context.Context) time.Duration {
 	if deadline, limited := ctx.Deadline(); limited {
-		return max(leaseWaitStep, min(longestTerm, time.Until(deadline)*2/3-successorLead))
+		return max(leaseWaitStep, time.Until(deadline)*2/3-successorLead)
 	}
-	return longestTerm
+	return subscription.MaxConnectionAge
 }
 
 // awaitLease returns nil if another poller keeps the lease.
 func (f *Function) awaitLease(ctx context.Context, ticket string, wait time.Duration) (lease *sqlstore.Lease, err error) {
 	for deadline := time.Now().Add(wait); ; {
-		attempt, cancel := context.WithTimeout(ctx, max(wait, time.Second))
+		attempt, cancel := context.WithTimeout(ctx, wait)
 		lease, err = f.store.Acquire(attempt, ticket, f.service.API.Activity())
 		cancel()
 		if lease != nil || time.Now().After(deadline) || !sleep(ctx, leaseWaitStep) {

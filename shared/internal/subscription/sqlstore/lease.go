@@ -5,6 +5,7 @@ import (
 	"crypto/rand"
 	"encoding/hex"
 	"encoding/json"
+	"errors"
 	"time"
 
 	"github.com/rowgate/rowgate/shared/internal/subscription"
@@ -27,6 +28,8 @@ type Lease struct {
 	*subscription.Activity
 	// Since is when the last poller last saved.
 	Since time.Time
+	// TakenOver is set when the lease had run out, and was not kept for this poller.
+	TakenOver bool
 
 	store  *Store
 	holder string
@@ -40,19 +43,28 @@ func leaseExpiry() time.Time { return time.Now().Add(subscription.LeaseDuration 
 // Acquire takes the lease if it is kept for the ticket or has run out. Otherwise it returns nil.
 func (s *Store) Acquire(ctx context.Context, ticket string, activity *subscription.Activity) (*Lease, error) {
 	// The holder is not the ticket, since Lambda may deliver one event twice.
-	given := arguments{"holder": rand.Text(), "ticket": ticket, "expiry": leaseExpiry(), "handedOver": successorMark + "%"}
+	holder := rand.Text()
+	given := arguments{"holder": holder, "ticket": ticket, "expiry": leaseExpiry(), "handedOver": successorMark + "%"}
 	const available = ` WHERE api = {api} AND (holder = {ticket} OR expires_at < {now})`
-	results, err := s.exec(ctx, given,
+	results, err := s.exec(ctx, given, `SELECT holder FROM rowgate.pollers`+available) // a poller that waits asks this many times
+	if err != nil || len(results[0]) == 0 {
+		return nil, err
+	}
+	results, err = s.exec(ctx, given,
 		`UPDATE rowgate.pollers SET version = version`+available, // the lock, before any other
 		`UPDATE rowgate.subscriptions SET digest = '' WHERE api = {api} AND digest <> ''
 AND EXISTS (SELECT 1 FROM rowgate.pollers`+available+` AND holder NOT LIKE {handedOver})`,
+		`SELECT holder FROM rowgate.pollers`+available,
 		`UPDATE rowgate.pollers SET holder = {holder}, expires_at = {expiry}`+available,
 		selectHeld, sweepConnections+ifHeld, sweepSubscriptions+ifHeld)
-	if err != nil || len(results[3]) == 0 {
+	if err != nil || len(results[4]) == 0 {
 		return nil, err
 	}
-	since := time.UnixMilli(number(results[3][0][0]))
-	return &Lease{Activity: activity, Since: since, store: s, holder: given["holder"].(string), behind: true}, nil
+	earlier := results[2]
+	return &Lease{
+		Activity: activity, Since: time.UnixMilli(number(results[4][0][0])), TakenOver: len(earlier) == 0 || earlier[0][0].Text != ticket,
+		store: s, holder: holder, behind: true,
+	}, nil
 }
 
 // Changes implements subscription.Feed. A new subscription is a write like any other, so an idle database is not asked for any.
@@ -72,11 +84,13 @@ WHERE s.api = {api} AND s.version > {version}`)
 	}
 	changes := make([]subscription.Subscription, len(results[1]))
 	for i, row := range results[1] {
-		id, err := hex.DecodeString(row[1].Text)
+		id, badID := hex.DecodeString(row[1].Text)
+		position, badPosition := hex.DecodeString(row[6].Text)
+		err := errors.Join(badID, badPosition)
 		changes[i] = subscription.Subscription{
 			Key:      subscription.Key{ConnectionID: row[0].Text, ID: string(id)},
 			Sequence: number(row[2]), Ended: number(row[3]) == 1 || row[7].Null, Request: []byte(row[4].Text),
-			Progress: subscription.Progress{Digest: row[5].Text, Position: row[6].Text},
+			Progress: subscription.Progress{Digest: row[5].Text, Position: string(position)},
 		}
 		if err == nil && !changes[i].Ended {
 			changes[i].Connection, err = decodeConnection(row[7].Text)
@@ -126,6 +140,7 @@ func (l *Lease) save(ctx context.Context, checkpoints []subscription.Checkpoint,
 	return nil
 }
 
+// encodeCheckpoints has positions in hex too, since Babelfish's OPENJSON leaves escapes in a string.
 func encodeCheckpoints(checkpoints []subscription.Checkpoint) (longText, error) {
 	type row struct {
 		Connection string `json:"connection_id"`
@@ -136,7 +151,7 @@ func encodeCheckpoints(checkpoints []subscription.Checkpoint) (longText, error) 
 	}
 	rows := make([]row, len(checkpoints))
 	for i, c := range checkpoints {
-		rows[i] = row{c.ConnectionID, hex.EncodeToString([]byte(c.ID)), c.Sequence, c.Digest, c.Position}
+		rows[i] = row{c.ConnectionID, hex.EncodeToString([]byte(c.ID)), c.Sequence, c.Digest, hex.EncodeToString([]byte(c.Position))}
 	}
 	text, err := json.Marshal(rows)
 	return longText(text), err
