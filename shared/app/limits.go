@@ -27,7 +27,9 @@ func (a *App) setLimitsAndTracing(options Options) (err error) {
 	a.Engine.SetLimits(work.Limits{
 		ByRole: runtime.Limits, PageSize: runtime.Pagination.DefaultPageSize, MeasureAlways: options.Offline, Keys: keys,
 	})
-	a.limiter = ratelimit.New(runtime.Limits, a.db, databaseType, installed("rates"))
+	if !options.Trials { // one case must not use up the next one's requests
+		a.limiter = ratelimit.New(runtime.Limits, a.db, databaseType, installed("rates"))
+	}
 	if a.limiter != nil {
 		a.gateway.Middleware = append(a.gateway.Middleware, limitRate(a.limiter))
 	}
