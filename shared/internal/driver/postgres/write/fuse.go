@@ -160,6 +160,9 @@ const (
 func (w *write) newTriggers(s *render.Statement, events int) string {
 	sql := "EXISTS (SELECT FROM pg_catalog.pg_trigger WHERE tgrelid = " + render.Literal(s.Table(w.entity)) +
 		"::regclass AND NOT tgisinternal AND tgenabled <> 'D' AND tgtype & " + strconv.Itoa(events) + " <> 0"
+	if w.entity.RaisesEvents { // Rowgate's own write only to the outbox
+		sql += " AND NOT pg_catalog.starts_with(tgname::text, 'rowgate_event_')"
+	}
 	if w.effects.Adjusts {
 		sql += " AND tgtype & " + strconv.Itoa(beforeRowBits) + " <> " + strconv.Itoa(beforeRowBits)
 	}
