@@ -23,8 +23,9 @@ import (
 )
 
 // Format is the version of the layout that this program writes, and the newest that it reads.
-// Format 2 is format 1 with more members. An older program would pass over them, limits and all, so it must refuse the file.
-const Format = 2
+// Each format is the one before with more members. An older program would pass over them, hooks and limits included,
+// so it must refuse the file.
+const Format = 3
 
 const remedy = "write it with `rowgate bundle -c rowgate.json -o bundle.json`"
 

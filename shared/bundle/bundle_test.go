@@ -141,7 +141,7 @@ func TestABadBundleSaysWhatToDo(t *testing.T) {
 		{"", "damaged"},
 		{data[:len(data)/2], "not one whole JSON object; do not edit it, write it with `rowgate bundle"},
 		{strings.Replace(data, `"editor"`, `"anonymous2"`, 1), "checksum does not match"},
-		{strings.Replace(data, `"format":1`, `"format":3`, 1), "has format 3, but this program reads up to format 2; deploy"},
+		{strings.Replace(data, `"format":1`, `"format":4`, 1), "has format 4, but this program reads up to format 3; deploy"},
 		{`{}`, "names no format"},
 		{`{"data-source": {}}`, "a config and not a bundle"},
 	} {
