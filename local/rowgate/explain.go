@@ -85,6 +85,8 @@ func explain(cmd *cobra.Command, flags *explainFlags, arguments []string) error 
 			}
 		}
 		printStatements(cmd, recorder.Statements, plans)
+		_, runtime, _ := b.Describe() // the server has just read it
+		printCost(cmd, request.Scope().Cost, runtime.Limits.For(request.Caller.Role).MaxCost)
 		note(cmd, "Nothing was run, so statements that depend on earlier results may not show.")
 		return nil
 	}
@@ -96,6 +98,14 @@ func explain(cmd *cobra.Command, flags *explainFlags, arguments []string) error 
 	}
 	say(cmd, "-- The request is answered without SQL.")
 	return nil
+}
+
+func printCost(cmd *cobra.Command, cost, most int) {
+	if most == 0 {
+		say(cmd, "\n-- Cost: %d. The role has no max-cost.", cost)
+		return
+	}
+	say(cmd, "\n-- Cost: %d, of the role's max-cost of %d.", cost, most)
 }
 
 // printStatements writes all but the SQL as comments, so that the output can go into a SQL editor.

@@ -83,7 +83,7 @@ func (h *Handler) answer(ctx context.Context, server *roleServer, request *gatew
 	if err != nil {
 		return gateway.Response{}, err
 	}
-	ctx = context.WithValue(ctx, exchangeKey{}, served{&exchange{ctx: ctx, request: request}, server})
+	ctx = context.WithValue(ctx, exchangeKey{}, served{&exchange{ctx: ctx, request: request, batched: message.Kind == jsonvalue.Array}, server})
 	// The deadline is the tools' alone, so that the SDK stays to deliver a call's own account of running out of time.
 	inner, err := http.NewRequestWithContext(context.WithoutCancel(ctx), http.MethodPost, h.runtime.MCP.Path, bytes.NewReader(request.Body))
 	if err != nil {

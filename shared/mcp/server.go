@@ -89,6 +89,7 @@ type exchange struct {
 	// ctx has the request's deadline, which the SDK does not pass on.
 	ctx     context.Context
 	request *gateway.Request
+	batched bool
 
 	turn sync.Mutex
 	// answered holds the results so far, in the form that they take in the response.
@@ -99,6 +100,9 @@ func (h *Handler) call(x *exchange, tool *tools.Tool, arguments []byte) *sdk.Cal
 	x.turn.Lock()
 	defer x.turn.Unlock()
 	x.request.IfTooLarge = "ask for fewer rows or fields, with first and select"
+	if x.batched { // the calls of a batch come in any order, so their position cannot name them
+		x.request.Scope().Part = tool.Name + " " + string(arguments)
+	}
 	var withResult []byte
 	caller := tools.Caller{Engine: h.engine, Runtime: &h.runtime, Request: x.request, Fits: func(result []byte) error {
 		withResult = appendAsSent(x.answered, result)

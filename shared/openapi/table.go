@@ -43,8 +43,12 @@ func (b *builder) addByKey(entity *model.Entity, path string) {
 	}
 	readsKey := permission[model.Read].AllowsAll(key)
 	if readsKey {
-		options := slices.Concat(parameters, listOptions()[:2])
-		b.add(entity, path, operation{http.MethodGet, "get", "Get a row", options, nil, map[int]object{200: b.rows(entity, nil)}})
+		options, responses := slices.Concat(parameters, listOptions()[:2]), map[int]object{200: b.rows(entity, nil)}
+		if b.runtime.REST.ETags {
+			options = append(options, parameter("header", "If-None-Match", "Answer 304 if the row has this ETag.", typed("string")))
+			responses[http.StatusNotModified] = nil
+		}
+		b.add(entity, path, operation{http.MethodGet, "get", "Get a row", options, nil, responses})
 	}
 	if update := permission[model.Update]; update != nil && (readsKey || update.AllowsAll(key)) {
 		responses := map[int]object{200: b.rows(entity, nil)}
@@ -52,7 +56,11 @@ func (b *builder) addByKey(entity *model.Entity, path string) {
 			responses[201] = responses[200]
 		}
 		ifMatch := parameter("header", "If-Match", "Never insert.", object{"type": "string", "enum": []string{"*"}})
-		options := slices.Concat(parameters, []object{ifMatch}, selection(permission))
+		conditions := []object{ifMatch}
+		if b.runtime.REST.ETags {
+			conditions = []object{ifMatchTag(), parameter("header", "If-None-Match", "With *, only insert.", typed("string"))}
+		}
+		options := slices.Concat(parameters, conditions, selection(permission))
 		b.add(entity, path, operation{http.MethodPut, "replace", "Replace a row", options,
 			b.input(entity, model.Update, "replace", true), responses})
 		b.add(entity, path, operation{http.MethodPatch, "update", "Change a row", options,
@@ -60,8 +68,15 @@ func (b *builder) addByKey(entity *model.Entity, path string) {
 	}
 	// The path would name a key that the role may know of in no other way.
 	if permission[model.Delete] != nil && (readsKey || permission[model.Delete].AllowsAll(key) && permission[model.Read] == nil) {
+		if b.runtime.REST.ETags {
+			parameters = append(parameters, ifMatchTag())
+		}
 		b.add(entity, path, operation{http.MethodDelete, "delete", "Delete a row", parameters, nil, map[int]object{204: nil}})
 	}
+}
+
+func ifMatchTag() object {
+	return parameter("header", "If-Match", "Answer 412 unless the row has this ETag. With *, it need only exist.", typed("string"))
 }
 
 func (b *builder) row(entity *model.Entity) object {

@@ -58,6 +58,8 @@ type exchange struct {
 	options url.Values
 	// selected holds the members that a write's $select asks for.
 	selected []query.Member
+	// versioned is set once the rows are read with their versions, and showsMoreThanRow if a version does not cover all of the answer.
+	versioned, showsMoreThanRow bool
 }
 
 // Serve implements gateway.Handler.

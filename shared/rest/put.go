@@ -19,8 +19,8 @@ import (
 func (x *exchange) put(ctx context.Context) (response gateway.Response, err error) {
 	condition := x.Header.Values("If-Match")
 	mustExist := len(condition) > 0
-	if mustExist && (len(condition) > 1 || condition[0] != "*" || x.key == nil) {
-		return response, fault.New(fault.BadRequest, "If-Match can only be *, with a key in the URL; there are no ETags")
+	if mustExist && !x.runtime.REST.ETags && (len(condition) > 1 || condition[0] != "*" || x.key == nil) {
+		return response, fault.New(fault.BadRequest, "If-Match can only be *, with a key in the URL; runtime.rest.etags turns on ETags")
 	}
 	body, err := jsonvalue.ParseObject(x.Body)
 	if err != nil {
@@ -43,7 +43,13 @@ func (x *exchange) put(ctx context.Context) (response gateway.Response, err erro
 		return response, err
 	}
 	insert := x.insertAbsent(row)
+	if _, noneMatch := x.conditions(); noneMatch.Any && !mustExist && insert != nil && len(row.Unchanged) == 0 {
+		return x.insertNew(ctx, insert)
+	}
 	step := work.Step{Update: update, OftenAbsent: x.Method == http.MethodPut, ByKey: &work.ByKey{Unchanged: row.Unchanged}}
+	if step.ByKey.Precondition, err = x.precondition(); err != nil {
+		return response, err
+	}
 	if !mustExist && len(row.Unchanged) == 0 {
 		step.Insert = insert
 	}
@@ -54,11 +60,25 @@ func (x *exchange) put(ctx context.Context) (response gateway.Response, err erro
 
 	response, err = x.run(ctx, step, func(result work.Result) work.Answer {
 		if result.Inserted {
-			return written(http.StatusCreated, result)
+			return x.written(http.StatusCreated, result)
 		}
-		return written(http.StatusOK, result)
+		return x.written(http.StatusOK, result)
 	})
 	return response, x.wordMiss(err, step.ByKey, mustExist, insert != nil)
+}
+
+// insertNew answers a PUT or PATCH that may only create. Its insert passes over a row that has the key.
+func (x *exchange) insertNew(ctx context.Context, insert *query.Insert) (gateway.Response, error) {
+	answer, err := x.session.Run(ctx, work.Unit{
+		Steps: []work.Step{{Insert: insert}},
+		Respond: func(results []work.Result) (work.Answer, error) {
+			if results[0].Affected == 0 {
+				return work.Answer{}, x.rowExists()
+			}
+			return x.written(http.StatusCreated, results[0]), nil
+		},
+	})
+	return gateway.Response(answer), err
 }
 
 // keyInBody takes the key out of a body. It returns none if the database is left to generate it.
@@ -87,7 +107,7 @@ func (x *exchange) keyInBody(body jsonvalue.Value) (key []value.Value, rest []js
 }
 
 func (x *exchange) update(row *rowinput.Row) (update *query.Update, err error) {
-	update = &query.Update{Entity: x.entity, Key: x.key, Returning: x.returning()}
+	update = &query.Update{Entity: x.entity, Key: x.key, Returning: x.returning(true)}
 	switch {
 	case x.Method == http.MethodPut:
 		update.Set, err = row.Replace()
@@ -113,7 +133,7 @@ func (x *exchange) insertAbsent(changed *rowinput.Row) *query.Insert {
 	if len(row.Missing()) > 0 {
 		return nil
 	}
-	return &query.Insert{Entity: x.entity, Rows: []query.Row{{Cells: row.Cells}}, Match: &query.Match{On: key}, Returning: x.returning()}
+	return &query.Insert{Entity: x.entity, Rows: []query.Row{{Cells: row.Cells}}, Match: &query.Match{On: key}, Returning: x.returning(true)}
 }
 
 // wordMiss gives the error of an update that found no row Data API builder's code and status.

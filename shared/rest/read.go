@@ -21,10 +21,15 @@ func (x *exchange) get(ctx context.Context) (gateway.Response, error) {
 	if err != nil {
 		return gateway.Response{}, err
 	}
+	if x.key != nil && x.runtime.REST.ETags {
+		x.showsMoreThanRow = showsMoreThanRow(read)
+		x.addVersion(read)
+	}
 	page, err := x.page(ctx, read, counted)
 	if err != nil {
 		return gateway.Response{}, err
 	}
+	rows, version := x.cutVersion(page.Rows)
 	if x.key != nil && len(page.Rows) == len("[]") && x.runtime.REST.MissingRowNotFound {
 		return gateway.Response{}, x.missingRow("ItemNotFound")
 	}
@@ -36,7 +41,7 @@ func (x *exchange) get(ctx context.Context) (gateway.Response, error) {
 	if page.Next != "" && !x.options.Has("$top") {
 		more = jsonvalue.AppendString(append(more, `,"nextLink":`...), x.nextLink(page.Next))
 	}
-	return gateway.Response{Status: http.StatusOK, Body: envelope(page.Rows, more...)}, nil
+	return x.conditional(gateway.Response{Status: http.StatusOK, Body: envelope(rows, more...)}, version)
 }
 
 // page reads the rows. A key that the database keeps unique finds at most one, which needs no sorting and no cursor.

@@ -60,15 +60,18 @@ func (x *exchange) newRow(object jsonvalue.Value) (query.Row, error) {
 }
 
 func (x *exchange) insert(ctx context.Context, rows []query.Row, withLocation bool) (gateway.Response, error) {
+	if err := x.refuseConditions(); err != nil {
+		return gateway.Response{}, err
+	}
 	// The rows of the answer show the key, unless $select or the read policy leaves it out.
 	read := x.grant(model.Read)
 	needsKey := withLocation && read != nil && (x.selected != nil || read.Policy != "")
-	insert := &query.Insert{Entity: x.entity, Rows: rows, Returning: x.returning(), ReturnKeys: needsKey}
+	insert := &query.Insert{Entity: x.entity, Rows: rows, Returning: x.returning(withLocation), ReturnKeys: needsKey}
 	return x.run(ctx, work.Step{Insert: insert}, func(result work.Result) work.Answer {
-		answer := written(http.StatusCreated, result)
+		answer := x.written(http.StatusCreated, result)
 		if withLocation && len(result.Returned) > 0 {
 			if location := x.location(result.Returned[len(result.Returned)-1]); location != "" {
-				answer.Header = http.Header{"Location": {location}}
+				answer.Header.Set("Location", location)
 			}
 		}
 		return answer
@@ -79,7 +82,11 @@ func (x *exchange) delete(ctx context.Context) (gateway.Response, error) {
 	if x.key == nil {
 		return gateway.Response{}, fault.New(fault.BadRequest, "DELETE needs a key in the URL")
 	}
-	step := work.Step{Delete: &query.Delete{Entity: x.entity, Key: x.key}, ByKey: &work.ByKey{}}
+	precondition, err := x.precondition()
+	if err != nil {
+		return gateway.Response{}, err
+	}
+	step := work.Step{Delete: &query.Delete{Entity: x.entity, Key: x.key}, ByKey: &work.ByKey{Precondition: precondition}}
 	response, err := x.run(ctx, step, func(work.Result) work.Answer { return work.Answer{Status: http.StatusNoContent} })
 	if work.MissOf(err).Reason == work.Absent {
 		err = x.missingRow("ItemNotFound")
@@ -97,12 +104,13 @@ func (x *exchange) run(ctx context.Context, step work.Step, respond func(work.Re
 }
 
 // written returns the answer that shows the written rows.
-func written(status int, result work.Result) work.Answer {
+func (x *exchange) written(status int, result work.Result) work.Answer {
 	rows := []byte("[]")
 	if len(result.Returned) > 0 {
 		rows = result.Returned[0]
 	}
-	return work.Answer{Status: status, Body: envelope(rows)}
+	rows, version := x.cutVersion(rows)
+	return work.Answer{Status: status, Header: withETag(http.Header{}, version), Body: envelope(rows)}
 }
 
 // readSelection takes the options of a request that is no GET. One that returns written rows may have $select.
@@ -129,14 +137,17 @@ func (x *exchange) readSelection(returnsRows bool) error {
 	return err
 }
 
-// returning asks for the written rows, if the role may read at all.
-func (x *exchange) returning() []*query.Read {
+// returning asks for the written rows, if the role may read at all. A single row comes with its version.
+func (x *exchange) returning(single bool) []*query.Read {
 	if x.grant(model.Read) == nil {
 		return nil
 	}
 	read := x.readable()
 	if x.selected != nil {
 		read.Members = slices.Clone(x.selected)
+	}
+	if single {
+		x.addVersion(read)
 	}
 	return []*query.Read{read}
 }

@@ -91,6 +91,12 @@ func codeOf(kind fault.Kind) (code string, ofOperation bool) {
 		return "not-supported", false
 	case fault.Unavailable, fault.Interrupted:
 		return "unavailable", false
+	case fault.PreconditionFailed:
+		return "precondition-failed", true
+	case fault.RateLimited:
+		return "rate-limit-exceeded", false
+	case fault.KeyReused:
+		return "idempotency-key-reused", false
 	case fault.Timeout:
 		return "timeout", false
 	default:

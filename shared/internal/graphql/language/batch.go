@@ -5,6 +5,7 @@ import (
 	"cmp"
 	"context"
 	"net/http"
+	"strconv"
 
 	"github.com/rowgate/rowgate/shared/fault"
 	"github.com/rowgate/rowgate/shared/gateway"
@@ -24,13 +25,18 @@ func (h *Handler) batch(ctx context.Context, request *gateway.Request) ([]byte, 
 	if err != nil {
 		return nil, notARequest(err)
 	}
-	if limit := cmp.Or(h.runtime.GraphQL.BatchLimit, DefaultBatch); len(list.Items) > limit {
-		return nil, fault.New(fault.RequestTooLarge, "the batch has %d requests, and may have at most %d (runtime.graphql.batch-limit)", len(list.Items), limit)
+	limit, key := cmp.Or(h.runtime.GraphQL.BatchLimit, DefaultBatch), "runtime.graphql.batch-limit"
+	if own := h.runtime.Limits.For(request.Caller.Role).MaxBatch; own > 0 {
+		limit, key = own, "max-batch"
+	}
+	if len(list.Items) > limit {
+		return nil, fault.New(fault.RequestTooLarge, "the batch has %d requests, and may have at most %d (%s)", len(list.Items), limit, key)
 	}
 	const advice = "send it by itself"
 	tooLarge := h.dialect.Refuse(request, fault.New(fault.ResponseTooLarge, "this request's answer does not fit in the batch's; %s", advice)).Body
 	later, out := bytes.Repeat(append([]byte{','}, tooLarge...), len(list.Items)), []byte{'['}
-	for _, parameters := range list.Items {
+	for i, parameters := range list.Items {
+		request.Scope().Part = strconv.Itoa(i)
 		out, later = jsonvalue.AppendComma(out), later[1+len(tooLarge):]
 		// An answer fits if there is room after it to refuse all the rest, so no write's answer is ever lost.
 		fits := func(body []byte) error {

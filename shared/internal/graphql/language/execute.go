@@ -27,6 +27,8 @@ type Task struct {
 	// Streams is set for a subscription whose read is to be sent a batch at a time. Its first sort key is the cursor.
 	Streams bool
 
+	// expected is the number of rows that the field's @expect asks for, or nil.
+	expected *int
 	// opens is the key of the namespace whose first field this is, and closes is set on its last.
 	opens  string
 	closes bool
@@ -39,6 +41,7 @@ func Reading(reads ...*query.Read) []work.Step { return []work.Step{{Reads: read
 func (p *Operation) plan(operation *ast.OperationDefinition) ([]Task, error) {
 	p.Alone, p.Writes = true, operation.Operation == ast.Mutation
 	p.Request.Operation = string(operation.Operation)
+	p.Request.Scope().NameOperation(operation.Name)
 	return p.planFields(p.schema.rootTypeOf(operation), operation.SelectionSet)
 }
 
@@ -57,6 +60,11 @@ func (p *Operation) planFields(typeName string, set ast.SelectionSet) ([]Task, e
 				p.Request.Operation += " " + r.Definition.Name
 			}
 			task, err = p.planRoot(r, s)
+			if err == nil && p.Writes {
+				task.expected, err = p.expectedRows(&task)
+			}
+		} else if s.Directives.ForName(expectDirective) != nil {
+			err = misplacedExpect()
 		} else if inner := p.schema.namespace.opens(typeName, s.Name); inner != "" {
 			var within []Task
 			within, err = p.planFields(inner, s.Children())
@@ -102,7 +110,7 @@ func (p *Operation) execute(ctx context.Context, tasks []Task) ([]byte, error) {
 		}
 	}
 	answer, err := p.Session.Run(ctx, work.Unit{
-		Steps: steps, Size: size, OnWriter: p.Writes && slices.ContainsFunc(steps, needsDatabase), Fits: p.fits,
+		Steps: steps, Size: size, OnWriter: p.Writes && slices.ContainsFunc(steps, needsDatabase), Fits: p.fits, Expected: expectations(tasks),
 		Respond: func(results []work.Result) (work.Answer, error) {
 			body, err := p.respond(tasks, results)
 			return work.Answer{Body: body}, err

@@ -1,6 +1,7 @@
 package language
 
 import (
+	"cmp"
 	"context"
 	"net/http"
 	"strings"
@@ -13,6 +14,7 @@ import (
 	"github.com/rowgate/rowgate/shared/fault"
 	"github.com/rowgate/rowgate/shared/gateway"
 	"github.com/rowgate/rowgate/shared/jsonvalue"
+	"github.com/rowgate/rowgate/shared/model"
 )
 
 // The bounds on the caches.
@@ -117,7 +119,10 @@ func (h *Handler) document(role, text string) (*document, error) {
 func (h *Handler) schema(role string) *Schema {
 	s, cached := h.schemas.Get(role)
 	if !cached {
-		s = NewSchema(h.dialect, h.engine.Model, h.engine.Features(), h.runtime.GraphQL, role)
+		settings, limits := h.runtime.GraphQL, h.runtime.Limits.For(model.PlainRole(role))
+		settings.DepthLimit = cmp.Or(limits.MaxDepth, settings.DepthLimit)
+		s = NewSchema(h.dialect, h.engine.Model, h.engine.Features(), settings, role)
+		s.maxNodes = limits.MaxNodes
 		h.schemas.Add(role, s)
 	}
 	return s

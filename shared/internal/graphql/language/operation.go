@@ -51,6 +51,9 @@ func (p *Operation) Collect(set ast.SelectionSet) ([]Selection, error) {
 
 func (p *Operation) included(directives ast.DirectiveList, _ string) (bool, error) {
 	for _, directive := range directives {
+		if directive.Name == expectDirective {
+			continue
+		}
 		arguments, err := p.arguments(directive.Arguments, directive.Definition.Arguments)
 		if err != nil || arguments.Get("if").True() == (directive.Name == "skip") {
 			return false, err

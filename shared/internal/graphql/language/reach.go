@@ -14,7 +14,9 @@ import (
 type reacher struct {
 	*document
 	reached *ast.Schema
-	fields  int
+	// fields counts the selections of the current operation, and nodes those that select others, outside introspection.
+	fields, nodes int
+	introspecting bool
 	// failed is the key of the outermost field that an error has passed through.
 	failed string
 	// checked holds the fields whose arguments have been seen, so that a fragment's are walked once.
@@ -25,7 +27,7 @@ func (d *document) reach() (*ast.Schema, error) {
 	r := reacher{document: d, checked: map[*ast.Field]bool{}, reached: &ast.Schema{
 		Query:      &ast.Definition{Kind: ast.Object, Name: d.schema.queryType},
 		Mutation:   &ast.Definition{Kind: ast.Object, Name: d.schema.mutationType},
-		Directives: prelude().Directives,
+		Directives: directivesWithExpect(),
 	}}
 	r.reached.Types = map[string]*ast.Definition{d.schema.queryType: r.reached.Query, d.schema.mutationType: r.reached.Mutation}
 	if name := d.schema.subscriptionType; name != "" {
@@ -39,7 +41,7 @@ func (d *document) reach() (*ast.Schema, error) {
 		if len(operation.VariableDefinitions) > MaxVariables {
 			return nil, fault.New(fault.BadRequest, "an operation may have at most %d variables", MaxVariables)
 		}
-		r.fields = 0
+		r.fields, r.nodes = 0, 0
 		if err := r.selections(d.schema.rootTypeOf(operation), operation.SelectionSet, cmp.Or(d.schema.Settings.DepthLimit, DefaultDepth)); fault.Is(err, fault.Forbidden) {
 			return nil, d.locate(err, operation, func(ast.DirectiveList, string) (bool, error) { return true, nil }, r.failed)
 		} else if err != nil {
@@ -82,6 +84,9 @@ func (r *reacher) selections(typeName string, set ast.SelectionSet, depthLeft in
 			return false, fault.New(fault.BadRequest, "a fragment on %s cannot be used on type '%s'", fault.Quote(condition), typeName)
 		}
 		for _, directive := range directives {
+			if directive.Name == expectDirective && r.schema.rootsIn(typeName) != r.schema.mutationType {
+				return false, misplacedExpect()
+			}
 			if definition := r.reached.Directives[directive.Name]; definition != nil {
 				if err := r.arguments("@"+directive.Name, directive.Arguments, definition.Arguments); err != nil {
 					return false, err
@@ -108,7 +113,8 @@ func (r *reacher) selection(typeName string, s Selection, depthLeft int) error {
 		return r.schema.missing(s.Name, typeName)
 	}
 	if s.Name == "__schema" || s.Name == "__type" {
-		depthLeft = maxIntrospectionDepth
+		depthLeft, r.introspecting = maxIntrospectionDepth, true
+		defer func() { r.introspecting = false }()
 	}
 	if depthLeft == 0 && s.Name != "__typename" {
 		return fault.New(fault.BadRequest, "the operation is nested past the depth limit of %d, or its fragments form a cycle",
@@ -127,6 +133,12 @@ func (r *reacher) selection(typeName string, s Selection, depthLeft int) error {
 	}
 	if result.Kind != ast.Object {
 		return nil
+	}
+	if !r.introspecting {
+		r.nodes++
+	}
+	if most := r.schema.maxNodes; most > 0 && r.nodes > most {
+		return fault.New(fault.BadRequest, "the operation has more than %d fields that select others (max-nodes)", most)
 	}
 	return r.selections(result.Name, s.Children(), depthLeft-1)
 }

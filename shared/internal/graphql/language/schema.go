@@ -19,6 +19,8 @@ type Schema struct {
 	Settings config.GraphQL
 	Role     string
 
+	// maxNodes is the role's max-nodes, or 0.
+	maxNodes                int
 	dialect                 Dialect
 	roots                   Roots
 	explainer               Explainer

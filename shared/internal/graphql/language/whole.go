@@ -48,7 +48,8 @@ func (s *Schema) buildWhole() *ast.Schema {
 	}
 	pending := []*ast.Definition{whole.Query, s.lookup("__Schema").definition}
 	if mutation := root(s.mutationType); len(mutation.Fields) > 0 {
-		whole.Mutation, pending = mutation, append(pending, mutation)
+		whole.Mutation, whole.Directives = mutation, directivesWithExpect()
+		pending = append(pending, mutation, s.lookup("Int").definition) // @expect takes one
 	}
 	if s.subscriptionType != "" {
 		if subscription := root(s.subscriptionType); len(subscription.Fields) > 0 {
