@@ -19,7 +19,11 @@ import (
 	"github.com/rowgate/rowgate/shared/jsonvalue"
 )
 
-const cachedSessions = 512
+// The bounds on the cache.
+const (
+	cachedSessions     = 512
+	cachedSessionBytes = 16 << 10
+)
 
 // webhook asks a handler who is calling, by the protocol of Hasura's authentication webhook.
 type webhook struct {
@@ -114,7 +118,7 @@ func (w *webhook) identify(ctx context.Context, header http.Header) (Caller, err
 	caller.Claims.Items = slices.DeleteFunc(slices.Clone(answer.Items), func(claim jsonvalue.Value) bool {
 		return strings.EqualFold(claim.Key, "Cache-Control") || strings.EqualFold(claim.Key, "Expires")
 	})
-	if expires := expiry(answer, response.Header); expires.After(time.Now()) {
+	if expires := expiry(answer, response.Header); expires.After(time.Now()) && len(response.Body) <= cachedSessionBytes {
 		w.sessions.Add(key, session{caller, expires})
 	}
 	handler.PassCookies(ctx, response)

@@ -1,7 +1,6 @@
 package behaviour
 
 import (
-	"fmt"
 	"maps"
 	"net/http"
 	"strings"
@@ -90,7 +89,7 @@ func plainText(expected string) want {
 
 // declined wants an OData error that names the texts and changed nothing.
 func declined(code int, texts ...string) want {
-	return all(body(code, fmt.Sprintf(`{"error":{"code":%q,"message":%q}}`, anything, anything)),
+	return all(status(code), part("error.code", encode(anything)), part("error.message", encode(anything)), lacks(`"status"`),
 		header("Content-Language", "en"), header("OData-Version", "4.0"), mentions(texts...), wroteNothing)
 }
 
