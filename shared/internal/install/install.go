@@ -51,6 +51,8 @@ type Definition struct {
 	Migrations [][]string
 	// Grants are the rights of the API's login, each as "SELECT, INSERT ON rowgate.name".
 	Grants []string
+	// BabelfishGrants are what the triggers need. Babelfish runs them with their writer's rights, so there every user gets these.
+	BabelfishGrants []string
 	// Drop removes all that any version made, and passes over what is not there.
 	Drop []string
 	// Undelivered, if set, names a table whose rows would be lost for good. While it has any, the part is not dropped.

@@ -29,6 +29,7 @@ func outboxPart() Part {
 		MSSQL: Definition{
 			Migrations: [][]string{mssqlOutbox()}, Grants: grants, Drop: append(drop, "DROP SEQUENCE IF EXISTS rowgate.outbox_positions"),
 			Undelivered: "rowgate.outbox", Triggers: eventTriggers(mssqlTrigger),
+			BabelfishGrants: []string{"INSERT ON rowgate.outbox"},
 		},
 	}
 }
@@ -81,8 +82,6 @@ func mssqlOutbox() []string {
 )`,
 		`CREATE INDEX outbox_due ON rowgate.outbox (state, name, due_at)`,
 		`CREATE INDEX outbox_rows ON rowgate.outbox (name, row_key, seq)`,
-		// Babelfish runs a trigger with the rights of whoever writes: it has neither ownership chains nor EXECUTE AS.
-		`IF CAST(SERVERPROPERTY('Babelfish') AS int) = 1 EXEC ('GRANT INSERT ON rowgate.outbox TO PUBLIC')`,
 		`CREATE TABLE rowgate.schedule_runs (name varchar(150) NOT NULL, planned_at datetime2(6) NOT NULL, PRIMARY KEY (name, planned_at))`,
 		`CREATE TABLE rowgate.outbox_timer (id int NOT NULL PRIMARY KEY, rings_at datetime2(6) NOT NULL)`,
 		`INSERT INTO rowgate.outbox_timer VALUES (1, '2000-01-01')`,

@@ -4,6 +4,8 @@ import (
 	"fmt"
 	"slices"
 	"strings"
+
+	"github.com/rowgate/rowgate/shared/internal/driver/mssql/render"
 )
 
 // installedTable has a row for each part, with its version, and for each trigger, with its digest.
@@ -31,6 +33,11 @@ func Script(target Target, options Options) ([]string, error) {
 		definition := part.definition(target.DatabaseType)
 		script = append(script, migrate(sql, part.Name, definition)...)
 		grants = append(grants, definition.Grants...)
+		for _, grant := range definition.BabelfishGrants {
+			if len(triggers) > 0 && target.Bundle.Server.Product == render.Babelfish {
+				script = append(script, "GRANT "+grant+" TO PUBLIC")
+			}
+		}
 	}
 	script = append(script, replaceTriggers(sql, triggers)...)
 	if options.Login != "" {
