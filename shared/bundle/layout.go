@@ -15,7 +15,7 @@ import (
 
 // A bundle is JSON laid out in lines, so that its parts can be found without parsing it:
 //
-//	{"format":2,"checksum":"<CRC-32 of all the lines below>",
+//	{"format":3,"checksum":"<CRC-32 of all the lines below>",
 //	"server":{...},
 //	"settings":{"data-source":{...},"runtime":{...}},
 //	"index":[{"name":"book","rest":"book","graphql":"book"}],
