@@ -2,6 +2,7 @@ package database
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"time"
 
@@ -34,13 +35,26 @@ const (
 // LoggingIn calls connect, and once more if the login was refused and the source may by now have other credentials.
 func LoggingIn(source login.Source, connect func() *fault.Error) error {
 	failure := connect()
-	if failure != nil && failure.Message == LoginRefused.Message && source != nil && source.Refused() {
+	if isRefusedLogin(failure) && source != nil && source.Refused() {
 		failure = connect()
 	}
 	if failure != nil {
 		return failure
 	}
 	return nil
+}
+
+// refusedLogin wraps the cause of every LoginRefused fault, whose kind it shares with others.
+type refusedLogin struct{ error }
+
+func (r refusedLogin) Unwrap() error { return r.error }
+
+func isRefusedLogin(failure *fault.Error) bool {
+	if failure == nil {
+		return false
+	}
+	_, refused := errors.AsType[refusedLogin](failure)
+	return refused
 }
 
 // OpenPools opens the writer's pool, and the reader's, which is the same one unless the config names a replica.

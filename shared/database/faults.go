@@ -1,6 +1,7 @@
 package database
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"strings"
@@ -61,6 +62,9 @@ var (
 func (r Reason) Fault(detail string, cause error) *fault.Error {
 	if detail == "" && cause != nil && (r.Kind == fault.Unavailable || r.Kind == fault.Interrupted) {
 		detail = networkCause(cause)
+	}
+	if r == LoginRefused {
+		cause = refusedLogin{cmp.Or(cause, errors.New("the login was refused"))}
 	}
 	return &fault.Error{Kind: r.Kind, Message: r.Message, Detail: detail, Cause: cause}
 }
