@@ -96,6 +96,11 @@ func deployFolder(cmd *cobra.Command, flags *deployFlags, arguments []string) er
 	if err := askFor(cmd, template, slices.DeleteFunc(template.RequiredParameters(), hasValue), run.Parameters); err != nil {
 		return err
 	}
+	for name, value := range run.Parameters {
+		if isOnThisMachine(value) {
+			note(cmd, "Warning: %s names this machine, which the deployed functions cannot reach.", name)
+		}
+	}
 	if err := settings.Deploy(cmd.Context(), run); err != nil {
 		return err
 	}

@@ -59,6 +59,9 @@ func TestAFirstDeploymentNeedsOnlyWhatHasNoDefault(t *testing.T) {
 	_, stderr := rowgate(t, exitUsage, "deploy")
 	expectIn(t, stderr, "Creating the stack rowgate-", "needs DatabaseUrl (DATABASE_URL), JwtSecret (JWT_SECRET), and there is no terminal")
 
+	_, stderr = rowgate(t, exitOK, "deploy", "--from-env")
+	expectIn(t, stderr, "DatabaseUrl names this machine")
+
 	t.Setenv(demo.DatabaseVariable, `Server=db\one;User Id=app;Password="a b"`)
 	stdout, _ := rowgate(t, exitOK, "deploy", "--from-env", "--parameter", "MemorySize=1024", "--", "--tags", "team=shop")
 	expectIn(t, stdout, "in deploy: deploy --tags team=shop\n", `DatabaseUrl="Server=db\one;User Id=app;Password=\"a b\""`,
