@@ -179,7 +179,7 @@ func TestTheReleasedWayToWrite(t *testing.T) {
 	var elapsed time.Duration
 	session := engine.New(n.Model, db, false).As(anonymous, &elapsed)
 	write := func(ids ...string) error {
-		return session.Transact(t.Context(), func(run engine.Runner) error { //nolint:staticcheck // it is released
+		return session.Transact(t.Context(), func(run engine.Runner) error {
 			for _, id := range ids {
 				operation, err := session.Insert(n.insert(id).Insert)
 				must(t, err)

@@ -9,7 +9,7 @@ import (
 	"github.com/rowgate/rowgate/shared/catalog"
 	"github.com/rowgate/rowgate/shared/config"
 	"github.com/rowgate/rowgate/shared/database"
-	"github.com/rowgate/rowgate/shared/postgres"
+	"github.com/rowgate/rowgate/shared/internal/driver/postgres"
 )
 
 func TestMain(m *testing.M) { os.Exit(dbtest.Main(m)) }

@@ -28,6 +28,7 @@ type Quirks struct{ Babelfish bool }
 func QuirksOf(server catalog.Server) Quirks { return Quirks{server.Product == Babelfish} }
 
 const (
+	// LongText is the type of a text of any length.
 	LongText = "nvarchar(max)"
 	exactly  = " COLLATE Latin1_General_BIN2"
 )

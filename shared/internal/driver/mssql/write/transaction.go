@@ -58,7 +58,7 @@ func (t *transaction) run(ctx context.Context, b *render.Batch) error {
 	if t.depth > 0 {
 		t.takeQueued(b)
 	}
-	return t.markStale(t.Conn.Run(ctx, b))
+	return t.markStale(t.Run(ctx, b))
 }
 
 // Queue implements driver.Tx.
@@ -161,7 +161,7 @@ func (t *transaction) sendCommit(ctx context.Context) error {
 	t.takeQueued(b)
 	b.Add("COMMIT")
 	b.After = commit
-	return t.Conn.Run(ctx, b)
+	return t.Run(ctx, b)
 }
 
 // Rollback implements driver.Tx.
