@@ -28,6 +28,9 @@ func (a *Access) mayStart(read *query.Read) error {
 	if err != nil || len(grant.Closed) == 0 && grant.Aggregates() {
 		return err
 	}
+	if parent := parentOf(read.Where); parent != nil && a.mayStart(parent) == nil {
+		return a.mayAggregate(read)
+	}
 	// Whether the row with a key exists is no more than reading it tells.
 	byKey := read.Groups == nil && read.Shape != query.Summary && keyfilter.FixesKey(entity, read.Where)
 	switch {
@@ -40,6 +43,20 @@ func (a *Access) mayStart(read *query.Read) error {
 	default:
 		return nil
 	}
+}
+
+// parentOf returns the read of the row whose related rows a condition selects, or nil. Such a read starts at that row.
+func parentOf(where query.Expr) *query.Read {
+	parts, isAnd := where.(query.And)
+	if !isAnd {
+		parts = query.And{where}
+	}
+	for _, part := range parts {
+		if path, is := part.(query.Exists); is && path.Relationship.Inverted() {
+			return &query.Read{Rows: query.Rows{Entity: path.Relationship.Target(), Where: path.Where}, Shape: query.One}
+		}
+	}
+	return nil
 }
 
 // mayAggregate refuses a read that aggregates rows which the role may only list.

@@ -6,6 +6,7 @@ import (
 	"slices"
 	"time"
 
+	"github.com/rowgate/rowgate/shared/database"
 	"github.com/rowgate/rowgate/shared/internal/hook"
 	"github.com/rowgate/rowgate/shared/internal/idempotency"
 	"github.com/rowgate/rowgate/shared/internal/scope"
@@ -155,6 +156,7 @@ func (r *run) runSteps(ctx context.Context) (err error) {
 		return cmp.Or(r.hookLog.Unanswered(), err)
 	}
 	r.results = make([]work.Result, len(r.steps))
+	held := 0
 	for i := range r.steps {
 		if i == len(r.steps)-1 {
 			r.tx.early = r.earlyCommit(ctx)
@@ -162,8 +164,29 @@ func (r *run) runSteps(ctx context.Context) (err error) {
 		if r.results[i], err = r.execute(ctx, r.tx, &r.steps[i]); err != nil {
 			return &work.StepError{Position: i, Err: err}
 		}
+		held += resultBytes(r.results[i])
+		if i > 0 && held > maxHeldBytes && r.tx.early == nil {
+			return database.TooManyBytes.Fault("", nil)
+		}
 	}
 	return nil
+}
+
+// maxHeldBytes bounds the results of all a unit's steps, as the drivers bound those of one. No more than this could be delivered.
+const maxHeldBytes = 48 << 20
+
+func resultBytes(result work.Result) (size int) {
+	for _, json := range result.Returned {
+		size += len(json)
+	}
+	for _, set := range result.Call.Sets {
+		for _, row := range set.Rows {
+			for _, cell := range row {
+				size += len(cell)
+			}
+		}
+	}
+	return size
 }
 
 func (r *run) runScriptStep(ctx context.Context, next work.Step) (work.Result, error) {

@@ -47,7 +47,12 @@ type delivery struct {
 
 // Fits returns nil if a response with this body can be delivered. A front end calls it before
 // COMMIT, so that a write whose answer would be lost is rolled back.
-func (r *Request) Fits(body []byte) error {
+func (r *Request) Fits(body []byte) error { return r.fitsAs("", body) }
+
+// Binary is the content type of a body that Lambda carries in base64.
+const Binary = "application/octet-stream"
+
+func (r *Request) fitsAs(contentType string, body []byte) error {
 	if r.arrival.Socket != nil { // its limit is below all the others
 		return r.arrival.Socket.Fits(body)
 	}
@@ -60,14 +65,21 @@ func (r *Request) Fits(body []byte) error {
 	switch {
 	case d.maxBytes > 0 && len(body) > d.maxBytes:
 		return fault.New(fault.ResponseTooLarge, "the response of %d bytes is larger than max-response-size-mb allows; %s", len(body), advice)
-	case len(body) <= most/longestEscape, len(body) <= most && EscapedSize(body) <= most:
+	case len(body) <= most/longestEscape, contentType == Binary && len(body) <= most/4*3:
+		return nil
+	case contentType != Binary && len(body) <= most && EscapedSize(body) <= most:
 		return nil
 	case d.gzip && d.compress(body) != nil:
 		return nil
 	case !d.gzip && !d.textOnly:
 		advice = "send Accept-Encoding: gzip, or " + advice
 	}
-	return fault.New(fault.ResponseTooLarge, "the response of %d bytes is too large for %s, which counts each quote twice; %s", len(body), limit, advice)
+	counting := "each quote twice"
+	if contentType == Binary {
+		counting = "it in base64"
+	}
+	return fault.New(fault.ResponseTooLarge, "the response of %d bytes is too large for %s, which counts %s; %s",
+		len(body), limit, counting, advice)
 }
 
 // EscapedSize returns the length of body as the content of a JSON string, which is how Lambda carries it.

@@ -115,7 +115,7 @@ func checkFit(next Next) Next {
 	return func(ctx context.Context, r *Request) (Response, error) {
 		response, err := next(ctx, r)
 		if err == nil {
-			err = r.Fits(response.Body)
+			err = r.fitsAs(response.ContentType, response.Body)
 		}
 		if err != nil {
 			return Response{}, err

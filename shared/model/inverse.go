@@ -4,7 +4,7 @@ package model
 func (r *Relationship) Inverse() *Relationship {
 	inverse := &Relationship{
 		Name: r.Name, TargetName: r.source.Name, Many: true, SourceNames: r.TargetNames, TargetNames: r.SourceNames,
-		AllowsHiddenJoin: r.AllowsHiddenJoin, model: r.model, source: r.Target(),
+		AllowsHiddenJoin: r.AllowsHiddenJoin, model: r.model, source: r.Target(), inverted: true,
 	}
 	if r.Link != nil {
 		link := *r.Link
@@ -12,3 +12,6 @@ func (r *Relationship) Inverse() *Relationship {
 	}
 	return inverse
 }
+
+// Inverted reports whether the relationship is the result of Inverse, which no caller can name.
+func (r *Relationship) Inverted() bool { return r.inverted }

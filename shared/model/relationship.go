@@ -33,6 +33,8 @@ type Relationship struct {
 	source *Entity
 	// target stands in for TargetName, which cannot name a link's own table.
 	target *Entity
+	// inverted is set for the result of Inverse.
+	inverted bool
 }
 
 // Link is the table between the two sides of a many-to-many relationship.

@@ -8,6 +8,9 @@ import (
 
 // List writes rows one by one, so that the work overlaps the database's.
 type List struct {
+	// MaxBytes is the size, if not 0, past which the list cannot be delivered. It then keeps no further rows.
+	MaxBytes int
+
 	format Format
 	shape  *Shape
 	text   []byte
@@ -28,9 +31,12 @@ func (f Format) NewList(shape *Shape) *List {
 
 // Receive is a query.Read's.
 func (l *List) Receive(position int, values [][]byte) {
-	if position == 0 {
+	switch {
+	case position == 0:
 		l.text, l.ends = append(l.text[:0], '['), l.ends[:0]
-	} else {
+	case l.MaxBytes > 0 && len(l.text) > l.MaxBytes:
+		return
+	default:
 		l.text = append(database.Reserve(l.text, 2*len(l.text)/position), ',')
 	}
 	l.text = l.format.AppendRow(append(l.text, '{'), Row{l.shape, values})

@@ -136,6 +136,7 @@ func (b *batchRun) request(ctx context.Context, request batch.Request) (answer b
 		request.URL = b.set + request.URL
 	}
 	x := &exchange{visit: b.visit, method: request.Method, header: request.Header, body: request.Body, fits: b.fitsRoom, inBatch: true}
+	x.mostBytes = max(b.room, 1)
 	if x.path, x.rawQuery, err = b.relative(request.URL); err != nil {
 		return answer, err
 	}

@@ -43,6 +43,8 @@ type exchange struct {
 	// fits returns nil if an answer with this body can be delivered.
 	fits    func(body []byte) error
 	inBatch bool
+	// mostBytes is a size past which no body fits, or 0.
+	mostBytes int
 
 	options options
 	aliases map[string]string

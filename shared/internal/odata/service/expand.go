@@ -131,7 +131,7 @@ func (p *planner) expandOne(shape *payload.Shape, e expansion, depth int) (item 
 	}
 	related := &payload.Expansion{Shape: s.shape, Many: e.relationship.Many}
 	if s.Shape = query.One; related.Many {
-		related.Size, p.hasLists = min(s.top, p.nestedSize, p.roleLimit(target)), true
+		related.Size, p.lists = min(s.top, p.nestedSize, p.roleLimit(target)), append(p.lists, name)
 		s.Shape, s.Limit, s.Limited, s.Stable = query.List, related.Size, true, true
 		if s.Spare = related.Size < s.top && related.Size > 0; s.Spare {
 			if related.Next = s.following(e.options, related.Size).encode(p.aliases); e.suffix != "" {

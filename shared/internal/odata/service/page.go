@@ -42,24 +42,33 @@ func (x *exchange) collection(ctx context.Context, r *resource) (response gatewa
 		if err = p.fill(ctx, r, &at); err == nil {
 			err = x.fits(at.body)
 		}
-		switch {
-		case !fault.Is(err, fault.ResponseTooLarge):
+		if !fault.Is(err, fault.ResponseTooLarge) {
 			if err == nil && len(at.ends) == 0 && r.parent != nil {
 				err = x.mustExist(ctx, r.parent)
 			}
 			response = x.json(at.body)
 			x.applyPageSize(&response, true)
 			return response, err
-		case len(at.ends) > 1:
-			at.size = x.rowsThatFit(at)
-		case at.body == nil && at.size > 1:
-			at.size = fewer(at.size)
-		case p.hasLists && nestedSize > 1:
-			nestedSize = fewer(nestedSize)
-		default:
+		}
+		at.size, nestedSize = p.sizesThatFit(at)
+		if nestedSize == 0 {
 			return response, err
 		}
 	}
+}
+
+// sizesThatFit returns the most rows for the next attempt at a page, and for the lists expanded in it. That is 0 if none would fit.
+func (p *planner) sizesThatFit(at page) (size, nestedSize int) {
+	switch {
+	case at.body == nil && at.size > 1:
+		return fewer(at.size), p.nestedSize
+	case len(at.ends) == 0:
+		return 1, p.nestedSizeThatFits(at.body)
+	}
+	if size := p.howManyFit(at.body, len(at.ends), func(rows int) int { return at.ends[rows-1] }); size > 0 {
+		return size, p.nestedSize
+	}
+	return 1, p.nestedSizeThatFits(at.body[:at.ends[0]])
 }
 
 // firstAttempt reads $skiptoken, which is the size of the page before and its cursor. The size saves finding it again.
@@ -79,20 +88,6 @@ func (x *exchange) firstAttempt() (page, error) {
 	return page{size: min(size, x.pageSize()), after: after}, nil
 }
 
-// rowsThatFit finds, to a few in a hundred, how many of a page's rows can be delivered. It is fewer than the page has.
-func (x *exchange) rowsThatFit(at page) int {
-	fitting, failing := 0, len(at.ends)
-	for failing-fitting > 1+fitting/32 {
-		if middle := (fitting + failing) / 2; x.fits(at.body[:at.ends[middle-1]]) == nil {
-			fitting = middle
-		} else {
-			failing = middle
-		}
-	}
-	// What is kept back is for the link, and for later pages whose rows are a little longer.
-	return max(fitting-fitting/32, 1)
-}
-
 // fill reads the page and writes its body.
 func (p *planner) fill(ctx context.Context, r *resource, at *page) error {
 	at.body, at.ends = nil, at.ends[:0]
@@ -104,8 +99,11 @@ func (p *planner) fill(ctx context.Context, r *resource, at *page) error {
 	s.Limit, s.Limited = limit, true
 	list := p.format.NewList(s.shape)
 	defer list.Close()
-	s.Receive = list.Receive
+	s.Receive, list.MaxBytes = list.Receive, p.mostBytes
 	rows, err := p.readPage(ctx, s, at.after)
+	if fault.Is(err, fault.ResponseTooLarge) && list.Size() > 0 { // the rows that did come show how many fit
+		at.body = list.Append(nil, &at.ends)
+	}
 	if err != nil {
 		// The engine names REST's option.
 		if failure := fault.Of(err); strings.HasPrefix(failure.Message, "$after") {

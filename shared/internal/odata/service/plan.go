@@ -26,8 +26,8 @@ type planner struct {
 	// nestedSize is the most rows in an expanded list.
 	nestedSize int
 	expansions int
-	// hasLists is set once a list is expanded.
-	hasLists bool
+	// lists has the names of the lists that are expanded.
+	lists []string
 	// wantsHeaderETag is set for one row, whose ETag is a header whatever the format.
 	wantsHeaderETag bool
 }

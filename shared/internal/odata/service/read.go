@@ -68,7 +68,7 @@ func (x *exchange) entity(ctx context.Context, r *resource) (response gateway.Re
 	} else {
 		err = x.options.allow("one entity", "$select", "$expand")
 	}
-	for nestedSize := x.pageSize(); err == nil; nestedSize = fewer(nestedSize) {
+	for nestedSize := x.pageSize(); err == nil; {
 		p := x.planner(nestedSize)
 		p.wantsHeaderETag = true
 		var s selection
@@ -78,11 +78,14 @@ func (x *exchange) entity(ctx context.Context, r *resource) (response gateway.Re
 		if response, err = x.oneRow(ctx, r, s); err == nil {
 			err = x.fits(response.Body)
 		}
-		if !fault.Is(err, fault.ResponseTooLarge) || !p.hasLists || nestedSize == 1 {
-			x.applyPageSize(&response, p.hasLists)
+		if !fault.Is(err, fault.ResponseTooLarge) {
+			x.applyPageSize(&response, len(p.lists) > 0)
 			break
 		}
-		err = nil
+		nestedSize = p.nestedSizeThatFits(response.Body)
+		if nestedSize > 0 {
+			err = nil
+		}
 	}
 	return response, err
 }
@@ -161,10 +164,8 @@ func (x *exchange) rawValue(json []byte, t *catalog.Type) (response gateway.Resp
 	case t.Kind == catalog.Binary && x.inBatch:
 		err = expression.Unsupported("a binary $value in a batch")
 	case t.Kind == catalog.Binary:
-		if err = x.fits(json); err == nil { // Lambda carries it as base64 too
-			response.ContentType = "application/octet-stream"
-			response.Body, err = base64.URLEncoding.DecodeString(parsed.Text)
-		}
+		response.ContentType = gateway.Binary
+		response.Body, err = base64.URLEncoding.DecodeString(parsed.Text)
 	}
 	return response, err
 }
@@ -182,6 +183,3 @@ func (x *exchange) applyPageSize(response *gateway.Response, hasLists bool) {
 		setHeader(response, "Preference-Applied", "odata.maxpagesize="+strconv.Itoa(x.pageSize()))
 	}
 }
-
-// fewer returns the size to try when nothing tells how much too large an answer was.
-func fewer(size int) int { return max(min(size/8, 10_000), 1) }

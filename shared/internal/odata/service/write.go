@@ -47,10 +47,15 @@ func (x *exchange) write(ctx context.Context, r *resource) (response gateway.Res
 	if err != nil {
 		return response, err
 	}
-	if r.suffix == "$ref" || r.parent != nil {
-		return x.script(ctx, func() (gateway.Response, error) { return answer(ctx, r) })
+	if r.suffix != "$ref" && r.parent == nil {
+		return answer(ctx, r)
 	}
-	return answer(ctx, r)
+	steps := func() (gateway.Response, error) { return answer(ctx, r) }
+	response, err = x.script(ctx, steps)
+	if r.suffix == "$ref" && x.run == nil && fault.Is(err, fault.Duplicate) { // another request may just have made the same link
+		return x.script(ctx, steps)
+	}
+	return response, err
 }
 
 // withBody runs a create or a change. That is one step, unless its body links rows, which have to be looked up or written apart.

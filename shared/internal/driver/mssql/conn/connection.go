@@ -54,6 +54,9 @@ func (c *Conn) Run(ctx context.Context, b *render.Batch) error {
 	} else {
 		err = c.Pool.failed(ctx, err)
 	}
+	if b.Routine != nil && b.Routine.Name != "" {
+		err = blameRoutine(err)
+	}
 	c.Observe(ctx, text, started, err)
 	return err
 }

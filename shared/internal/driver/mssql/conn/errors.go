@@ -211,6 +211,15 @@ func unmappedReason(message string) database.Reason {
 	}
 }
 
+// blameRoutine corrects the error of a call whose routine reads a missing table. Babelfish does not say where an error arose.
+func blameRoutine(err error) error {
+	refusals := refusalsIn(err)
+	if len(refusals) > 0 && refusals[0].Number == unmappedError && strings.HasPrefix(refusals[0].Message, `relation "`) {
+		return database.Unexpected.Fault(strconv.Itoa(unmappedError), refusals[0])
+	}
+	return err
+}
+
 // violationOf reads the names out of a message, since the protocol has no fields for them.
 func violationOf(refusal mssql.Error) *database.Violation {
 	after := func(word string) string {

@@ -51,3 +51,13 @@ func TestErrorsThatAreNotTheCallers(t *testing.T) {
 		}
 	}
 }
+
+func TestErrorsThatAnotherTryMayNotMeet(t *testing.T) {
+	for number, cause := range map[int32]error{
+		3906: ErrReadOnly, 7391: ErrInsideTransaction, 8501: ErrInsideTransaction, 3910: ErrInsideTransaction, 3951: ErrInsideTransaction,
+	} {
+		if got := classify(t.Context(), mssql.Error{Number: number, Class: 16}); !errors.Is(got, cause) {
+			t.Errorf("%d: got %+v", number, got)
+		}
+	}
+}

@@ -27,7 +27,8 @@ func (b *Batch) variantAsText(variant string) string {
 		hex = CastAs(babelfishEncode(CastAs(variant, "varbinary(8000)"), "hex"), LongText)
 	}
 	return "CASE WHEN " + baseType(variant) + " IN (N'binary', N'varbinary') THEN " + hex +
-		" WHEN " + baseType(variant) + " IN (N'datetime', N'smalldatetime') THEN CONVERT(" + LongText + ", " + CastAs(variant, "datetime2") + ", 126)" +
+		" WHEN " + baseType(variant) + " IN (N'datetime', N'smalldatetime')" +
+		" THEN CONVERT(" + LongText + ", " + CastAs(variant, "datetime2") + ", 126)" +
 		" ELSE " + CastAs(variant, LongText) + " END"
 }
 
@@ -37,12 +38,15 @@ func (b *Batch) inBaseTypeOf(stored, given string) string {
 	spelt := "NULLIF(" + text + ", N'')" // empty text would become 0
 	var typed strings.Builder
 	convert := func(base, sql string) { typed.WriteString(" WHEN N'" + base + "' THEN " + CastAs(sql, "sql_variant")) }
-	for _, base := range []string{
-		"tinyint", "smallint", "int", "bigint", "real", "float", "smallmoney", "money",
-		"date", "time", "datetime2", "datetimeoffset", "uniqueidentifier",
-	} {
+	for _, base := range []string{"tinyint", "smallint", "int", "bigint", "real", "float", "datetime2", "datetimeoffset", "uniqueidentifier"} {
 		convert(base, "TRY_CAST("+spelt+" AS "+base+")")
 	}
+	for _, base := range []string{"smallmoney", "money"} {
+		convert(base, "TRY_CAST(TRY_CAST("+spelt+" AS decimal(19, 4)) AS "+base+")")
+	}
+	// These two would drop half of a timestamp.
+	convert("date", "CASE WHEN CHARINDEX(N':', "+text+") = 0 THEN TRY_CAST("+spelt+" AS date) END")
+	convert("time", "CASE WHEN CHARINDEX(N'-', "+text+") = 0 THEN TRY_CAST("+spelt+" AS time) END")
 	for _, base := range []string{"datetime", "smalldatetime"} { // these read dates by the login's language
 		convert(base, "TRY_CAST(TRY_CAST("+spelt+" AS datetime2) AS "+base+")")
 	}
@@ -51,8 +55,10 @@ func (b *Batch) inBaseTypeOf(stored, given string) string {
 	}
 	convert("bit", "CASE "+text+" WHEN N'0' THEN CAST(0 AS bit) WHEN N'1' THEN CAST(1 AS bit) END")
 	// Only text and exact numbers are served as the database spells them, and binary is served in base64.
-	served := "CASE WHEN " + baseType(stored) + " IN (N'binary', N'varbinary') THEN " + b.base64(CastAs(stored, "varbinary(8000)")) +
-		" WHEN " + baseType(stored) + " IN (N'char', N'varchar', N'nchar', N'nvarchar', N'decimal', N'numeric') THEN " + CastAs(stored, LongText) + " END"
+	served := "CASE WHEN " + baseType(stored) + " IN (N'binary', N'varbinary')" +
+		" THEN " + b.base64(CastAs(stored, "varbinary(8000)")) +
+		" WHEN " + baseType(stored) + " IN (N'char', N'varchar', N'nchar', N'nvarchar', N'decimal', N'numeric')" +
+		" THEN " + CastAs(stored, LongText) + " END"
 	return "CASE WHEN " + baseType(given) + " <> N'nvarchar' THEN " + given +
 		" WHEN (" + served + " + N'.')" + exactly + " = " + text + " + N'.' THEN " + stored +
 		" ELSE COALESCE(CASE " + baseType(stored) + typed.String() + " END, " + given + ") END"
