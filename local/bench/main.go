@@ -30,7 +30,7 @@ var sections = []struct {
 	{"network", (*lab).network}, {"functions", (*lab).functions}, {"warm", (*lab).warm},
 	{"cold", (*lab).cold}, {"tls", (*lab).coldTLS}, {"memory", (*lab).memory}, {"parallel", (*lab).parallel},
 	{"bulk", (*lab).bulk}, {"paging", (*lab).paging}, {"large", (*lab).large}, {"odata", (*lab).odata}, {"catalog", (*lab).catalog},
-	{"limits", (*lab).limits}, {"hooks", (*lab).hooks},
+	{"limits", (*lab).limits}, {"subscriptions", (*lab).subscriptions}, {"hooks", (*lab).hooks},
 }
 
 func main() {

@@ -12,3 +12,11 @@ func WithMCP(config string) string {
 func WithOData(config string) string {
 	return strings.Replace(config, `"runtime": {`, `"runtime": {"odata": true,`, 1)
 }
+
+// WithSubscriptions turns subscriptions on in a config of the sample, unless that is in a dialect without them.
+func WithSubscriptions(config string) string {
+	if strings.Contains(config, `"dialect": "dab"`) {
+		return config
+	}
+	return strings.Replace(config, `"runtime": {`, `"runtime": {"graphql": {"subscriptions": true},`, 1)
+}

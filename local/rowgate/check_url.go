@@ -16,6 +16,7 @@ import (
 type deploymentCheck struct {
 	caller probe.Caller
 	reads  uint16
+	socket string
 }
 
 func (c *deploymentCheck) addFlags(cmd *cobra.Command) {
@@ -23,6 +24,7 @@ func (c *deploymentCheck) addFlags(cmd *cobra.Command) {
 	flags.StringVar(&c.caller.Token, "token", "", "a `JWT` to sign in with; ROWGATE_TOKEN keeps it out of the shell's history")
 	flags.StringVar(&c.caller.APIKey, "api-key", "", "a `KEY` to sign in with, or set ROWGATE_API_KEY")
 	flags.StringVar(&c.caller.Role, "role", "", "the `ROLE` to ask for, which the token must hold")
+	flags.StringVar(&c.socket, "socket", "", "the `URL` of subscriptions, which the stack prints as SocketUrl")
 	flags.Uint16Var(&c.reads, "reads", 20, "ask for one row of up to `N` tables")
 }
 
@@ -30,6 +32,9 @@ func (c *deploymentCheck) run(cmd *cobra.Command, from *source, address string) 
 	c.caller.Token, c.caller.APIKey = cmp.Or(c.caller.Token, os.Getenv("ROWGATE_TOKEN")), cmp.Or(c.caller.APIKey,
 		os.Getenv("ROWGATE_API_KEY"))
 	client, err := probe.NewClient(address, c.caller)
+	if err == nil && c.socket != "" {
+		err = client.UseSocket(c.socket)
+	}
 	if err != nil {
 		return failWith(exitUsage, "%w", err)
 	}

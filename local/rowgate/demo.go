@@ -62,7 +62,8 @@ func serveDemo(cmd *cobra.Command, at *site, dialect string) (err error) {
 		return err
 	}
 	defer stopHandlers()
-	_, b, err := buildBundle(cmd, defaultConfig, []byte(demo.WithLogic(demo.WithOData(demo.WithMCP(configText)))), bundler.Options{})
+	configText = demo.WithLogic(demo.WithOData(demo.WithMCP(demo.WithSubscriptions(configText))))
+	_, b, err := buildBundle(cmd, defaultConfig, []byte(configText), bundler.Options{})
 	if err != nil {
 		return err
 	}

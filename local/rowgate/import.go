@@ -131,11 +131,13 @@ func printImport(cmd *cobra.Command, output string, result hasura.Result) {
 	if result.ListedOperations > 0 {
 		say(cmd, "  An allow list of %s.", count(result.ListedOperations, "operation"))
 	}
-	say(cmd, "Not carried over:")
+	say(cmd, "  Subscriptions are on. On AWS they have an address of their own, and need 'rowgate install'.")
+	if len(result.LeftOut) > 0 {
+		say(cmd, "Not carried over:")
+	}
 	for _, left := range result.LeftOut {
 		say(cmd, "  %s", left)
 	}
-	say(cmd, "  Subscriptions, on any table: clients must poll.")
 	if len(result.Notes) > 0 {
 		say(cmd, "Notes:")
 	}

@@ -4,9 +4,11 @@ import (
 	"context"
 	"encoding/json"
 	"slices"
+	"time"
 
 	"github.com/rowgate/rowgate/shared/database"
 	"github.com/rowgate/rowgate/shared/internal/driver"
+	"github.com/rowgate/rowgate/shared/internal/scope"
 	"github.com/rowgate/rowgate/shared/internal/watch"
 	"github.com/rowgate/rowgate/shared/internal/work"
 	"github.com/rowgate/rowgate/shared/query"
@@ -19,10 +21,10 @@ func (s *Session) Watch(ctx context.Context, read *query.Read) (*watch.Read, err
 	if err := r.through(ctx, stages.before); err != nil {
 		return nil, withoutPosition(err)
 	}
-	return &watch.Read{Plan: r.steps[0].Reads[0], Role: s.scope.Caller.Role, Session: s.shown}, nil
+	return &watch.Read{Plan: r.steps[0].Reads[0], Role: s.scope.Caller.Role, Session: s.shown, Timeout: s.limits.Timeout}, nil
 }
 
-// ReadEach runs reads from Watch in as few statements as it can. It stops at the first that fails.
+// ReadEach runs reads from Watch, for callers of one role, in as few statements as it can. It stops at the first that fails.
 func (e *Engine) ReadEach(ctx context.Context, reads []*watch.Read, receive driver.Receiver) error {
 	return Reconnecting(func() error {
 		groups, err := e.bySession(ctx, reads)
@@ -30,18 +32,25 @@ func (e *Engine) ReadEach(ctx context.Context, reads []*watch.Read, receive driv
 			return err
 		}
 		for _, group := range groups {
-			err := e.db.ReadEach(ctx, group.session, group.plans, func(inGroup []int, json []byte) {
-				positions := make([]int, len(inGroup))
-				for i, position := range inGroup {
-					positions[i] = group.positions[position]
-				}
-				receive(positions, json)
-			})
-			if err != nil {
+			if err := e.readGroup(ctx, group, reads[group.positions[0]].Timeout, receive); err != nil {
 				return err
 			}
 		}
 		return nil
+	})
+}
+
+func (e *Engine) readGroup(ctx context.Context, group *sessionGroup, timeout time.Duration, receive driver.Receiver) error {
+	timed := &Session{scope: &scope.Scope{}}
+	timed.limits.Timeout = timeout
+	return timed.withinTimeLimit(ctx, func(ctx context.Context) error {
+		return e.db.ReadEach(ctx, group.session, group.plans, func(inGroup []int, json []byte) {
+			positions := make([]int, len(inGroup))
+			for i, position := range inGroup {
+				positions[i] = group.positions[position]
+			}
+			receive(positions, json)
+		})
 	})
 }
 

@@ -53,8 +53,8 @@ func (r *Request) Fits(body []byte) error { return r.fitsAs("", body) }
 const Binary = "application/octet-stream"
 
 func (r *Request) fitsAs(contentType string, body []byte) error {
-	if r.arrival.Socket != nil { // its limit is below all the others
-		return r.arrival.Socket.Fits(body)
+	if socket := r.arrival.Socket; socket != nil && len(body) > socket.Room {
+		return socket.TooLarge()
 	}
 	advice := cmp.Or(r.IfTooLarge, "ask for fewer rows or fields, and page through the rest ($first and $after, or limit and offset)")
 	d := &r.delivery

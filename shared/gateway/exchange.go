@@ -107,6 +107,9 @@ type Arrival struct {
 
 // Room returns the largest EscapedSize of a body that is sure to fit. It is for a front end that builds its answer in parts.
 func (r *Request) Room() int {
+	if r.arrival.Socket != nil { // its limit is below all the others
+		return r.arrival.Socket.Room
+	}
 	room := maxEscapedBytes
 	if r.delivery.balanced {
 		room = maxBalancedBytes

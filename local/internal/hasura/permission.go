@@ -152,6 +152,7 @@ func (p *pass) readLimits(t *table, g *permission, n *config.Node) (err error) {
 			p.fail(limit, "expected a whole number from 0 up")
 		}
 	}
+	p.noteSubscriptionRoots(n, g.what)
 	if roots := n.Get("query_root_fields"); roots.Given() {
 		g.roots = []string{}
 		for _, root := range p.list(roots) {

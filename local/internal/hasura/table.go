@@ -187,7 +187,7 @@ func (p *pass) fields(t *table) value {
 func (p *pass) rootFields(n *config.Node) value {
 	p.object(n)
 	var names []value
-	for _, form := range naming.RootForms {
+	for _, form := range append(slices.Clone(naming.RootForms), naming.Stream) {
 		names = append(names, member(form.Key(), text(p.rootName(n.Get(strings.ReplaceAll(form.Key(), "-", "_"))))))
 	}
 	return object(names...)

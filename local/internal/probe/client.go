@@ -33,6 +33,8 @@ type Caller struct{ Token, APIKey, Role string }
 type Client struct {
 	root   *url.URL
 	caller Caller
+	// socket is the address of subscriptions, if one was named.
+	socket string
 	http   http.Client
 }
 

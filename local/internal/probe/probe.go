@@ -26,7 +26,7 @@ const (
 // Finding is the result of one test. A failure has advice.
 type Finding struct {
 	Verdict Verdict
-	// Topic is "address", "function", "route", "bundle", "database", "sign-in" or "read".
+	// Topic is "address", "function", "route", "bundle", "database", "sign-in", "socket" or "read".
 	Topic, Text string
 	Advice
 }
@@ -114,6 +114,7 @@ func Run(ctx context.Context, client *Client, expected Expected, report func(Fin
 	if !same || !connected || role == "" {
 		return "", nil
 	}
+	r.judgeSocket(ctx, role)
 	return r.readTables(ctx, role), ctx.Err()
 }
 

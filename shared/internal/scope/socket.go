@@ -6,8 +6,9 @@ import "github.com/rowgate/rowgate/shared/identity"
 type Socket struct {
 	// Caller was identified when the socket opened.
 	Caller identity.Caller
-	// Fits returns nil if a message can carry this response.
-	Fits func(body []byte) error
+	// Room is the size of the largest response that a message can carry, and TooLarge returns the error for a larger one.
+	Room     int
+	TooLarge func() error
 
 	// Failed is set when the response is an error.
 	Failed bool

@@ -8,6 +8,7 @@ import (
 	"fmt"
 	"log/slog"
 	"net/http"
+	"net/netip"
 	"strings"
 	"time"
 
@@ -82,18 +83,15 @@ func (a *API) allowsPage(page, origin string) bool {
 // run sends an operation through the gateway like any request, so that limits, hooks and the log apply to it.
 func (a *API) run(ctx context.Context, connection *Connection, caller identity.Caller, operation Subscription) (*scope.Socket, []byte) {
 	room := MaxServerMessageBytes - len(connection.Protocol.Next(operation.ID, []byte{}))
-	socket := &scope.Socket{Caller: caller, Fits: func(body []byte) error {
-		if len(body) > room {
-			return resultTooLarge()
-		}
-		return nil
-	}}
+	socket := &scope.Socket{Caller: caller, Room: room, TooLarge: resultTooLarge}
+	arrival := gateway.Arrival{Socket: socket, TextOnly: true}
+	arrival.Address, _ = netip.ParseAddr(connection.Address) // it may be unknown
 	header := http.Header{"Content-Type": {"application/json"}}
 	if connection.Page != "" {
 		header.Set("Origin", connection.Page)
 	}
 	request := &gateway.Request{Method: http.MethodPost, Segments: a.segments, Header: header, Body: operation.Request, Origin: connection.Origin}
-	_, response := a.gateway.Answer(ctx, request, gateway.Arrival{Socket: socket, TextOnly: true}, http.Header{})
+	_, response := a.gateway.Answer(ctx, request, arrival, http.Header{})
 	return socket, response
 }
 

@@ -1,11 +1,18 @@
 package conn
 
-import "github.com/rowgate/rowgate/shared/database"
+import (
+	"maps"
 
-// WithoutClaims returns what all callers of a session's role have in common: the database's role, if they are given one.
+	"github.com/rowgate/rowgate/shared/database"
+)
+
+// WithoutClaims returns what all callers of a session's role have in common, such as the database's role and the time limit.
 func WithoutClaims(session database.Session) database.Session {
-	if role, given := session[roleSetting]; given {
-		return database.Session{roleSetting: role}
+	common := maps.Clone(session)
+	delete(common, claimsSetting)
+	delete(common, hasuraSetting)
+	if len(common) == 0 {
+		return nil
 	}
-	return nil
+	return common
 }
