@@ -45,6 +45,8 @@ type Rows struct {
 	// Limit counts only when Limited is set.
 	Limit   int
 	Limited bool
+	// LimitImplied is set when the caller asked for no limit, and Limit is only the most that an answer may hold.
+	LimitImplied bool
 	// Spare asks a limited List for one row more, from which a front end learns that the rows go on. It must not show that row.
 	Spare bool
 	// Cap, when not 0, makes it an error for a List or Nodes to have more rows than this.

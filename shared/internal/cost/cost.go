@@ -64,7 +64,7 @@ func (e Estimator) rowCount(read *query.Read, unlimited int) int {
 		return 1
 	}
 	count := unlimited
-	if read.Limited {
+	if read.Limited && (!read.LimitImplied || read.Limit < unlimited) {
 		count = read.Limit
 	}
 	grant := read.Entity.Grant(e.Role, model.Read)

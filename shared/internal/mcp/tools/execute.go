@@ -112,7 +112,7 @@ func (c *call) execute(ctx context.Context, parameters jsonvalue.Value) error {
 		if err != nil {
 			return err
 		}
-		read.Limit, read.Limited = c.planner().MaxRows+1, true
+		read.Limit, read.Limited, read.LimitImplied = c.planner().MaxRows+1, true, true
 		step.Reads = []*query.Read{read}
 	}
 	return c.run(ctx, step, func(result work.Result) error { return c.called(parameters, result) })

@@ -8,6 +8,7 @@ import (
 	"unicode"
 
 	"github.com/rowgate/rowgate/shared/fault"
+	"github.com/rowgate/rowgate/shared/internal/etag"
 	"github.com/rowgate/rowgate/shared/model"
 )
 
@@ -133,7 +134,7 @@ func (s *Schema) newSet(entity *model.Entity) *Set {
 	}
 	set.members = namesOf(exposed)
 	if len(entity.Key()) > 0 {
-		set.Version = versionField(entity)
+		set.Version = etag.VersionField(entity)
 	}
 	return set
 }

@@ -6,6 +6,7 @@ import (
 	"maps"
 	"net/http"
 	"slices"
+	"strconv"
 	"strings"
 
 	"github.com/rowgate/rowgate/shared/fault"
@@ -62,7 +63,8 @@ func (x *exchange) batch(ctx context.Context, under []string) (response gateway.
 		return response, fault.New(fault.RequestTooLarge, "the answers to so many requests would be larger than a response may be; send the batch in parts")
 	}
 	x.located = map[string]string{}
-	for _, group := range groups {
+	for i, group := range groups {
+		x.outer.Scope().Part = strconv.Itoa(i)
 		responses, failure := b.group(ctx, group)
 		if writer.Add(group, responses, failure); failure >= 0 && !continues {
 			break
@@ -92,7 +94,16 @@ func (b *batchRun) group(ctx context.Context, group batch.Group) (responses []ba
 	}
 	var err error
 	if len(group.Requests) > 0 && (group.Atomic || b.wrote && b.readsRows(group.Requests[0])) {
-		_, err = b.script(ctx, requests)
+		var outcome groupOutcome
+		_, err = b.scriptKeeping(ctx, &outcome, func() (response gateway.Response, err error) {
+			response, err = requests()
+			outcome = b.outcomeOf(group, responses)
+			return response, err
+		})
+		if err == nil { // the outcome may be a stored one, for which no request has run
+			responses, b.room, b.wrote = outcome.Responses, outcome.Room, b.wrote || outcome.Wrote
+			maps.Copy(b.located, outcome.Located)
+		}
 	} else {
 		_, err = requests()
 	}
@@ -111,6 +122,24 @@ func (b *batchRun) group(ctx context.Context, group batch.Group) (responses []ba
 		}
 	}
 	return responses, failure
+}
+
+// groupOutcome is what a group leaves for the rest of its batch. It is stored under an idempotency key, so its names must stay.
+type groupOutcome struct {
+	Responses []batch.Response
+	Located   map[string]string
+	Room      int
+	Wrote     bool
+}
+
+func (b *batchRun) outcomeOf(group batch.Group, responses []batch.Response) groupOutcome {
+	outcome := groupOutcome{Responses: responses, Located: map[string]string{}, Room: b.room, Wrote: b.wrote}
+	for _, request := range group.Requests {
+		if location, found := b.located[request.ID]; found {
+			outcome.Located[request.ID] = location
+		}
+	}
+	return outcome
 }
 
 // readsRows reports whether a request is a GET of anything but a function, which has a transaction of its own.

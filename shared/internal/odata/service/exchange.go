@@ -143,16 +143,24 @@ func (x *exchange) json(body []byte) gateway.Response {
 // script runs steps that depend on each other in one transaction: the current one, or else one of its own.
 // Steps may run again after a deadlock.
 func (x *exchange) script(ctx context.Context, steps func() (gateway.Response, error)) (gateway.Response, error) {
+	return x.scriptKeeping(ctx, &x.location, steps)
+}
+
+// scriptKeeping is script for steps that leave more behind than their answer. State points to that, as a work.Unit's does.
+func (x *exchange) scriptKeeping(ctx context.Context, state any, steps func() (gateway.Response, error)) (gateway.Response, error) {
 	if x.run != nil {
 		return x.fitting(steps())
 	}
 	references := x.references
 	defer func() { x.run = nil }()
-	answer, err := x.session.Run(ctx, work.Unit{Fits: x.fits, Script: func(_ context.Context, run work.Runner) (work.Answer, error) {
-		x.run, x.references = run, references
-		response, err := steps()
-		return work.Answer(response), err
-	}})
+	answer, err := x.session.Run(ctx, work.Unit{
+		Fits: x.fits, State: state,
+		Script: func(_ context.Context, run work.Runner) (work.Answer, error) {
+			x.run, x.references = run, references
+			response, err := steps()
+			return work.Answer(response), err
+		},
+	})
 	return gateway.Response(answer), err
 }
 
@@ -167,7 +175,7 @@ func (x *exchange) submit(ctx context.Context, step work.Step, respond func(work
 		}
 		return x.fitting(respond(result))
 	}
-	unit := work.Unit{Steps: []work.Step{step}, OnWriter: true, Respond: func(results []work.Result) (work.Answer, error) {
+	unit := work.Unit{Steps: []work.Step{step}, State: &x.location, OnWriter: true, Respond: func(results []work.Result) (work.Answer, error) {
 		response, err := respond(results[0])
 		return work.Answer(response), err
 	}}

@@ -1,6 +1,7 @@
 package service
 
 import (
+	"math"
 	"slices"
 	"strings"
 
@@ -133,6 +134,7 @@ func (p *planner) expandOne(shape *payload.Shape, e expansion, depth int) (item 
 	if s.Shape = query.One; related.Many {
 		related.Size, p.lists = min(s.top, p.nestedSize, p.roleLimit(target)), append(p.lists, name)
 		s.Shape, s.Limit, s.Limited, s.Stable = query.List, related.Size, true, true
+		s.LimitImplied = s.top == math.MaxInt
 		if s.Spare = related.Size < s.top && related.Size > 0; s.Spare {
 			if related.Next = s.following(e.options, related.Size).encode(p.aliases); e.suffix != "" {
 				related.Next = "/" + e.suffix + related.Next

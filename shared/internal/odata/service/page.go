@@ -2,6 +2,7 @@ package service
 
 import (
 	"context"
+	"math"
 	"slices"
 	"strconv"
 	"strings"
@@ -97,6 +98,7 @@ func (p *planner) fill(ctx context.Context, r *resource, at *page) error {
 	}
 	limit, offset := min(s.top, at.size, p.roleLimit(r.set.Entity)), s.Offset
 	s.Limit, s.Limited = limit, true
+	s.LimitImplied = s.top == math.MaxInt
 	list := p.format.NewList(s.shape)
 	defer list.Close()
 	s.Receive, list.MaxBytes = list.Receive, p.mostBytes

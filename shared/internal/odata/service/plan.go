@@ -9,6 +9,7 @@ import (
 
 	"github.com/rowgate/rowgate/shared/catalog"
 	"github.com/rowgate/rowgate/shared/fault"
+	"github.com/rowgate/rowgate/shared/internal/etag"
 	"github.com/rowgate/rowgate/shared/internal/odata/expression"
 	"github.com/rowgate/rowgate/shared/internal/odata/payload"
 	"github.com/rowgate/rowgate/shared/model"
@@ -112,7 +113,7 @@ func (p *planner) plan(entity *model.Entity, where query.Expr, o options, refere
 	}
 	var versioned []*model.Field
 	if s.Groups == nil && (p.format.Metadata != payload.None || depth == 0 && p.wantsHeaderETag) {
-		versioned = p.view.Versioned(entity)
+		versioned = etag.Covered(entity, p.view.Role)
 	}
 	s.shape.Finish(s.Read, versioned)
 	return s, nil

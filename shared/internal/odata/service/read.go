@@ -9,6 +9,7 @@ import (
 	"github.com/rowgate/rowgate/shared/catalog"
 	"github.com/rowgate/rowgate/shared/fault"
 	"github.com/rowgate/rowgate/shared/gateway"
+	"github.com/rowgate/rowgate/shared/internal/etag"
 	"github.com/rowgate/rowgate/shared/internal/odata/edm"
 	"github.com/rowgate/rowgate/shared/internal/odata/expression"
 	"github.com/rowgate/rowgate/shared/internal/odata/payload"
@@ -114,13 +115,13 @@ func (x *exchange) representation(s selection, row payload.Row) gateway.Response
 
 // conditional adds the ETag to the answer to a GET, and applies the request's conditions.
 func (x *exchange) conditional(response gateway.Response, version string, cacheable bool) (gateway.Response, error) {
-	if match := parseTags(x.header["If-Match"]); match.given && !match.has(version) {
+	if match := etag.Parse(x.header["If-Match"]); match.Given && !match.Has(version) {
 		return response, stale()
 	}
-	if cacheable && parseTags(x.header["If-None-Match"]).has(version) {
+	if cacheable && etag.Parse(x.header["If-None-Match"]).Has(version) {
 		response = gateway.Response{Status: http.StatusNotModified}
 	}
-	setHeader(&response, "ETag", etag(version))
+	setHeader(&response, "ETag", etag.Format(version))
 	return response, nil
 }
 
@@ -131,7 +132,7 @@ func (x *exchange) property(ctx context.Context, r *resource) (response gateway.
 	name, t := r.set.Spell(r.field.Name), r.field.Type()
 	read, shape := &query.Read{Rows: query.Rows{Entity: r.set.Entity, Where: r.where}, Shape: query.One}, &payload.Shape{Set: r.set}
 	shape.Add(r.field, name)
-	shape.Finish(read, x.view.Versioned(r.set.Entity))
+	shape.Finish(read, etag.Covered(r.set.Entity, x.view.Role))
 	json, err := x.fetch(ctx, read)
 	if err != nil {
 		return response, err

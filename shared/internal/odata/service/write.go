@@ -9,6 +9,7 @@ import (
 
 	"github.com/rowgate/rowgate/shared/fault"
 	"github.com/rowgate/rowgate/shared/gateway"
+	"github.com/rowgate/rowgate/shared/internal/etag"
 	"github.com/rowgate/rowgate/shared/internal/odata/edm"
 	"github.com/rowgate/rowgate/shared/internal/odata/payload"
 	"github.com/rowgate/rowgate/shared/internal/work"
@@ -38,7 +39,7 @@ func (x *exchange) write(ctx context.Context, r *resource) (response gateway.Res
 	}
 	x.logAs(string(action), r.set)
 	// An upsert that must insert needs no permission to update.
-	if err == nil && r.suffix != "$ref" && (action != model.Update || !parseTags(x.header["If-None-Match"]).any) {
+	if err == nil && r.suffix != "$ref" && (action != model.Update || !etag.Parse(x.header["If-None-Match"]).Any) {
 		_, err = x.session.Grant(r.set.Entity, action)
 	}
 	if err == nil && x.method != http.MethodDelete && r.suffix == "" {
@@ -110,7 +111,7 @@ func (x *exchange) returning(set *edm.Set, shown bool) (s selection, err error) 
 		return s, err
 	}
 	s = selection{Read: &query.Read{Rows: query.Rows{Entity: set.Entity}}, shape: &payload.Shape{Set: set}, hidden: true}
-	s.shape.Finish(s.Read, x.view.Versioned(set.Entity))
+	s.shape.Finish(s.Read, etag.Covered(set.Entity, x.view.Role))
 	return s, nil
 }
 
@@ -126,7 +127,7 @@ func (x *exchange) written(status int, r *resource, s selection, json []byte) (g
 			response, applied = x.representation(s, row), "representation"
 			response.Status = status
 		}
-		setHeader(&response, "ETag", etag(row.Version()))
+		setHeader(&response, "ETag", etag.Format(row.Version()))
 	}
 	if status == http.StatusCreated && x.location != "" {
 		setHeader(&response, "Location", x.root+x.location)
