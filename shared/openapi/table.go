@@ -140,7 +140,7 @@ func (b *builder) input(entity *model.Entity, action model.Action, variant strin
 		})
 		var required []string
 		for _, field := range fields {
-			if whole && field.Required() {
+			if whole && grant.Requires(field) {
 				required = append(required, field.Name)
 			}
 		}

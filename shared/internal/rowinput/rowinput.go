@@ -131,7 +131,7 @@ func (r *Row) Missing(supplied ...*model.Field) (missing []*model.Field) {
 	}
 	grant, supplied := r.grant(model.Create), slices.Concat(supplied, r.refused)
 	for _, field := range r.Entity.Fields {
-		if field.Required() && Writable(grant, field) && !r.Has(field) && !slices.Contains(supplied, field) {
+		if grant.Requires(field) && !Generated(field) && !r.Has(field) && !slices.Contains(supplied, field) {
 			missing = append(missing, field)
 		}
 	}

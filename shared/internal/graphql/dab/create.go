@@ -22,7 +22,7 @@ func (s *schema) createInput(entity *model.Entity) *ast.Type {
 // createInputNamed declares the input of a new row, with the columns of the link that leads to it if n is not nil.
 func (s *schema) createInputNamed(name string, entity *model.Entity, n *nesting) *ast.Type {
 	typeOf := func(f *model.Field) *ast.Type {
-		return nullableIf(!f.Required() || f.Referring && s.Settings.MultipleCreate, s.typeOf(f))
+		return nullableIf(!s.Grant(entity, model.Create).Requires(f) || f.Referring && s.Settings.MultipleCreate, s.typeOf(f))
 	}
 	return s.owned(s.Input(names.CreateInput.Of(name), func() ast.FieldList {
 		fields := language.Columns(writableFields(entity, s.Grant(entity, model.Create)), typeOf)

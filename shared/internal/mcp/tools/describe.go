@@ -147,7 +147,7 @@ func tableDetails(entity *model.Entity, role string) *entityDetails {
 	for _, field := range slices.Concat(entity.Fields, entity.ReadableComputed(role)) {
 		description := describeField(field, permission[model.Read])
 		if creates := rowinput.Writable(permission[model.Create], field); creates {
-			description.Required, description.Permissions = field.Required(), []string{"CREATE"}
+			description.Required, description.Permissions = permission[model.Create].Requires(field), []string{"CREATE"}
 		}
 		if field.Readable(role) && !field.Computed.NeedsArguments() {
 			description.Permissions = append(description.Permissions, "READ")

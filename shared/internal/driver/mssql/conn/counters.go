@@ -6,12 +6,17 @@ import (
 	"math/big"
 	"slices"
 	"strings"
+
+	"github.com/rowgate/rowgate/shared/internal/driver/mssql/render"
 )
 
-// listCounters gives each identity column with its increment, seed and last value, and each sequence with its state.
-const listCounters = `SELECT QUOTENAME(SCHEMA_NAME(t.schema_id)) + '.' + QUOTENAME(t.name), QUOTENAME(c.name),
+// listIdentities gives each identity column with its increment, seed and last value.
+const listIdentities = `SELECT QUOTENAME(SCHEMA_NAME(t.schema_id)) + '.' + QUOTENAME(t.name), QUOTENAME(c.name),
 CAST(c.increment_value AS nvarchar(50)), CAST(c.seed_value AS nvarchar(50)), CAST(c.last_value AS nvarchar(50))
-FROM sys.identity_columns c JOIN sys.tables t ON t.object_id = c.object_id
+FROM sys.identity_columns c JOIN sys.tables t ON t.object_id = c.object_id`
+
+// andSequences adds each sequence with its last value. Babelfish has no such view.
+const andSequences = `
 UNION ALL SELECT QUOTENAME(SCHEMA_NAME(schema_id)) + '.' + QUOTENAME(name), NULL, NULL, NULL, CAST(last_used_value AS nvarchar(50))
 FROM sys.sequences`
 
@@ -19,7 +24,11 @@ FROM sys.sequences`
 type counter struct{ name, column, increment, seed, last string }
 
 func readCounters(ctx context.Context, c *Conn) (counters []counter, err error) {
-	rows, err := c.plain(ctx, listCounters)
+	list := listIdentities
+	if c.Pool.Server.Product != render.Babelfish {
+		list += andSequences
+	}
+	rows, err := c.plain(ctx, list)
 	for _, row := range rows {
 		counters = append(counters, counter{row[0].Text, row[1].Text, row[2].Text, row[3].Text, row[4].Text})
 	}

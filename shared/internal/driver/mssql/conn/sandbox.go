@@ -73,7 +73,7 @@ func (s *Sandbox) begin(ctx context.Context) error {
 	}
 	intact, err := s.intact(ctx)
 	if err == nil && !intact {
-		return errors.New("the SQL did not leave the transaction as it found it")
+		return errors.New("the SQL called something that began or ended a transaction, which may have committed its changes")
 	}
 	return err
 }
