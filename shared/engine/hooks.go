@@ -25,11 +25,13 @@ func (r *run) askHooks(ctx context.Context) error {
 			}
 		}
 	}
-	ask := r.askHook
-	if r.tx != nil {
-		ask = r.hookLog.Replay
+	var err error
+	if r.tx == nil {
+		err = r.hooked.Ask(ctx, r.askHook)
+	} else {
+		err = r.hookLog.Pass(r.hooked)
 	}
-	if err := r.hooked.Ask(ctx, ask); err != nil {
+	if err != nil {
 		return err
 	}
 	for i, written := range r.hooked.Steps {
@@ -42,9 +44,8 @@ func (r *run) askHooks(ctx context.Context) error {
 	return nil
 }
 
-func (s *Session) askHook(ctx context.Context, q hook.Question) (hook.Answer, error) {
-	response, err := s.callHandler(ctx, q.Hook.Handler, q.Body(&s.scope.Caller), nil)
-	return hook.Answer{Sent: q.Input, Response: response}, err
+func (s *Session) askHook(ctx context.Context, q hook.Question) (handler.Response, error) {
+	return s.callHandler(ctx, q.Hook.Handler, q.Body(&s.scope.Caller), nil)
 }
 
 // chooseUpdateOrInsert looks whether a write by key will find its row, so that only the hooks of what it comes to are asked.
@@ -123,12 +124,35 @@ func refusedChange(name string, err error) error {
 
 // inTransactionWithHooks runs a script until its hooks have all answered. Each is asked while no transaction is open.
 func (r *run) inTransactionWithHooks(ctx context.Context, list []stage) error {
-	r.hookLog = hook.Log{}
+	defer func() { r.hookLog = hook.Log{} }()
 	for {
 		err := r.inTransaction(ctx, list)
-		if r.hookLog.Unanswered() == nil {
+		if !r.hookLog.Ask(ctx, r.askHook) {
 			return err
 		}
-		r.hookLog.Record(ctx, r.askHook)
 	}
+}
+
+// skipWrite stands in for a write of a script that waits for its hooks. Its result is that of a row which the role cannot read.
+func (s *Session) skipWrite(step *step) (work.Result, error) {
+	var returning []*query.Read
+	switch {
+	case step.Update != nil:
+		returning = step.Update.Returning
+	case step.Insert != nil:
+		returning = step.Insert.Returning
+	case step.Delete != nil:
+		returning = step.Delete.Returning
+	default:
+		return work.Result{}, s.hookLog.Waiting() // nothing can stand in for a routine's result
+	}
+	result := work.Result{Affected: 1}
+	for _, read := range returning {
+		json := "null"
+		if read.Shape == query.List {
+			json = "[]"
+		}
+		result.Returned = append(result.Returned, []byte(json))
+	}
+	return result, nil
 }

@@ -153,7 +153,7 @@ func (r *run) runSteps(ctx context.Context) (err error) {
 		r.hookLog.Rewind()
 		r.scope.Cost = r.costBefore // an earlier attempt's steps are not paid for twice
 		r.answer, err = r.unit.Script(ctx, func(next work.Step) (work.Result, error) { return r.runScriptStep(ctx, next) })
-		return cmp.Or(r.hookLog.Unanswered(), err)
+		return cmp.Or(r.hookLog.Waiting(), err)
 	}
 	r.results = make([]work.Result, len(r.steps))
 	held := 0

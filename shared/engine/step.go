@@ -59,6 +59,8 @@ func (s *Session) execute(ctx context.Context, tx *transaction, step *step) (res
 	defer func() { err = s.explain(step, s.nameRefusedValue(err)) }()
 	tx.stepsRun++
 	switch {
+	case s.hookLog.Waiting() != nil && (step.Writes() || step.Call != nil):
+		return s.skipWrite(step)
 	case step.Action != nil && len(step.Reads) == 0:
 		return result, nil
 	case step.Update != nil && step.Insert != nil:

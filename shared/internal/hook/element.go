@@ -13,7 +13,10 @@ import (
 
 // element is one item of a hook's input.
 type element struct {
-	step int
+	entity *model.Entity
+	action model.Action
+	// step is its step's position in the unit, and ordinal its own among that step's elements.
+	step, ordinal int
 	// row is its position in the request's list of rows, or nil if there is no such list.
 	row  *int
 	show func() jsonvalue.Value

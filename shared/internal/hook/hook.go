@@ -6,6 +6,7 @@ package hook
 import (
 	"bytes"
 	"context"
+	"net/http"
 	"slices"
 	"strconv"
 
@@ -26,14 +27,8 @@ type Question struct {
 	Input jsonvalue.Value
 }
 
-// Answer is a hook's response, with the input that it was given.
-type Answer struct {
-	Sent     jsonvalue.Value
-	Response handler.Response
-}
-
 // Asker puts a question to a hook.
-type Asker func(context.Context, Question) (Answer, error)
+type Asker func(context.Context, Question) (handler.Response, error)
 
 // Body returns the request of Hasura's validate_input, with the entity, the action and the claims.
 func (q Question) Body(caller *identity.Caller) []byte {
@@ -57,6 +52,7 @@ type group struct {
 }
 
 // Ask asks each hook once, parents before the rows nested in them. Each hook sees what earlier ones changed.
+// An error is a *work.StepError.
 func (p *Plans) Ask(ctx context.Context, ask Asker) error {
 	for _, g := range p.groups() {
 		for _, hook := range g.entity.HooksFor(p.role, g.action) {
@@ -64,17 +60,17 @@ func (p *Plans) Ask(ctx context.Context, ask Asker) error {
 			for i, e := range g.elements {
 				input.Items[i] = e.show()
 			}
-			answer, err := ask(ctx, Question{hook, g.entity, g.action, input})
+			response, err := ask(ctx, Question{hook, g.entity, g.action, input})
 			if err != nil {
 				return &work.StepError{Position: g.elements[0].step, Refused: true, Err: err}
 			}
-			if !answer.Response.OK() {
-				return p.refusal(hook, g, answer.Response)
+			if !response.OK() {
+				return p.refusal(hook, g, response)
 			}
 			if !hook.MayChange {
 				continue
 			}
-			if err := p.change(hook, g, answer); err != nil {
+			if err := p.takeAnswer(hook, g, input, response); err != nil {
 				return &work.StepError{Position: g.elements[0].step, Refused: true, Err: handler.Failed(hook.Handler, err.Error())}
 			}
 		}
@@ -86,7 +82,7 @@ func (p *Plans) Ask(ctx context.Context, ask Asker) error {
 func (p *Plans) refusal(hook *model.Hook, g *group, response handler.Response) error {
 	at := g.elements[0]
 	failure := handler.Failed(hook.Handler, "it answered "+strconv.Itoa(response.Status)+", but only a 400 with a message refuses")
-	if refused := response.Refusal(); refused != nil && response.Status == 400 {
+	if refused := response.Refusal(); refused != nil && response.Status == http.StatusBadRequest {
 		details := refused.Details()
 		row := details.Row
 		if len(g.elements) == 1 {
@@ -107,10 +103,10 @@ func (p *Plans) refusal(hook *model.Hook, g *group, response handler.Response) e
 	return &work.StepError{Position: at.step, Refused: true, Err: failure}
 }
 
-// change applies an answer's input. Its error is safe to log.
-func (p *Plans) change(hook *model.Hook, g *group, answer Answer) error {
-	body, err := jsonvalue.Parse(answer.Response.Body)
-	if err != nil && bytes.HasPrefix(bytes.TrimSpace(answer.Response.Body), []byte("{")) { // a plain "OK" changes nothing
+// takeAnswer applies the input in a hook's answer. Its error is safe to log.
+func (p *Plans) takeAnswer(hook *model.Hook, g *group, shown jsonvalue.Value, response handler.Response) error {
+	body, err := jsonvalue.Parse(response.Body)
+	if err != nil && bytes.HasPrefix(bytes.TrimSpace(response.Body), []byte("{")) { // a plain "OK" changes nothing
 		return badAnswer("its answer is not valid JSON")
 	}
 	input := body.Get("input")
@@ -121,17 +117,16 @@ func (p *Plans) change(hook *model.Hook, g *group, answer Answer) error {
 		return badAnswer("the input in its answer must be a list with as many elements as it was sent")
 	}
 	for i, e := range g.elements {
-		sent, answered := answer.Sent.Items[i], input.Items[i]
+		sent, answered := shown.Items[i], input.Items[i]
 		if answered.Kind != jsonvalue.Object {
 			return badAnswer("an element of the input in its answer is not an object")
 		}
 		if same(sent, answered) {
 			continue
 		}
-		if err := e.change(sent, answered); err != nil {
+		if err := p.apply(e, change{hook.Handler, e.ordinal, sent, answered}); err != nil {
 			return err
 		}
-		p.changedBy[e.step] = hook.Handler
 	}
 	return nil
 }

@@ -4,6 +4,7 @@ import (
 	"slices"
 
 	"github.com/rowgate/rowgate/shared/internal/work"
+	"github.com/rowgate/rowgate/shared/jsonvalue"
 	"github.com/rowgate/rowgate/shared/model"
 	"github.com/rowgate/rowgate/shared/query"
 )
@@ -13,8 +14,23 @@ type Plans struct {
 	role string
 	// Steps is by position in the unit. One that no hook binds is nil. A copy's write has no Returning.
 	Steps []*work.Step
-	// changedBy names, by step, the last handler that changed it.
-	changedBy map[int]string
+	// changes holds what hooks have changed, by step.
+	changes map[int][]change
+}
+
+// change is a handler's new version of an element.
+type change struct {
+	handler        string
+	ordinal        int
+	sent, answered jsonvalue.Value
+}
+
+func (p *Plans) apply(e element, c change) error {
+	if p.changes == nil {
+		p.changes = map[int][]change{}
+	}
+	p.changes[e.step] = append(p.changes[e.step], c)
+	return e.change(c.sent, c.answered)
 }
 
 // Copy returns the steps that hooks bind for a role, or nil if there are none. Call it before they are authorized.
@@ -25,7 +41,7 @@ func Copy(role string, steps []work.Step) *Plans {
 			continue
 		}
 		if p == nil {
-			p = &Plans{role: role, Steps: make([]*work.Step, len(steps)), changedBy: map[int]string{}}
+			p = &Plans{role: role, Steps: make([]*work.Step, len(steps))}
 		}
 		p.Steps[i] = copyStep(steps[i])
 	}
@@ -33,7 +49,13 @@ func Copy(role string, steps []work.Step) *Plans {
 }
 
 // ChangedBy names the handler that changed a step, or is "" if none did.
-func (p *Plans) ChangedBy(step int) string { return p.changedBy[step] }
+func (p *Plans) ChangedBy(step int) string {
+	changes := p.changes[step]
+	if len(changes) == 0 {
+		return ""
+	}
+	return changes[len(changes)-1].handler
+}
 
 // Binds reports whether any hook binds a role's action.
 func Binds(role string, entity *model.Entity, action model.Action) bool {
@@ -117,14 +139,26 @@ func copyMatch(match *query.Match) *query.Match {
 	return new(*match)
 }
 
-// groups gathers the elements of every step, in the order in which their entities first appear.
-func (p *Plans) groups() []*group {
+// groups sorts the elements by entity and action, in the order in which those first appear.
+func (p *Plans) groups() (groups []*group) {
+	for _, e := range p.elements() {
+		at := slices.IndexFunc(groups, func(g *group) bool { return g.entity == e.entity && g.action == e.action })
+		if at < 0 {
+			at, groups = len(groups), append(groups, &group{entity: e.entity, action: e.action})
+		}
+		groups[at].elements = append(groups[at].elements, e)
+	}
+	return groups
+}
+
+// elements returns those of every step that some hook binds, parents before the rows nested in them.
+func (p *Plans) elements() []element {
 	g := gatherer{role: p.role}
 	for position, step := range p.Steps {
 		if step == nil {
 			continue
 		}
-		g.step = position
+		g.step, g.ordinal = position, 0
 		if step.Update != nil {
 			g.add(step.Update.Entity, model.Update, updateElement(p.role, step.Update))
 		}
@@ -138,22 +172,21 @@ func (p *Plans) groups() []*group {
 			g.add(call.Entity, model.Execute, callElement(call))
 		}
 	}
-	return g.groups
+	return g.elements
 }
 
 type gatherer struct {
-	role   string
-	step   int
-	groups []*group
+	role          string
+	step, ordinal int
+	elements      []element
 }
 
 func (g *gatherer) add(entity *model.Entity, action model.Action, e element) {
-	at := slices.IndexFunc(g.groups, func(other *group) bool { return other.entity == entity && other.action == action })
-	if at < 0 {
-		at, g.groups = len(g.groups), append(g.groups, &group{entity: entity, action: action})
+	if Binds(g.role, entity, action) {
+		e.entity, e.action, e.step, e.ordinal = entity, action, g.step, g.ordinal
+		g.elements = append(g.elements, e)
+		g.ordinal++
 	}
-	e.step = g.step
-	g.groups[at].elements = append(g.groups[at].elements, e)
 }
 
 // addRows adds rows, and then those nested in them. A nested row has the position of the outermost row around it.
