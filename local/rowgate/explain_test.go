@@ -24,6 +24,7 @@ func TestExplainNeedsNoDatabaseOrSecret(t *testing.T) {
 		"GraphQL":     {[]string{"{ category { products { tags { name } } } }"}, []string{"Statement 1 of 1", `"product_tag"`}},
 		"a file":      {[]string{"@query.graphql", "--operation", "B", "--variables", `{"n": "Herbs"}`}, []string{`"category"`, "Herbs"}},
 		"a mutation":  {[]string{"--role", "manager", "mutation { delete_tag(where: {}) { affected_rows } }"}, []string{"DELETE"}},
+		"the cost":    {[]string{"{ category(limit: 3) { products { id } } }"}, []string{"-- Cost: 303."}},
 		"no SQL":      {[]string{"{ __typename }"}, []string{"without SQL"}},
 	} {
 		t.Run(name, func(t *testing.T) {
