@@ -11,9 +11,11 @@ import (
 	"github.com/rowgate/rowgate/shared/query"
 )
 
-// isInIndex reports whether a column is a key column, in any place, of one of a relation's indexes.
-func isInIndex(relation *catalog.Relation, column string) bool {
-	return slices.ContainsFunc(relation.Indexes, func(index catalog.Index) bool { return slices.Contains(index.Columns, column) })
+// isIndexed reports whether a column starts an index. A nullable one may be in any place, as in a sort within each parent.
+func isIndexed(relation *catalog.Relation, column catalog.Column) bool {
+	return slices.ContainsFunc(relation.Indexes, func(index catalog.Index) bool {
+		return index.Columns[0] == column.Name || column.Nullable && slices.Contains(index.Columns, column.Name)
+	})
 }
 
 // isEnforced reports whether the database guarantees a row of target for each row of source whose joined columns are not NULL.

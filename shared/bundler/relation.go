@@ -38,7 +38,7 @@ func (d *draft) describe(relation *catalog.Relation) {
 	d.Logic = relation.Logic
 	d.ReadOnly = relation.ReadOnly
 	for _, column := range relation.Columns {
-		indexed := column.Nullable && isInIndex(relation, column.Name)
+		indexed := isIndexed(relation, column)
 		d.Fields = append(d.Fields, &model.Field{Name: column.Name, Column: column, Indexed: indexed})
 	}
 }

@@ -70,7 +70,7 @@ type Field struct {
 	EnumTable string `json:"enum-table,omitempty"`
 	// Referring is set, in DAB's dialect, when a nested create can supply the value.
 	Referring bool `json:"referring,omitempty"`
-	// Indexed is set for a nullable column that is in an index. Only then is it worth reading its NULLs apart for a sort.
+	// Indexed is set for a column that starts an index, or is nullable and anywhere in one. Only then is it worth splitting a read on it.
 	Indexed bool `json:"indexed,omitempty"`
 
 	entity *Entity

@@ -20,7 +20,7 @@ type Union struct {
 	// Relationship, if set, leads to the rows from Parent.
 	Relationship *model.Relationship
 	Parent       *Scope
-	// Limit is the SQL for the most rows that are needed of a branch.
+	// Limit is the SQL for the most rows that are needed of a branch, or empty if all are.
 	Limit string
 	// Top returns a SELECT of the first Limit rows. It sorts by keys, which are the SQL of order, and then breaks ties in row.
 	Top func(list, from string, keys []string, order []query.Order, row *Scope) string
@@ -67,6 +67,12 @@ func (r *Renderer) branch(u Union, branch optimize.Branch) string {
 	keys := Each(order, func(key query.Order) string { return r.Operand(key.By, row) })
 	for i, key := range keys {
 		selected = append(selected, key+" AS "+r.Dialect.Quote(sortKeyName(i)))
+	}
+	if len(selected) == 0 {
+		selected = []string{"1 AS " + r.Dialect.Quote("rowgate:row")}
+	}
+	if u.Limit == "" {
+		return "SELECT " + strings.Join(selected, ", ") + from
 	}
 	if branch.SkipsFirstKey {
 		keys, order = keys[1:], order[1:]

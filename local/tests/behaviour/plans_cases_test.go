@@ -129,9 +129,22 @@ func nestedPlans() []planCase {
 
 func policyPlans() []planCase {
 	as := func(role string, r request) request {
-		return r.by(object{"sub": "ann", "roles": []string{role}, "org": 7, "orgs": []int{7, 1200}}).with("X-MS-API-ROLE", role)
+		return r.by(object{"sub": "ann", "roles": []string{role}, "org": 7, "own": 5, "orgs": []int{7, 1200}}).with("X-MS-API-ROLE", role)
 	}
-	var cases []planCase
+	const ownOrMember = "SELECT id FROM (SELECT id, due FROM sale WHERE id = 5 UNION " +
+		"SELECT id, due FROM sale WHERE org_id IN " + annsOrgs + ") s"
+	cases := []planCase{
+		{name: "either: a page", request: as("either", get("/api/sale?$select=id&$first=10")),
+			expert: ownOrMember + " ORDER BY id LIMIT 10"},
+		{name: "either: all rows", request: as("either", gql("{sale(order_by: {id: desc}) {id}}")),
+			expert: ownOrMember + " ORDER BY id DESC"},
+		{name: "either: nulls first", request: as("either", get("/odata/sale?$select=id&$orderby=due&$top=10")),
+			expert: ownOrMember + " ORDER BY due NULLS FIRST, id LIMIT 10"},
+		{name: "either: a count", request: as("either", gql("{sale_aggregate {aggregate {id: count}}}")),
+			expert: "SELECT count(*) FROM (" + ownOrMember + ") counted"},
+		{name: "either: by key", request: as("either", gql("{sale_by_pk(id: 100005) {id}}")),
+			expert: "SELECT id FROM sale WHERE id = 100005 AND org_id IN " + annsOrgs},
+	}
 	for role, orgs := range map[string]string{"tenant": "(7)", "listed": "(7, 1200)", "member": annsOrgs, "exists": annsOrgs} {
 		own := "SELECT id FROM sale WHERE org_id IN " + orgs
 		for _, c := range []planCase{

@@ -72,6 +72,7 @@ func largeShopConfig() object {
 		granted := []object{{"role": "anonymous", "actions": []string{"*"}}}
 		for role, policy := range map[string]string{
 			"tenant": "@item.org_id eq @claims.org",
+			"either": "@item.id eq @claims.own or @item.org/members/any(m: m/user_name eq @claims.sub)",
 			"listed": "@item.org_id in @claims.orgs",
 			"member": "@item.org/members/any(m: m/user_name eq @claims.sub)",
 			"exists": "@entities.membership/any(m: m/org_id eq @item.org_id and m/user_name eq @claims.sub)",

@@ -37,6 +37,8 @@ func sortedParcels(e *engine) schema {
 			CREATE TABLE depot (id int PRIMARY KEY, stars int, size int NOT NULL, region_id int REFERENCES region (id));
 			CREATE TABLE parcel (id int PRIMARY KEY, weight int, depot_id int REFERENCES depot (id),
 				origin_id int NOT NULL REFERENCES depot (id), rumoured_id int);
+			CREATE INDEX parcel_depot ON parcel (depot_id);
+			CREATE INDEX parcel_origin ON parcel (origin_id);
 			CREATE INDEX parcel_weight ON parcel (weight, id);` + e.pick("", "\nGO\n") +
 			"CREATE VIEW parcel_view AS SELECT id, weight FROM parcel",
 		tables: []string{"parcel", "depot", "region"}, seed: seed.String(),
@@ -78,6 +80,20 @@ func TestSortBranches(t *testing.T) {
 				t.Run(strings.Join([]string{c.entity, c.path, c.role, direction}, " "), func(t *testing.T) { c.try(t, s, direction) })
 			}
 		}
+		t.Run("alternatives that overlap, or are null", func(t *testing.T) {
+			const filter = "weight eq 2 or depot/size eq 1 or origin/size eq 2 or id in (3, 4)"
+			const where = ` FROM parcel WHERE weight = 2 OR depot_id IN (SELECT id FROM depot WHERE size = 1)
+				OR origin_id IN (SELECT id FROM depot WHERE size = 2) OR id IN (3, 4)`
+			rows, _ := s.odataPages(t, get("/odata/parcel?$select=id&$orderby=weight&$filter="+filter).with("Prefer",
+				"odata.maxpagesize=4"))
+			wantIDs(t, encode(rows), s.query(t, "SELECT id"+where+" ORDER BY COALESCE(weight, 0), id"))
+			a := s.expect(t, get("/api/parcel?$select=id&$count=true&$filter="+filter),
+				mentions(`"@odata.count":`+s.query(t, "SELECT COUNT(*)"+where)+"}"))
+			wantIDs(t, a.body, s.query(t, "SELECT id"+where+" ORDER BY id"))
+			if !strings.Contains(a.statements[0].SQL, "UNION ALL SELECT * FROM") {
+				t.Errorf("the filter is not split: %s", a.statements[0].SQL)
+			}
+		})
 		t.Run("for each parent", func(t *testing.T) {
 			a := s.expect(t, gql(`{depot(order_by: {id: asc}) {sent(order_by: [{weight: asc_nulls_first}, {id: asc}], limit: 2) {id}}
 				last: depot(order_by: {id: asc}) {sent(order_by: [{weight: asc_nulls_last}, {id: asc}], limit: 2) {id}}}`), lacks("errors"))
@@ -137,4 +153,28 @@ func wantIDs(t *testing.T, json, expected string) {
 	if got := strings.Join(found, "; "); got != expected {
 		t.Errorf("the ids are %s\nwant %s\nin %s", clip(got), clip(expected), clip(json))
 	}
+}
+
+// A test of a column's year or date gains a range of the column, which must not cut off a row at either end.
+func TestDateRanges(t *testing.T) {
+	onEachEngine(t, func(t *testing.T, e *engine) {
+		s := newSite(t, e, schema{
+			script: "CREATE TABLE stamp (id int PRIMARY KEY, plain " +
+				e.pick("timestamp, zoned timestamptz", "datetime2, zoned datetimeoffset") + `);
+				INSERT INTO stamp VALUES (1, '2019-12-31 23:59:59.999', '2019-12-31 23:59:59.999 +00:00'),
+					(2, '2020-01-01 00:00:00', '2020-01-01 00:00:00 +00:00'), (3, '2020-12-31 23:59:59.999', '2020-12-31 23:59:59.999 +00:00'),
+					(4, '2021-01-01 00:00:00', '2021-01-01 00:00:00 +00:00'), (5, NULL, NULL)`,
+			config: object{"runtime.odata.enabled": true, "entities.stamp.source": "stamp"},
+		})
+		for _, column := range []string{"plain", "zoned"} {
+			for filter, expected := range map[string][]int{
+				"year(%s) eq 2020": {2, 3}, "year(%s) ne 2020": {1, 4, 5}, "year(%s) gt 2020": {4}, "year(%s) ge 2020": {2, 3, 4},
+				"year(%s) lt 2020": {1}, "year(%s) le 2020": {1, 2, 3}, "not (year(%s) ge 2020)": {1, 5}, "year(%s) lt 99999": {1, 2, 3, 4},
+				"date(%s) eq 2020-12-31": {3}, "date(%s) le 2020-01-01": {1, 2},
+			} {
+				filter = fmt.Sprintf(filter, column)
+				s.run(t, try(filter, get("/odata/stamp?$filter="+filter), ids(expected...)))
+			}
+		}
+	})
 }

@@ -4,39 +4,14 @@ import (
 	"reflect"
 	"slices"
 
-	"github.com/rowgate/rowgate/shared/model"
 	"github.com/rowgate/rowgate/shared/query"
 )
 
-// Branch is a part of a read's rows that an index can give in order. The read's first rows are
-// the first of the UNION ALL of each branch's first rows.
-type Branch struct {
-	// Join, if set, brings in the related column that is the first sort key.
-	Join  *Join
-	Where query.Expr
-	// Order has a key for each of the read's.
-	Order []query.Order
-	// SkipsFirstKey is set when that key is NULL in every row, and sorting by it would keep an index from serving the others.
-	SkipsFirstKey bool
-	// OnlyIfShort is set when the rows are costly to find, and not needed if the first branch fills the limit.
-	OnlyIfShort bool
-}
-
-// Join is an inner join along to-one relationships. In its branch, Alias stands for Column of the last row.
-type Join struct {
-	Path          []query.Related
-	Column, Alias *model.Field
-}
-
-// SplitSort returns the branches of a read that has a limit, or nil if the read is best left whole.
-// The parameter nested says that it runs once for each parent row, and nullsLow that the database sorts NULL before every value.
+// splitSort returns the branches that let indexes give the order of a read that has a limit, or nil if it needs none.
 //
 // No single index scan gives the order if NULLs go to the other end than in the index, if a cursor asks for
 // "later values or NULL", or if the key is a related row's column. Rows with and without a value are then read apart.
-func SplitSort(read *query.Read, nested, nullsLow bool) []Branch {
-	if len(read.Order) == 0 || read.Given != nil || read.Call != nil || read.Groups != nil || len(read.DistinctOn) > 0 {
-		return nil
-	}
+func splitSort(read *query.Read, nested, nullsLow bool) []Branch {
 	first := read.Order[0]
 	nullsLastInIndex := first.Descending == nullsLow
 	nullsLast := first.Nulls == query.NullsLast || first.Nulls == query.NullsDefault && nullsLastInIndex

@@ -168,9 +168,7 @@ func (b *Batch) rows(read *query.Read, from Origin, parent *sqltext.Scope, field
 	if from.Page {
 		limit = read.Limit + 1
 	}
-	if read.Limited {
-		source, read = b.splitSource(read, from, parent, row, fields, limit)
-	}
+	source, read = b.splitSource(read, from, parent, row, fields, limit, limited)
 	switch {
 	case source != "":
 		from.relationship = nil // each branch is joined to the parent already

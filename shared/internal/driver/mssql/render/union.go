@@ -10,20 +10,23 @@ import (
 	"github.com/rowgate/rowgate/shared/value"
 )
 
-// splitSource returns the rows of a read that has a limit as a union that indexes can sort, and the read that is left to do on them.
+// splitSource returns a read's rows as a union that indexes can serve, and the read that is left to do on them.
 // It returns no source if the read is best left whole.
 func (b *Batch) splitSource(
-	read *query.Read, from Origin, parent, row *sqltext.Scope, fields []*model.Field, limit int,
+	read *query.Read, from Origin, parent, row *sqltext.Scope, fields []*model.Field, limit int, limited bool,
 ) (source string, rest *query.Read) {
 	if from.Within != nil || from.relationship != nil && from.relationship.Computed != nil {
 		return "", read
 	}
-	branches := optimize.SplitSort(read, from.relationship != nil, true)
+	branches := optimize.Split(read, from.relationship != nil, true)
 	if branches == nil {
 		return "", read
 	}
-	needed := strconv.Itoa(limit + read.Offset)
-	if read.Offset > 0 { // so that every page has the same cached plan
+	var needed string
+	if limited {
+		needed = strconv.Itoa(limit + read.Offset)
+	}
+	if limited && read.Offset > 0 { // so that every page has the same cached plan
 		needed = b.bind(query.IntegerType, "bigint", value.Value{Text: needed})
 	}
 	return b.UnionAll(sqltext.Union{

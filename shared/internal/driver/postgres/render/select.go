@@ -95,11 +95,8 @@ func (s *Statement) selectFrom(read *query.Read, from Origin, row *sqltext.Scope
 	if isPage {
 		limit, limited = read.Limit+1, true
 	}
-	var table string
 	var order []string
-	if isPage || read.Limited {
-		table, read = s.splitSource(read, from, row, limit)
-	}
+	table, read := s.splitSource(read, from, row, limit, limited)
 	if table != "" {
 		from = Origin{} // each branch is joined to the parent already
 	} else {

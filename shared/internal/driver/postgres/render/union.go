@@ -8,18 +8,23 @@ import (
 	"github.com/rowgate/rowgate/shared/sqltext"
 )
 
-// splitSource returns the rows of a read that has a limit as a union that indexes can sort, and the read that is left to do on them.
+// splitSource returns a read's rows as a union that indexes can serve, and the read that is left to do on them.
 // It returns no source if the read is best left whole.
-func (s *Statement) splitSource(read *query.Read, from Origin, row *sqltext.Scope, limit int) (source string, rest *query.Read) {
+func (s *Statement) splitSource(
+	read *query.Read, from Origin, row *sqltext.Scope, limit int, limited bool,
+) (source string, rest *query.Read) {
 	if !readsTable(read, from) || passesWholeRow(read.Members) {
 		return "", read
 	}
-	branches := optimize.SplitSort(read, from.relationship != nil, false)
+	branches := optimize.Split(read, from.relationship != nil, false)
 	if branches == nil {
 		return "", read
 	}
-	needed := strconv.Itoa(limit + read.Offset)
-	if read.Offset > 0 { // so that every page is the same prepared statement
+	var needed string
+	if limited {
+		needed = strconv.Itoa(limit + read.Offset)
+	}
+	if limited && read.Offset > 0 { // so that every page is the same prepared statement
 		needed = s.BindText(needed, "bigint")
 	}
 	return s.UnionAll(sqltext.Union{
