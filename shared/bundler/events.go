@@ -5,8 +5,11 @@ import (
 
 	"github.com/rowgate/rowgate/shared/catalog"
 	"github.com/rowgate/rowgate/shared/config"
+	"github.com/rowgate/rowgate/shared/configcheck"
 	"github.com/rowgate/rowgate/shared/internal/outbox"
+	"github.com/rowgate/rowgate/shared/jsonvalue"
 	"github.com/rowgate/rowgate/shared/model"
+	"github.com/rowgate/rowgate/shared/procedures"
 )
 
 // resolveEvents checks events and schedules against the database, and marks the entities whose writes may raise an event.
@@ -116,5 +119,23 @@ func (b *builder) checkScheduledCall(schedule config.Schedule) {
 	}
 	if d.Grant(schedule.Role.Value, model.Execute) == nil {
 		b.Fail(schedule.Role.At, "grant it execute in the entity's permissions", "the role %q may not call %q", schedule.Role.Value, d.Name)
+	}
+	if schedule.Payload.Given() && schedule.Payload.Kind != jsonvalue.Object {
+		b.Fail(schedule.Payload, `write it as {"NAME": VALUE}`, "a routine's payload is an object of its arguments")
+		return
+	}
+	var names []string
+	for _, argument := range d.Procedure.Arguments {
+		names = append(names, argument.Name)
+	}
+	for _, given := range schedule.Payload.Members() {
+		if !slices.Contains(names, given.Key) {
+			b.Fail(given, configcheck.Suggest(given.Key, names), "%s has no argument %q", d.Name, given.Key)
+			return
+		}
+	}
+	arguments, unset := config.ExpandEnvIn(schedule.Payload.Value())
+	if _, err := procedures.Bind(d.Entity, procedures.Arguments{Given: arguments.Items}); err != nil && unset == nil {
+		b.Fail(schedule.Payload, "give each argument a value of its type", "%s", reason(schedule.Payload, err))
 	}
 }

@@ -6,9 +6,9 @@ import (
 
 	"github.com/rowgate/rowgate/shared/app"
 	"github.com/rowgate/rowgate/shared/config"
-	"github.com/rowgate/rowgate/shared/engine"
 	"github.com/rowgate/rowgate/shared/identity"
 	"github.com/rowgate/rowgate/shared/internal/outbox"
+	"github.com/rowgate/rowgate/shared/internal/work"
 	"github.com/rowgate/rowgate/shared/procedures"
 )
 
@@ -35,13 +35,7 @@ func (w *Worker) toRoutine(schedule config.Schedule) *queue {
 		}
 		defer a.Close()
 		session := a.Engine.As(identity.Caller{Role: schedule.Role.Value}, new(time.Duration))
-		operation, err := session.Call(call)
-		if err != nil {
-			return err
-		}
-		return session.Transact(ctx, func(run engine.Runner) error {
-			_, err := run(operation)
-			return err
-		})
+		_, err = session.Run(ctx, work.Unit{Steps: []work.Step{{Call: call}}})
+		return err
 	})
 }

@@ -19,6 +19,7 @@ func outboxPart() Part {
 		"SELECT, UPDATE ON rowgate.outbox_timer"}
 	drop := []string{"DROP TABLE IF EXISTS rowgate.outbox", "DROP TABLE IF EXISTS rowgate.schedule_runs",
 		"DROP TABLE IF EXISTS rowgate.outbox_timer"}
+	const useSequence = "UPDATE ON OBJECT::rowgate.outbox_positions"
 	return Part{
 		Name: outboxName, Purpose: "events, schedules and asynchronous actions",
 		Needed: func(target Target) bool { return target.Runtime.Worker != nil },
@@ -27,9 +28,10 @@ func outboxPart() Part {
 			Triggers: eventTriggers(postgresTrigger),
 		},
 		MSSQL: Definition{
-			Migrations: [][]string{mssqlOutbox()}, Grants: grants, Drop: append(drop, "DROP SEQUENCE IF EXISTS rowgate.outbox_positions"),
+			Migrations: [][]string{mssqlOutbox()}, Grants: append(grants, useSequence),
+			Drop:        append(drop, "DROP SEQUENCE IF EXISTS rowgate.outbox_positions"),
 			Undelivered: "rowgate.outbox", Triggers: eventTriggers(mssqlTrigger),
-			BabelfishGrants: []string{"INSERT ON rowgate.outbox"},
+			BabelfishGrants: []string{"INSERT ON rowgate.outbox", useSequence},
 		},
 	}
 }
