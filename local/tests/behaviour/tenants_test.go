@@ -17,13 +17,14 @@ func tenantSchema(entities object) schema {
 	}
 	return schema{
 		script: `CREATE TABLE member (org int, who varchar(9), boss int, PRIMARY KEY (org, who));
-			CREATE TABLE job (id int PRIMARY KEY, org int NOT NULL, state varchar(9), price int, editor varchar(9) NOT NULL DEFAULT 'nobody');
+			CREATE TABLE job (id int PRIMARY KEY, org int NOT NULL, state varchar(9), price int, editor varchar(9) NOT NULL);
 			CREATE TABLE line (id int PRIMARY KEY, job_id int REFERENCES job (id), memo varchar(9));
 			CREATE TABLE part (id int PRIMARY KEY, line_id int REFERENCES line (id), amount int CHECK (amount > 0));
 			CREATE TABLE line_job (line_id int REFERENCES line (id), job_id int REFERENCES job (id), PRIMARY KEY (line_id, job_id));
 			INSERT INTO member VALUES (1, 'ann', 1), (1, 'cy', 0), (2, 'bob', 1), (2, 'ann', 0)`,
 		tables: []string{"line_job", "part", "line", "job"},
-		seed: `INSERT INTO job (id, org, state, price) VALUES (1, 1, 'draft', 5), (2, 2, 'draft', 777), (3, 3, 'draft', 888), (4, 1, 'sent', 6);
+		seed: `INSERT INTO job VALUES (1, 1, 'draft', 5, 'nobody'), (2, 2, 'draft', 777, 'nobody'), (3, 3, 'draft', 888, 'nobody'),
+				(4, 1, 'sent', 6, 'nobody');
 			INSERT INTO line VALUES (1, 1, 'a'), (3, 3, 'c')`,
 		config: object{
 			"policies": object{"member": membership(""), "boss": membership(" and m/boss eq 1")}, "entities": all,
@@ -89,9 +90,9 @@ func TestSeveralRules(t *testing.T) {
 				stored("SELECT editor FROM job ORDER BY id", "nobody; nobody; nobody; boss")),
 			try("of which one fails", mutate(`update_job(where: {}, _set: {state: "paid"}) {affected_rows}`).from("ann"), fails("permission-error")),
 			try("and whose keys change", mutate(`update_job(where: {}, _inc: {id: 10}) {affected_rows}`).from("ann"), mentions("one by one"), unchanged),
-			try("new rows under different rules", post("/api/job", `[{"id":8,"org":2},{"id":9,"org":1,"price":1}]`).from("ann"), status(201),
+			try("new rows under different rules", post("/api/job", `[{"id":8,"org":2},{"id":9,"org":1,"price":1,"editor":"nobody"}]`).from("ann"), status(201),
 				job("editor", 8, "ann"), job("editor", 9, "nobody")),
-			try("of which one has the other's", post("/api/job", `[{"id":8,"org":1},{"id":9,"org":2,"price":1}]`).from("ann"), policyFailed),
+			try("of which one has the other's", post("/api/job", `[{"id":8,"org":1},{"id":9,"org":2,"price":1,"editor":"x"}]`).from("ann"), policyFailed),
 		)
 	})
 }
@@ -147,8 +148,8 @@ func TestCheckReferences(t *testing.T) {
 			try("an increment", mutate(`update_line(where: {id: {_eq: 1}}, _inc: {job_id: 2}) {affected_rows}`).from("ann"), fails("permission-error")),
 			try("a child's own fault", mutate(`insert_line_one(object: {id: 9, job_id: 1, parts: {data: {id: 1, amount: 0}}}) {id}`).from("ann"),
 				fails("permission-error", "constraint-violation"), lacks("may not read")),
-			try("a new parent", mutate(`insert_job(objects: {id: 9, org: 1, lines: {data: {id: 9}}}) {affected_rows}`).from("ann"), affected(2)),
-			try("a hidden parent that an upsert finds", mutate(`insert_line_one(object: {id: 9, job: {data: {id: 3, org: 3},
+			try("a new parent", mutate(`insert_job(objects: {id: 9, org: 1, editor: "x", lines: {data: {id: 9}}}) {affected_rows}`).from("ann"), affected(2)),
+			try("a hidden parent that an upsert finds", mutate(`insert_line_one(object: {id: 9, job: {data: {id: 3, org: 3, editor: "x"},
 				if_matched: {match_columns: [id], update_columns: [org]}}}) {id}`).from("ann"), fails("permission-error")),
 		)
 	})
@@ -167,4 +168,30 @@ func sameForHiddenAndAbsent(t *testing.T, s *site, r request) {
 	if answers[0] != answers[1] {
 		t.Fatalf("hidden: %s\nabsent: %s", answers[0], answers[1])
 	}
+}
+
+func TestCheckReferencesAddsNoStatement(t *testing.T) {
+	onEachEngine(t, func(t *testing.T, e *engine) {
+		lines := func(more string) []object {
+			return tenantRules(`"read", {"action": "create", "policy": {"check": "@item.id gt 0"}` + more + `},
+				{"action": "update", "policy": {"check": "@item.id gt 0"}` + more + `}`)
+		}
+		plain := newSite(t, e, tenantSchema(object{
+			"job": object{"source": "job", "permissions": tenantRules(`{"action": "read", "policy": {"database": "MEMBER"}}`)},
+			"line": object{"source": "line", "permissions": lines(""), "relationships": object{
+				"parts": object{"cardinality": "many", "target.entity": "part"},
+			}},
+			"part": object{"source": "part"},
+		}))
+		guarded := plain.with(t, object{"entities.line.permissions": lines(`, "check-references": true`)})
+		for _, r := range []request{
+			post("/api/line", `[{"id":8},{"id":9,"job_id":1}]`), patch("/api/line/id/1", `{"job_id":2}`), put("/api/line/id/9", `{"job_id":2}`),
+			mutate(`insert_line_one(object: {id: 9, job_id: 1, parts: {data: {id: 1}}}) {id}`),
+		} {
+			plain.reset(t)
+			without := plain.expect(t, r.from("ann"), lacks("rror"))
+			plain.reset(t)
+			guarded.expect(t, r.from("ann"), lacks("rror"), statements(len(without.statements)))
+		}
+	})
 }
