@@ -36,7 +36,7 @@ type Access struct {
 
 // For returns the access of a caller.
 func (a *Authorizer) For(caller identity.Caller) Access {
-	// No role that a token names may pass for a backend.
+	// A backend's role has the suffix ",backend". A token's role that ends so gains a comma, and then matches no permission.
 	role := strings.ToLower(caller.Role)
 	if caller.Backend {
 		role = model.AsBackend(role)

@@ -110,7 +110,7 @@ func (a *Access) withArguments(operand query.Operand) (_ query.Operand, err erro
 	return operand, nil
 }
 
-// followed is applied for a relationship.
+// followed returns a relationship whose function, if it has one, has all of its arguments.
 func (a *Access) followed(relationship *model.Relationship) (*model.Relationship, error) {
 	if relationship.Computed == nil {
 		return relationship, nil

@@ -7,7 +7,7 @@ import (
 	"github.com/rowgate/rowgate/shared/query"
 )
 
-// groups returns an authorized copy of a grouping. Risky says that what reads the groups could raise an error:
+// groups returns an authorized copy of a grouping. The parameter risky says that what reads the groups could raise an error:
 // a database may move such a test below the grouping, and there before the policy.
 func (a *Access) groups(groups *query.Groups, risky bool) (_ *query.Groups, err error) {
 	if groups == nil {

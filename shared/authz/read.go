@@ -33,7 +33,8 @@ func (a *Access) read(read *query.Read) (err error) {
 	return a.filtered(read, risks)
 }
 
-// filtered authorizes all of a read but its condition and its limit. Risks is their count before that condition.
+// filtered authorizes all of a read but its condition and its limit. The parameter risks is the number of tests
+// that could raise an error, as counted before that condition.
 func (a *Access) filtered(read *query.Read, risks int) (err error) {
 	if err := a.order(&read.Rows); err != nil {
 		return err

@@ -11,7 +11,9 @@ import (
 
 // rulesFor returns the rules of a grant that take all of a write's fields: those that the caller gives,
 // and those into which a nested insert copies a key. It refuses the write if there is none.
-func (a *Access) rulesFor(entity *model.Entity, action model.Action, grant *model.Grant, given, copied []*model.Field) ([]*model.Grant, error) {
+func (a *Access) rulesFor(
+	entity *model.Entity, action model.Action, grant *model.Grant, given, copied []*model.Field,
+) ([]*model.Grant, error) {
 	for _, field := range given {
 		if !grant.Accepts(field) {
 			return nil, a.deniedField(field, action)
@@ -27,7 +29,9 @@ func (a *Access) rulesFor(entity *model.Entity, action model.Action, grant *mode
 	// A preset is written before its rule's check is judged, so no rule may admit the row unless it allows that field too.
 	rules := slices.DeleteFunc(slices.Clone(taking), func(rule *model.Grant) bool {
 		return slices.ContainsFunc(taking, func(other *model.Grant) bool {
-			return other.Check != "" && slices.ContainsFunc(entity.FieldsWhere(other.Preset), func(f *model.Field) bool { return !mayHold(rule, f) })
+			return other.Check != "" && slices.ContainsFunc(entity.FieldsWhere(other.Preset), func(f *model.Field) bool {
+				return !mayHold(rule, f)
+			})
 		})
 	})
 	if len(rules) == 0 {
@@ -47,7 +51,8 @@ func (a *Access) admitted(entity *model.Entity, rules []*model.Grant) (query.Exp
 	policies := make([]query.Expr, len(rules))
 	for i, rule := range rules {
 		var err error
-		if policies[i], err = a.policy(entity, rule.Policy); err != nil {
+		policies[i], err = a.policy(entity, rule.Policy)
+		if err != nil {
 			return nil, err
 		}
 	}
@@ -89,7 +94,8 @@ func (a *Access) withPresets(entity *model.Entity, rules []*model.Grant, set []q
 	for _, cell := range presets {
 		assignment := query.SetTo(cell)
 		if presetting := presetBy(rules, cell.Field); len(presetting) < len(rules) {
-			if assignment.OnlyIf, err = a.admitted(entity, presetting); err != nil {
+			assignment.OnlyIf, err = a.admitted(entity, presetting)
+			if err != nil {
 				return nil, err
 			}
 		}
@@ -98,16 +104,21 @@ func (a *Access) withPresets(entity *model.Entity, rules []*model.Grant, set []q
 	return set, nil
 }
 
-// WriteChecks returns what the rows of an authorized write must pass. Rules is that of its plan, and sets reports whether it sets a field.
-func (a *Access) WriteChecks(entity *model.Entity, rules []*model.Grant, sets func(*model.Field) bool) (checks writecheck.Rules, err error) {
+// WriteChecks returns what the rows of an authorized write must pass.
+// The parameter rules is that of its plan, and sets reports whether it sets a field.
+func (a *Access) WriteChecks(
+	entity *model.Entity, rules []*model.Grant, sets func(*model.Field) bool,
+) (checks writecheck.Rules, err error) {
 	checksReferences := false
 	for _, rule := range rules {
 		bound := writecheck.Rule{Grant: rule}
-		if bound.Written, err = a.policy(entity, rule.Check); err != nil {
+		bound.Written, err = a.policy(entity, rule.Check)
+		if err != nil {
 			return checks, err
 		}
 		if len(rules) > 1 {
-			if bound.Stored, err = a.policy(entity, rule.Policy); err != nil {
+			bound.Stored, err = a.policy(entity, rule.Policy)
+			if err != nil {
 				return checks, err
 			}
 		}

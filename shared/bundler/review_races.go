@@ -15,7 +15,7 @@ func (b *builder) reviewQuota(d *draft, r rule) {
 	}
 	text, err := config.ExpandEnv(r.Check)
 	if err != nil {
-		return // policy has warned of it
+		return // it was warned of when the policy was read
 	}
 	check, err := odata.ParsePolicy(d.Entity, text)
 	if err != nil || !boundsOwnTable(check, d.Entity, false) {

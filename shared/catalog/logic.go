@@ -21,7 +21,7 @@ type Logic struct {
 	Stateless bool `json:"stateless,omitempty"`
 	// Lockable is set for a PostgreSQL view whose rows are each one row of a table, so that FOR UPDATE holds them.
 	Lockable bool `json:"lockable,omitempty"`
-	// CodeOnWrite is set when a default or a constraint calls one, or a foreign key's action sets off a trigger.
+	// CodeOnWrite is set when a default or a constraint calls one, or a foreign key's action fires a trigger.
 	CodeOnWrite bool `json:"code-on-write,omitempty"`
 	// Rewrites is set when a T-SQL AFTER trigger may change the relation's own rows.
 	Rewrites bool `json:"rewrites,omitempty"`
@@ -36,7 +36,7 @@ func (l *Logic) ReadsStatelessly(view bool) bool {
 	return l != nil && !l.CodeOnRead && (l.Stateless || !view && !l.RowSecurity)
 }
 
-// Effects is what one kind of statement sets off.
+// Effects describes the triggers and rules that one kind of statement fires.
 type Effects struct {
 	// Adjusts is set for a row trigger that runs first and always lets the row through, though perhaps changed.
 	Adjusts bool `json:"adjusts,omitempty"`
@@ -56,7 +56,7 @@ type Effects struct {
 	Mute bool `json:"mute,omitempty"`
 }
 
-// Any reports whether the statement sets off anything.
+// Any reports whether the statement fires any trigger or rule.
 func (e Effects) Any() bool { return e != Effects{} }
 
 // Hides reports whether the statement may leave a row that the database accepted out of its count and its report.

@@ -16,7 +16,7 @@ import (
 	"github.com/rowgate/rowgate/shared/jsonvalue"
 )
 
-// IncludedFiles returns the paths of the files that a config includes now. Root is the parsed content of filename.
+// IncludedFiles returns the paths of the files that a config includes now. The parameter root is the parsed content of filename.
 func IncludedFiles(filename string, root *config.Node) []string {
 	return includedFiles(root, NewReport(filename))
 }

@@ -76,7 +76,7 @@ func (c Cursor) String() string {
 	return base64.RawURLEncoding.EncodeToString(append(out, ']'))
 }
 
-// Advance returns the cursor after a page of the given number of rows. Last holds the JSON of the last
+// Advance returns the cursor after a page of the given number of rows. The parameter last holds the JSON of the last
 // row's sort keys. Without them, or when they are too long to travel, the cursor counts rows instead.
 func (c Cursor) Advance(rows int, last [][]byte) Cursor {
 	c.Skip += rows
@@ -109,7 +109,7 @@ func Seekable(order []query.Order) bool {
 }
 
 // Condition returns the test for the rows that sort after the cursor's keys, or nil if it has none.
-// NullsLow says that the database sorts NULL before every value.
+// The parameter nullsLow says that the database sorts NULL before every value.
 func (c Cursor) Condition(order []query.Order, nullsLow bool) (query.Expr, error) {
 	if len(c.After) == 0 {
 		return nil, nil

@@ -57,7 +57,7 @@ var (
 	Unexpected   = Reason{fault.Internal, "database query error"}
 )
 
-// Fault returns the reason as an error. Detail is the database's code for it, which is safe to log.
+// Fault returns the reason as an error. The parameter detail is the database's code for it, which is safe to log.
 // A failure of the network has no code, so it gets a word for its cause.
 func (r Reason) Fault(detail string, cause error) *fault.Error {
 	if detail == "" && cause != nil && (r.Kind == fault.Unavailable || r.Kind == fault.Interrupted) {

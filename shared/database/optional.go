@@ -13,7 +13,7 @@ import (
 
 // Combiner is a Transaction that can send a write together with the reads of what it wrote.
 // Each method gives no results when it has only written, and the engine then reads by the captured fields.
-// With results, Written may lack its Rows if the write set off nothing.
+// With results, Written may lack its Rows if the write fired no trigger or rule.
 type Combiner interface {
 	InsertThen(ctx context.Context, batch *Batch, then *FollowUp) (written Written, results [][]byte, err error)
 	UpdateThen(ctx context.Context, update *query.Update, capture []*model.Field, then *FollowUp) (written Written, results [][]byte, err error)
@@ -93,7 +93,7 @@ func Setbacks(ctx context.Context) []error {
 	return setbacks
 }
 
-// IsRepeat reports whether the transaction has met contention before, so that it should wait for its turn rather than hope for no rival.
+// IsRepeat reports whether the transaction has met contention before, so that this try should take locks.
 func IsRepeat(ctx context.Context) bool { return len(Setbacks(ctx)) > 0 }
 
 // errUnbegun marks the failures after which a transaction may be run again.

@@ -30,7 +30,7 @@ func NewTally(batch *Batch) *Tally {
 	return &Tally{batch: batch, inOrder: make([][]WrittenRow, len(batch.Groups)), unmatched: make([][]int, len(batch.Groups))}
 }
 
-// Add notes one outcome. Position counts the group's objects from 1. It is 0 when the database
+// Add notes one outcome. The parameter position counts the group's objects from 1. It is 0 when the database
 // cannot tell, and such rows must then come in the order of their objects.
 func (t *Tally) Add(group, position int, outcome Outcome, captured []value.Value) {
 	row := WrittenRow{Ordinal: -1, Updated: outcome == Updated, Values: captured}

@@ -72,7 +72,8 @@ func (s *Session) explainMiss(ctx context.Context, tx driver.Tx, step *step) err
 	visible := false
 	if demands.Precondition != nil || len(demands.Unchanged) > 0 || demands.TellPolicy && step.Insert == nil {
 		var err error
-		if visible, err = sees(nil); err != nil {
+		visible, err = sees(nil)
+		if err != nil {
 			return err
 		}
 	}
@@ -81,7 +82,7 @@ func (s *Session) explainMiss(ctx context.Context, tx driver.Tx, step *step) err
 		if err != nil {
 			return err
 		}
-		// With nothing else that could have kept the write from the row, a rival has changed the row and then changed it back.
+		// With nothing else that could have kept the write from the row, another transaction has changed the row and then changed it back.
 		onlyCause := len(demands.Unchanged) == 0 && !entity.Grant(s.Role(), action).LimitsRows()
 		if !holds || onlyCause {
 			return missed(fault.PreconditionFailed, work.PreconditionFailed, "the row of %s has changed since it was read", entity.Name)
@@ -92,7 +93,8 @@ func (s *Session) explainMiss(ctx context.Context, tx driver.Tx, step *step) err
 		same := rowinput.Generated(cell.Field)
 		if visible {
 			var err error
-			if same, err = sees(shownAs(cell)); err != nil {
+			same, err = sees(shownAs(cell))
+			if err != nil {
 				return err
 			}
 		}

@@ -37,7 +37,7 @@ type Result struct {
 type Runner func(Operation) (Result, error)
 
 // Transact runs body in one transaction and commits it if body returns nil.
-// Body is called again after a deadlock or on finding its connection unfit, so it must have no other effects.
+// The parameter body is called again after a deadlock or on finding its connection unfit, so it must have no other effects.
 //
 // Deprecated: serve requests through a front end, whose writes the engine can see whole before it begins.
 func (s *Session) Transact(ctx context.Context, body func(Runner) error) error {

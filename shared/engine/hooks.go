@@ -49,7 +49,7 @@ func (s *Session) askHook(ctx context.Context, q hook.Question) (handler.Respons
 }
 
 // chooseUpdateOrInsert looks whether a write by key will find its row, so that only the hooks of what it comes to are asked.
-// The other half is ruled out, in case a rival adds or removes the row meanwhile.
+// The other half is ruled out, in case another transaction adds or removes the row meanwhile.
 func (r *run) chooseUpdateOrInsert(ctx context.Context, authorized *step, written *work.Step) error {
 	update := written.Update
 	exists := authorized.insertRefusal != nil // it can only be an update then

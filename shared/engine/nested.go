@@ -64,7 +64,7 @@ func (run *insertion) referenced(ctx context.Context, owners []query.Row, n *nes
 	return nil
 }
 
-// dependants copies each owner's key into the rows nested in it, and writes them. Last says that the insert ends with them.
+// dependants copies each owner's key into the rows nested in it, and writes them. The parameter last says that the insert ends with them.
 func (run *insertion) dependants(ctx context.Context, owners stored, n *nestedRows, last bool) error {
 	for i := range n.rows {
 		if err := run.copyKey(&n.rows[i], n.relationship, owners, n.owners[i]); err != nil {

@@ -17,7 +17,7 @@ type Page struct {
 }
 
 // Page returns one page of a List that has a limit, and if counted the number of rows on all pages.
-// After is the cursor that an earlier page gave, or "" for the first.
+// The parameter after is the cursor that an earlier page gave, or "" for the first.
 func (s *Session) Page(ctx context.Context, read *query.Read, after string, counted bool) (Page, error) {
 	entity, askedLimit, reads := read.Entity, read.Limit, []*query.Read{read}
 	if counted {

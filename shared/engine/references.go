@@ -42,7 +42,7 @@ func shareReferences(lists ...[]demand) (fields []*model.Field) {
 }
 
 // writeFailed words the error of a statement that wrote an entity, and whose reference checks cover the given fields.
-// Rows is the request's own list, if the statement inserted one.
+// The parameter rows is the request's own list, if the statement inserted one.
 func (s *Session) writeFailed(entity *model.Entity, references []*model.Field, rows []query.Row, err error) error {
 	if references != nil && fault.Of(err).Message == database.ForeignKey.Message {
 		return referenceFailure(references)

@@ -88,7 +88,7 @@ func checksByClass(entity *model.Entity, classes []rowClass, classOf []int, writ
 // updateDemands returns what the rows of an update must pass, and a condition to add to the update's own.
 //
 // A row must pass the check of a rule whose policy admitted it. Where rules differ in both, the rows are read first.
-// The added condition then leaves out any that a rival has changed in between.
+// The added condition then leaves out any that another transaction has changed in between.
 func updateDemands(ctx context.Context, tx driver.Tx, rules writecheck.Rules, rows query.Rows, keyed bool,
 ) (demands []demand, unchanged query.Expr, err error) {
 	if !rules.Paired() {
@@ -120,7 +120,8 @@ func updateDemands(ctx context.Context, tx driver.Tx, rules writecheck.Rules, ro
 			return nil, nil, fault.New(fault.Unsupported, "these rows of %s fall under different rules, and the update leaves no key "+
 				"to tell them apart by; update them one by one", rows.Entity.Name)
 		}
-		if admitted[i], err = keysWhere(ctx, tx, rows.Entity, query.All(rows.Where, rule.Stored)); err != nil {
+		admitted[i], err = keysWhere(ctx, tx, rows.Entity, query.All(rows.Where, rule.Stored))
+		if err != nil {
 			return nil, nil, err
 		}
 		unchanged = query.All(unchanged, writecheck.Any(query.Not{Of: admitted[i]}, rule.Stored))
@@ -182,7 +183,8 @@ func holdingAny(rows [][]query.Cell) query.Expr {
 
 // keepsKey reports whether an entity has a key, and assignments leave all of it alone.
 func keepsKey(entity *model.Entity, set []query.Assignment) bool {
-	return len(entity.Key()) > 0 && !slices.ContainsFunc(set, func(a query.Assignment) bool { return slices.Contains(entity.Key(), a.Field) })
+	return len(entity.Key()) > 0 &&
+		!slices.ContainsFunc(set, func(a query.Assignment) bool { return slices.Contains(entity.Key(), a.Field) })
 }
 
 // assigns returns whether a list of assignments gives a field a value other than its default.

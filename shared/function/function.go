@@ -38,7 +38,7 @@ func StartAdapted[H gateway.Handler](frontEnd func(*engine.Engine, config.Runtim
 	})
 }
 
-// StartWith is Start for a function that answers no HTTP. Build returns its handler and what ends that.
+// StartWith is Start for a function that answers no HTTP. The parameter build returns its handler and what ends that.
 // It is called again when a stored variable changes.
 func StartWith(build func(*bundle.Bundle) (lambda.Handler, func(), error)) {
 	heap.Tune()

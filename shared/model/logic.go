@@ -2,7 +2,7 @@ package model
 
 import "github.com/rowgate/rowgate/shared/catalog"
 
-// Effects returns what a Create, Update or Delete is known to set off. A bundle that lacks the facts knows of nothing.
+// Effects returns the triggers and rules that a Create, Update or Delete fires. An old bundle lists none.
 func (e *Entity) Effects(action Action) catalog.Effects {
 	switch {
 	case e.Logic == nil:

@@ -26,7 +26,7 @@ type builder struct {
 	taken map[string]bool
 }
 
-// Document returns the description of what role may do. ServerURL is where the paths start.
+// Document returns the description of what role may do. The parameter serverURL is where the paths start.
 func Document(m *model.Model, runtime config.Runtime, role, serverURL string) []byte {
 	b := &builder{
 		runtime: runtime, role: role, paths: object{}, schemas: object{}, names: map[*model.Entity]string{}, taken: map[string]bool{},

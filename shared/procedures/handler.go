@@ -58,7 +58,7 @@ func (h *Handler) Serve(ctx context.Context, request *gateway.Request) (gateway.
 	return h.Call(ctx, request, entity, rest)
 }
 
-// Call answers a request for a procedure. Rest is what follows the procedure in the path.
+// Call answers a request for a procedure. The parameter rest is what follows the procedure in the path.
 func (h *Handler) Call(ctx context.Context, request *gateway.Request, entity *model.Entity, rest []string) (gateway.Response, error) {
 	request.Operation = "call " + entity.Name
 	session := h.engine.In(request.Scope())

@@ -61,7 +61,8 @@ func (f Function) Arithmetic() bool {
 	return f == Add || f == Subtract || f == Multiply || f == Divide || f == Modulo
 }
 
-// Shielded is Of on a row that passes Guard, and NULL on any other, where Of is not evaluated. Authorization adds it.
+// Shielded is CASE WHEN Guard THEN Of END: NULL on a row that fails Guard, where Of is not evaluated.
+// Authorization adds it for a masked field. Guarded does the same for a condition.
 type Shielded struct {
 	Guard Expr
 	Of    Operand

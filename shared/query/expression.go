@@ -50,7 +50,7 @@ type Exists struct {
 	Where Expr
 }
 
-// Beyond holds when the tuple Left sorts after Right, or before it when Descending. Neither holds a NULL.
+// Beyond is a row-value comparison: Left sorts after Right, or before it when Descending. Only the first of Left can be NULL.
 // A value of a type that has its own operators is alone in its tuple.
 type Beyond struct {
 	Left, Right []Operand

@@ -60,7 +60,8 @@ type Rows struct {
 	Masks []Mask
 }
 
-// Mask makes Field stand for the value of Of in a row that passes When, and for NULL in any other.
+// Mask is a column alias, for a role's mask or a computed value.
+// It makes Field stand for the value of Of in a row that passes When, and for NULL in any other.
 type Mask struct {
 	Field, Of *model.Field
 	When      Expr

@@ -37,8 +37,9 @@ func Deployed(b *bundle.Bundle) (lambda.Handler, func(), error) {
 	return NewFunction(a, os.Getenv("AWS_LAMBDA_FUNCTION_NAME"), endpoint, deployedTerm), a.Close, nil
 }
 
-// NewFunction returns the function that has the given name in Lambda. Endpoint is the https address of the WebSocket API's stage,
-// and term how long one poller runs before it hands over to the next.
+// NewFunction returns the function that has the given name in Lambda.
+// The parameter endpoint is the https address of the WebSocket API's stage, and term how long one poller runs before it
+// hands over to the next.
 func NewFunction(a *app.App, name, endpoint string, term time.Duration) lambda.Handler {
 	return apigateway.New(subscription.NewAPI(a), handler.New(nil, a.Parts().AWS), name, endpoint, term)
 }

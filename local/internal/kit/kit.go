@@ -30,7 +30,7 @@ type Builder struct {
 // sampleVariables is the checkout's setting for `sam local`, which names a file that a packaged folder lacks.
 var sampleVariables = regexp.MustCompile(`(?m)^env_vars.*\n`)
 
-// New finds the source that this program was built from. Progress is called before each function is compiled.
+// New finds the source that this program was built from. The parameter progress is called before each function is compiled.
 func New(ctx context.Context, progress func(function string)) (*Builder, error) {
 	if _, err := exec.LookPath("go"); err != nil {
 		return nil, errors.New("there is no 'go' on the PATH")

@@ -141,7 +141,7 @@ func Get(path string, options ...string) Request {
 // Send returns a request with a body.
 func Send(method, path, body string) Request { return Request{Method: method, Path: path, Body: body} }
 
-// GraphQL returns a request for a document. Variables is JSON, or empty.
+// GraphQL returns a request for a document. The parameter variables is JSON, or empty.
 func GraphQL(document, variables string) Request {
 	return Send(http.MethodPost, "/graphql", `{"query":`+jsonvalue.Text(document).JSON()+`,"variables":`+cmp.Or(variables, "null")+"}")
 }

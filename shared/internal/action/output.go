@@ -18,7 +18,7 @@ func (a *Action) Output(answer jsonvalue.Value) (jsonvalue.Value, error) {
 
 type outputChecker struct{ values int }
 
-// value checks one value. Depth counts the objects around it.
+// value checks one value. The parameter depth counts the objects around it.
 func (c *outputChecker) value(given jsonvalue.Value, t *TypeRef, name string, depth int) (jsonvalue.Value, error) {
 	c.values++
 	switch {

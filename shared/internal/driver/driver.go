@@ -86,7 +86,7 @@ type Dialect interface {
 
 // Outcome is what a write gave.
 type Outcome struct {
-	// Written may lack its Rows if the write had a FollowUp and set off no trigger.
+	// Written may lack its Rows if the write had a FollowUp and fired no trigger.
 	database.Written
 	// Inserted is set when UpdateOrInsert has inserted.
 	Inserted bool

@@ -58,7 +58,7 @@ func operandReadsOtherRows(operand query.Operand) bool {
 }
 
 // DependsOnStoredValues reports whether a write tests more of a row than its key, or computes a value from it.
-// One that does not has the same outcome before and after a rival's.
+// One that does not has the same outcome before and after a concurrent write.
 func DependsOnStoredValues(entity *model.Entity, where query.Expr, set []query.Assignment) bool {
 	computes := slices.ContainsFunc(set, func(a query.Assignment) bool { return a.Change != query.Set && a.Change != query.SetDefault })
 	return computes || !testsOnlyKey(entity, where)

@@ -34,7 +34,7 @@ type Retry struct {
 // Attempt says why a transaction's earlier attempts ended. It is empty for the first.
 type Attempt []Retry
 
-// Contended reports whether the transaction has met a rival, so that it should wait for its turn rather than hope for none.
+// Contended reports whether the transaction has conflicted with another, so that this try should take locks.
 func (a Attempt) Contended() bool { return slices.Contains(a, Retry{Reason: Contention}) }
 
 // Refused reports whether an earlier attempt found that a way of writing an entity does not work.

@@ -8,7 +8,7 @@ import (
 )
 
 // CallConnection sends a request about one client's socket to a WebSocket API of API Gateway. A POST delivers body, and a DELETE closes.
-// Endpoint is the https address of the API's stage.
+// The parameter endpoint is the https address of the API's stage.
 func (c *Client) CallConnection(ctx context.Context, method, endpoint, connectionID string, body []byte) (status int, err error) {
 	// The signature is right only if the = at the end of an id is escaped too.
 	path := "/@connections/" + strings.ReplaceAll(url.QueryEscape(connectionID), "+", "%20")

@@ -52,7 +52,7 @@ type Entry struct {
 	claims  map[string]string
 }
 
-// Entry returns the place of a request's next transaction. Part names the part of a batch that it belongs to, or is empty.
+// Entry returns the place of a request's next transaction. The parameter part names the part of a batch that it belongs to, or is empty.
 func (s *Store) Entry(ctx context.Context, request *Request, part string) (*Entry, error) {
 	if err := s.installed(ctx); err != nil {
 		return nil, err

@@ -124,7 +124,8 @@ func (r *Row) Has(field *model.Field) bool {
 	return slices.ContainsFunc(r.Cells, func(cell query.Cell) bool { return cell.Field == field })
 }
 
-// Missing returns the fields that a new row needs from the caller and lacks. Supplied lists those that a related row gives it.
+// Missing returns the fields that a new row needs from the caller and lacks.
+// The parameter supplied lists those that a related row gives it.
 func (r *Row) Missing(supplied ...*model.Field) (missing []*model.Field) {
 	if slices.ContainsFunc(r.Entity.HooksFor(r.Role, model.Create), func(hook *model.Hook) bool { return hook.MayChange }) {
 		return nil // the hook may supply them, and the database refuses a row that still lacks one

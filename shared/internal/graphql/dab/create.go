@@ -108,7 +108,7 @@ func (p *planner) leavesOutChecked(insert *query.Insert) bool {
 	})
 }
 
-// newRow plans a CreateTInput. Copied lists the fields that the row which it is nested in supplies.
+// newRow plans a CreateTInput. The parameter copied lists the fields that the row which it is nested in supplies.
 func (p *planner) newRow(entity *model.Entity, object jsonvalue.Value, copied []*model.Field) (row query.Row, err error) {
 	row.Cells, copied = make([]query.Cell, 0, len(object.Items)), slices.Clip(copied)
 	var problems fault.Collector

@@ -105,7 +105,7 @@ func codeOf(request *gateway.Request, failure *fault.Error, executed bool) strin
 	}
 }
 
-// appendError appends one of a response's errors. Path is the JSON of its steps, without brackets.
+// appendError appends one of a response's errors. The parameter path is the JSON of its steps, without brackets.
 func appendError(out []byte, message string, path []byte, code string, failure *fault.Error) []byte {
 	out = jsonvalue.AppendString(append(out, `{"message":`...), message)
 	if len(path) > 0 {

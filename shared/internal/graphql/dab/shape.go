@@ -73,7 +73,7 @@ func (w *writer) raw(json []byte) error {
 	return nil
 }
 
-// member writes a member's value. A misfit makes the nearest nullable member null, as GraphQL has it.
+// member writes a member's value. A value that its scalar cannot hold makes the nearest nullable member null, as GraphQL has it.
 func (w *writer) member(m member, row [][]byte) error {
 	start, known := len(w.out), len(w.misfits)
 	err := m.write(w, row)
@@ -93,7 +93,7 @@ func (w *writer) member(m member, row [][]byte) error {
 	return err
 }
 
-// below puts a step before the paths of the misfits from the given one on.
+// below puts a step before the paths of the nulled values from the given one on.
 func (w *writer) below(first int, step []byte) {
 	for i := first; i < len(w.misfits); i++ {
 		path := bytes.Clone(step)

@@ -12,7 +12,7 @@ import (
 	"github.com/rowgate/rowgate/shared/value"
 )
 
-// rows plans one T_insert_input, or a list of them. Copied lists the fields that an enclosing insert supplies.
+// rows plans one T_insert_input, or a list of them. The parameter copied lists the fields that an enclosing insert supplies.
 func (p *planner) rows(entity *model.Entity, objects jsonvalue.Value, copied []*model.Field) ([]query.Row, error) {
 	if objects.Kind == jsonvalue.Object {
 		row, err := p.newRow(entity, objects, copied)

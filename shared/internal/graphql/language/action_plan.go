@@ -62,7 +62,7 @@ func (p *Operation) planAction(a *action.Action, s Selection) (Task, error) {
 	return task, err
 }
 
-// value plans what s selects of the values at a path. Several is set if there is a list on the way.
+// value plans what s selects of the values at a path. The parameter several is set if there is a list on the way.
 func (p *actionPlan) value(t *action.TypeRef, s Selection, path []string, several bool) (valueWriter, error) {
 	if t.Base().Kind != action.Object {
 		return func(out []byte, v jsonvalue.Value) ([]byte, error) { return v.Append(out), nil }, nil

@@ -13,7 +13,7 @@ import (
 const MaxTransformations = 10
 
 // Apply returns what a $apply makes of rows. The fields of groups are named by their paths and aliases.
-// Searchable gives the fields that a search looks in.
+// The parameter searchable gives the fields that a search looks in.
 //
 //	filter(pages gt 100)/groupby((author/name), aggregate(price with sum as total))
 func (s *Standard) Apply(rows query.Rows, text string, searchable func(*model.Entity) []*model.Field) (query.Rows, error) {

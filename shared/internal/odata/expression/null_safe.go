@@ -11,7 +11,7 @@ import (
 	"github.com/rowgate/rowgate/shared/value"
 )
 
-// standardComparison is the standard's comparison.
+// standardComparison reads a comparison as OData defines it.
 func (p *parser) standardComparison() (term, error) {
 	defer func(nesting int) { p.nesting = nesting }(p.nesting)
 	left, err := p.sum()

@@ -30,7 +30,7 @@ type batchRun struct {
 	wrote bool
 }
 
-// batch answers $batch. Under is the path before it.
+// batch answers $batch. The parameter under is the path before it.
 func (x *exchange) batch(ctx context.Context, under []string) (response gateway.Response, err error) {
 	switch {
 	case x.inBatch:
@@ -50,7 +50,8 @@ func (x *exchange) batch(ctx context.Context, under []string) (response gateway.
 	} else if x.checkContentType("application/json") == nil {
 		groups, err = batch.ParseJSON(x.body)
 	} else {
-		err = badRequest("a batch's Content-Type must be multipart/mixed with a boundary, or application/json").WithCode(unsupportedMediaType)
+		err = badRequest("a batch's Content-Type must be multipart/mixed with a boundary, or application/json").
+			WithCode(unsupportedMediaType)
 	}
 	if err != nil {
 		return response, err
@@ -60,13 +61,15 @@ func (x *exchange) batch(ctx context.Context, under []string) (response gateway.
 		b.room -= partBytes * max(len(group.Requests), 1)
 	}
 	if b.room < 0 {
-		return response, fault.New(fault.RequestTooLarge, "the answers to so many requests would be larger than a response may be; send the batch in parts")
+		return response, fault.New(fault.RequestTooLarge,
+			"the answers to so many requests would be larger than a response may be; send the batch in parts")
 	}
 	x.located = map[string]string{}
 	for i, group := range groups {
 		x.outer.Scope().Part = strconv.Itoa(i)
 		responses, failure := b.group(ctx, group)
-		if writer.Add(group, responses, failure); failure >= 0 && !continues {
+		writer.Add(group, responses, failure)
+		if failure >= 0 && !continues {
 			break
 		}
 	}
@@ -115,7 +118,8 @@ func (b *batchRun) group(ctx context.Context, group batch.Group) (responses []ba
 	failure, b.room, b.failed[group.Name] = min(len(responses), len(group.Requests)-1), room, true
 	responses = make([]batch.Response, len(group.Requests))
 	for i, request := range group.Requests {
-		if b.failed[request.ID] = true; i == failure {
+		b.failed[request.ID] = true
+		if i == failure {
 			responses[i] = b.refuse(request, b.outer.FailedInPart(err))
 		} else {
 			responses[i] = b.refuse(request, badRequest("another request of its group failed").WithCode(failedDependency))
@@ -166,7 +170,8 @@ func (b *batchRun) request(ctx context.Context, request batch.Request) (answer b
 	}
 	x := &exchange{visit: b.visit, method: request.Method, header: request.Header, body: request.Body, fits: b.fitsRoom, inBatch: true}
 	x.mostBytes = max(b.room, 1)
-	if x.path, x.rawQuery, err = b.relative(request.URL); err != nil {
+	x.path, x.rawQuery, err = b.relative(request.URL)
+	if err != nil {
 		return answer, err
 	}
 	response, err := x.answer(ctx)
@@ -177,8 +182,11 @@ func (b *batchRun) request(ctx context.Context, request batch.Request) (answer b
 	// A write has already checked its body. Headers can be long only with a long key.
 	if size := sizeOf(answer); size > b.room && (request.Method == http.MethodGet || b.run != nil) {
 		return answer, tooMuch()
-	} else if b.room -= size; request.ID != "" {
-		b.located[request.ID] = x.location
+	} else {
+		b.room -= size
+		if request.ID != "" {
+			b.located[request.ID] = x.location
+		}
 	}
 	b.wrote = b.wrote || request.Method != http.MethodGet
 	return answer, nil
@@ -205,7 +213,8 @@ func (b *batchRun) checkRequest(request batch.Request) error {
 }
 
 func partOf(request batch.Request, response gateway.Response) batch.Response {
-	if setHeader(&response, "OData-Version", "4.0"); response.ContentType != "" {
+	setHeader(&response, "OData-Version", "4.0")
+	if response.ContentType != "" {
 		response.Header.Set("Content-Type", response.ContentType)
 	}
 	return batch.Response{ID: request.ID, Status: response.Status, Header: response.Header, Body: response.Body}
@@ -240,7 +249,8 @@ func (b *batchRun) refuse(request batch.Request, err error) batch.Response {
 	response := partOf(request, refusal(b.outer, err))
 	if sizeOf(response) > b.room {
 		failure := fault.Of(err)
-		response = partOf(request, refusal(b.outer, fault.New(failure.Kind, "it failed, and the response has no room to say why").WithCode(failure.Code)))
+		response = partOf(request, refusal(b.outer,
+			fault.New(failure.Kind, "it failed, and the response has no room to say why").WithCode(failure.Code)))
 	}
 	b.room -= sizeOf(response)
 	return response

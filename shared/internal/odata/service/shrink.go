@@ -14,7 +14,7 @@ import (
 func fewer(size int) int { return max(min(size/8, 10_000), 1) }
 
 // howManyFit finds, to a few in a hundred, how many of count things can be delivered, given that all of them cannot.
-// End gives the position in body at which the first n end.
+// The parameter end gives the position in body at which the first n end.
 func (x *exchange) howManyFit(body []byte, count int, end func(n int) int) int {
 	fitting, failing := 0, count
 	for failing-fitting > 1+fitting/32 {
@@ -63,7 +63,7 @@ type listScale struct {
 	bytes []int
 }
 
-// weigh reads one value. Rank is its greatest position in any of the lists around it.
+// weigh reads one value. The parameter rank is its greatest position in any of the lists around it.
 func (s *listScale) weigh(rank int, isList bool) {
 	if rank == len(s.bytes) {
 		s.bytes = append(s.bytes, 0)

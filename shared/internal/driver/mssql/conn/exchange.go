@@ -26,7 +26,7 @@ func livenessProbe(packetBytes uint16) string {
 		render.ResultMark + "];\n"
 }
 
-// exchange is one round trip. Unless it marks the lease as spent, it has read the whole reply.
+// exchange is one round trip. Unless it sets MustClose, it has read the whole reply.
 func (l *lease) exchange(ctx context.Context, text string, arguments []any, r *render.Reply) (err error) {
 	line := l.sockets.current.Load()
 	if l.LongIdle {

@@ -109,7 +109,7 @@ func (m *modules) under(view record) (relations []record) {
 	})
 }
 
-// logicOf returns what a write to a table or view sets off.
+// logicOf returns the triggers that a write to a table or view fires.
 func (m *modules) logicOf(relation record) *catalog.Logic {
 	if known := m.logic[relation.ID]; known != nil {
 		return known

@@ -104,7 +104,7 @@ func (q Quirks) served(sql string, t *catalog.Type) string {
 }
 
 // Babelfish's JSON functions return a string with its escapes still in it. So each character that JSON
-// escapes is shielded: it crosses as ~ and a letter that needs no escape, and is put back afterwards.
+// escapes is replaced: it crosses as ~ and a letter that needs no escape, and is put back afterwards.
 
 func escapeOf(c rune) string { return "~" + string("0123456789abcdefghijklmnopqrstuv"[c%32]) }
 
@@ -132,7 +132,7 @@ func (q Quirks) escapeText(text string) string {
 	return shielded.String()
 }
 
-// unescape puts back the characters whose shields occur in sample.
+// unescape puts back the characters whose replacements occur in sample.
 func (q Quirks) unescape(sql, sample string) string {
 	if !q.Babelfish || !strings.Contains(sample, "~") {
 		return sql
@@ -152,12 +152,12 @@ func (q Quirks) unescape(sql, sample string) string {
 	return "(" + sql + " COLLATE DATABASE_DEFAULT)"
 }
 
-// storedEscapes pairs the escapes that a stored document may hold with their shields.
+// storedEscapes pairs the escapes that a stored document may hold with their replacements.
 var storedEscapes = [][2]string{
 	{"~", escapedTilde}, {`\\`, escapedBackslash}, {`\"`, escapedQuote}, {`\n`, "~a"}, {`\r`, "~d"}, {`\t`, "~9"},
 }
 
-// escapeStored shields a stored document, whose keys must then be looked up by escapeText.
+// escapeStored replaces the escapes of a stored document, whose keys must then be looked up by escapeText.
 func (q Quirks) escapeStored(sql string) string {
 	if !q.Babelfish {
 		return sql
@@ -169,10 +169,10 @@ func (q Quirks) escapeStored(sql string) string {
 	return sql
 }
 
-// unescapeStored restores a string that was read from a shielded document.
+// unescapeStored restores a string that was read from such a document.
 func (q Quirks) unescapeStored(sql string) string { return q.unescape(sql, "~w~x~y~a~d~9") }
 
-// jsonValue renders JSON_VALUE. Babelfish's returns the text null for a JSON null, so the string "null" is shielded too.
+// jsonValue renders JSON_VALUE. Babelfish's returns the text null for a JSON null, so the string "null" is replaced too.
 func (b *Batch) jsonValue(document string, path jsonpath.Path) string {
 	if !b.Babelfish {
 		return "JSON_VALUE(" + document + ", " + b.bindPath(path) + ")"

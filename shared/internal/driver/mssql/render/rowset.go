@@ -49,8 +49,8 @@ func inputSQL(t *catalog.Type) string {
 }
 
 func (b *Batch) jsonRows(types []*catalog.Type, rows [][]value.Value) string {
-	// shielded holds each column's texts that had something to shield.
-	text, shielded := []byte{'['}, make([][]byte, len(types))
+	// escaped holds each column's texts that had something to escape.
+	text, escaped := []byte{'['}, make([][]byte, len(types))
 	for n, row := range rows {
 		text = strconv.AppendInt(append(jsonvalue.AppendComma(text), '['), int64(n+1), 10)
 		for i, t := range types {
@@ -61,7 +61,7 @@ func (b *Batch) jsonRows(types []*catalog.Type, rows [][]value.Value) string {
 			cell := b.escapeText(inputOf(t, b.present(t, row[i])).Text)
 			text = jsonvalue.AppendString(append(text, ','), cell)
 			if len(cell) > len(row[i].Text) {
-				shielded[i] = append(shielded[i], cell...)
+				escaped[i] = append(escaped[i], cell...)
 			}
 		}
 		text = append(text, ']')
@@ -69,7 +69,7 @@ func (b *Batch) jsonRows(types []*catalog.Type, rows [][]value.Value) string {
 	selected, declared := []string{"n"}, make([]string, len(types))
 	for i, t := range types {
 		declared[i] = Cell(i) + " " + b.cellType() + " '$[" + strconv.Itoa(i+1) + "]'"
-		sql := b.unescape("CAST("+Cell(i)+" AS "+LongText+")", string(shielded[i]))
+		sql := b.unescape("CAST("+Cell(i)+" AS "+LongText+")", string(escaped[i]))
 		selected = append(selected, b.fromText(sql, t, inputSQL(t))+" AS "+Cell(i))
 	}
 	json, from := b.Parameter(string(append(text, ']'))), ""

@@ -76,7 +76,7 @@ func returningOf(then *database.FollowUp) []*query.Read {
 }
 
 // reads adds returning reads and checks, and returns their levels and the conditions on them.
-// RowsOf gives the number of rows that a check has to find.
+// The parameter rowsOf gives the number of rows that a check has to find.
 func (e *earlyCommit) reads(returning, checks []*query.Read, rowsOf func(*query.Given) string) ([]*render.Level, []string) {
 	levels, fits := e.b.Measure(returning, render.Origin{}, e.MaxBytes)
 	conditions := []string{fits}

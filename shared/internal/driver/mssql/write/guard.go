@@ -13,7 +13,7 @@ import (
 
 // A statement may read the related rows of its condition before it waits for its own. So SQL Server locks the rows in an earlier
 // statement of the same batch. Babelfish cannot lock by reading, and there a view's trigger tests nothing again either.
-// Its transaction gets snapshot isolation instead, so that a rival's change makes it start again.
+// Its transaction gets snapshot isolation instead, so that a concurrent change makes it start again.
 
 // readCommitted names the isolation that a transaction gives up when it starts again on Babelfish.
 const readCommitted = "read committed"
@@ -45,7 +45,7 @@ func addCount(b *render.Batch, from string) {
 	b.Add("SELECT ", count, " = COUNT(*) FROM ", from)
 }
 
-// isolate gives a transaction on Babelfish the isolation that an update or a delete needs. Set is nil for a delete.
+// isolate gives a transaction on Babelfish the isolation that an update or a delete needs. The parameter set is nil for a delete.
 func (t *transaction) isolate(entity *model.Entity, where query.Expr, set []query.Assignment) error {
 	action := model.Update
 	if set == nil {
@@ -58,7 +58,7 @@ func (t *transaction) isolate(entity *model.Entity, where query.Expr, set []quer
 	return t.useSnapshot()
 }
 
-// isolateUpsert is isolate for an upsert. Without a unique key, one snapshot would hide a rival's new row, and it would be added twice.
+// isolateUpsert is isolate for an upsert. Without a unique key, one snapshot would hide a concurrent insert, and it would be added twice.
 func (t *transaction) isolateUpsert(rows *database.Batch) error {
 	if !rows.Updates() || rows.Entity.UniqueOn(rows.Match.On) == nil || t.Pool.Server.Product != render.Babelfish ||
 		!driver.ReadsOtherRows(rows.Match.Where) {
@@ -68,7 +68,7 @@ func (t *transaction) isolateUpsert(rows *database.Batch) error {
 }
 
 func (t *transaction) useSnapshot() error {
-	if t.Sandbox() != nil { // its transaction has begun, and stores nothing that a rival could spoil
+	if t.Sandbox() != nil { // its transaction has begun, and stores nothing that another transaction could spoil
 		return nil
 	}
 	if t.open && !t.wantsSnapshot {

@@ -26,7 +26,7 @@ func locking(entity *model.Entity, gaps bool) string {
 
 // lockValues makes upserts of the same match values take turns, and no others.
 // It locks them in one order, so that two lists cannot deadlock.
-// Objects names each group's table variable, or is empty where the group cannot match.
+// The parameter objects names each group's table variable, or is empty where the group cannot match.
 func (in *insertion) lockValues(objects []string) {
 	on := in.entity.FieldsWhere(func(field *model.Field) bool { return slices.Contains(in.rows.Match.On, field) })
 	var hashes []string

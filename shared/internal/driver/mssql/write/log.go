@@ -58,7 +58,7 @@ func locators(entity *model.Entity) (candidates [][]*model.Field) {
 	})
 }
 
-// newLog plans a log. Unreported is set when some of the statements will have no OUTPUT.
+// newLog plans a log. The parameter unreported is set when some of the statements will have no OUTPUT.
 func newLog(b *render.Batch, entity *model.Entity, capture []*model.Field, unreported bool) *writeLog {
 	l := &writeLog{Batch: b, entity: entity, capture: capture, logged: capture, order: []string{logSequence}}
 	l.findsAgain = len(capture) > 0 && (unreported || entity.Logic != nil && entity.Logic.Rewrites)

@@ -110,7 +110,7 @@ func (in *insertion) sameMatchValues(row, object *sqltext.Scope) string {
 	}), " AND ")
 }
 
-// changes returns what a matched row is given. Read renders a field of its object.
+// changes returns what a matched row is given. The parameter read renders a field of its object.
 func (in *insertion) changes(group *database.Group, row *sqltext.Scope, read func(*model.Field) string) []render.Change {
 	var changes []render.Change
 	for _, field := range in.rows.Match.Update {

@@ -24,7 +24,7 @@ func (t *Tx) CanCommitEarly() bool {
 func (t *Tx) IsEmpty() bool { return t.sandbox == nil && !t.begun && len(t.queued) == 0 }
 
 // RunAndCommit sends statements and the commit in one round trip. After it, a further statement begins a new transaction.
-// ReadOnly says that they write nothing, so that they may be sent again whatever became of them.
+// The parameter readOnly says that they write nothing, so that they may be sent again whatever became of them.
 func (t *Tx) RunAndCommit(ctx context.Context, readOnly bool, requests ...Request) error {
 	if t.held == nil { // a dry run
 		return t.RunAll(ctx, requests...)

@@ -82,7 +82,7 @@ func (p *Pool) configure(given settings) (*pgxpool.Config, error) {
 	if os.Getenv("PGSSLMODE") == "" && slices.ContainsFunc(hosts, func(host string) bool { return !login.IsLocal(host) }) {
 		all["sslmode"] = "verify-full"
 	}
-	// Nested reads have cost estimates that set off JIT compilation, which then takes longer than they do.
+	// Nested reads have cost estimates that trigger JIT compilation, which then takes longer than they do.
 	all["jit"] = "off"
 	for key, text := range given {
 		all[key] = cmp.Or(text, all[key])
@@ -125,7 +125,8 @@ func (p *Pool) acquire(ctx context.Context) (held *pgxpool.Conn, _ Conn, err err
 		return nil, Conn{}, err
 	}
 	err = database.LoggingIn(p.login, func() *fault.Error {
-		if held, err = p.Acquire(ctx); err != nil {
+		held, err = p.Acquire(ctx)
+		if err != nil {
 			return sqlstate.ClassifyConnect(err)
 		}
 		return nil

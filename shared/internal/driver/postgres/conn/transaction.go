@@ -38,7 +38,7 @@ func (t *Tx) ResetAtEnd() { t.needsReset = true }
 // LeaveTransaction rolls back with the next round trip, and has that one's statements run outside any transaction.
 func (t *Tx) LeaveTransaction() { t.leaveNext = true }
 
-// UseRepeatableRead gives the transaction one snapshot, so that it fails rather than write over a rival's change.
+// UseRepeatableRead gives the transaction one snapshot, so that it fails rather than write over a concurrent change.
 // It reports false if that is too late, since the transaction has begun otherwise.
 func (t *Tx) UseRepeatableRead() bool {
 	t.repeatableRead = t.repeatableRead || !t.begun

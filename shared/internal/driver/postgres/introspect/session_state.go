@@ -36,7 +36,7 @@ type graphFunction struct {
 	Source string
 }
 
-// markRoutines notes the routines that can leave nothing. It goes by name, so one overload that can spoils the others.
+// markRoutines notes the routines that can leave nothing. It goes by name, so one overload that can leave state counts for all.
 func (g *codeGraph) markRoutines(routines []catalog.Routine) {
 	stateful, leavesState := g.reaching(nil), map[catalog.ObjectName]bool{}
 	for _, function := range g.Functions {

@@ -26,7 +26,7 @@ func rejectTruncation(sql string, t *catalog.Type) string {
 		"THEN ('" + truncationMark + "' || " + sql + "::text)::" + t.SQL + " ELSE " + sql + " END"
 }
 
-// truncatesOnInput reports whether a type is an array of a domain over such an interval, for which uncut would come too late.
+// truncatesOnInput reports whether a type is an array of a domain over such an interval, for which rejectTruncation would come too late.
 func truncatesOnInput(t *catalog.Type) bool {
 	return t.Element != nil && t.Element.Unit != "" && t.SQL != "interval[]"
 }

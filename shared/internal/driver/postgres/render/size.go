@@ -22,7 +22,7 @@ import (
 const mostRepeats = 4
 
 // repeats returns the most times that members can show one stored value, up to one more than mostRepeats.
-// Shared is set when their row may itself be shown many times.
+// The parameter shared is set when their row may itself be shown many times.
 func repeats(members []query.Member, shared bool) (most int) {
 	counts := map[any]int{}
 	add := func(source any, times int) {

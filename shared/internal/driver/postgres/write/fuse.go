@@ -38,7 +38,7 @@ type fusedWrite struct {
 }
 
 // fuse renders the follow-up, or returns nil if it could miss something that the write does.
-// Set lists the fields that are changed in stored rows, and rows is the most that are written, or 0 if that is unknown.
+// The parameter set lists the fields that are changed in stored rows, and rows is the most that are written, or 0 if that is unknown.
 func (w *write) fuse(set []*model.Field, rows int, listed bool) *fusedWrite {
 	// A write without reads is wrapped only so that the database can judge its count.
 	wanted := w.then != nil || len(w.capture) == 0 && w.commitsEarly()
@@ -74,7 +74,7 @@ func (w *write) fuse(set []*model.Field, rows int, listed bool) *fusedWrite {
 			return render.Origin{Table: "written"}
 		}
 	})
-	// A foreign key may pass a change of a unique field on to other rows, and set off their triggers.
+	// A foreign key may pass a change of a unique field on to other rows, and fire their triggers.
 	cascades := w.changesUniqueField(set)
 	code := w.entity.Logic.CodeOnWrite
 	if uses.Others || cascades && code || len(uses.Entities) > 0 && (w.effects.Adjusts || cascades || code) ||

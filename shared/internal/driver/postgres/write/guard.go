@@ -12,18 +12,18 @@ import (
 // A statement that waits for a row tests that row again once it has it. But it sees all other rows as they were before
 // the wait, and a view's trigger or a rule takes no lock and tests nothing again. Such a write is guarded in one of two ways:
 // its rows are locked by an earlier statement of the same round trip, or failing that its transaction is repeatable read,
-// so that a rival's change makes it start again.
+// so that a concurrent change makes it start again.
 
 // readCommitted names the isolation that a transaction gives up when it starts again for a write that cannot lock.
 const readCommitted = "read committed"
 
-// The row locks. The second also waits for a rival that adds a row which refers to this one.
+// The row locks. The second also waits for another transaction that adds a row which refers to this one.
 const (
 	forUpdate       = " FOR UPDATE OF "
 	forNonKeyUpdate = " FOR NO KEY UPDATE OF "
 )
 
-// guard returns the request, if any, that must go before an update or a delete. Set is nil for a delete.
+// guard returns the request, if any, that must go before an update or a delete. The parameter set is nil for a delete.
 func (w *write) guard(where query.Expr, set []query.Assignment) ([]conn.Request, error) {
 	if !w.isRedirected() && !driver.ReadsOtherRows(where) {
 		return nil, nil

@@ -122,7 +122,7 @@ func (in *insertion) fused() (*fusedWrite, conn.Request) {
 	return f, f.request(b.steps, strings.Join(b.results, " UNION ALL "))
 }
 
-// inserting returns the requests that write a batch and report to an account. That is one, unless rules forbid WITH.
+// inserting returns the requests that write a batch and report to a writeResult. That is one, unless rules forbid WITH.
 func (in *insertion) inserting(batch *database.Batch, a *writeResult) (requests []conn.Request) {
 	tally := database.NewTally(batch)
 	visit := func(cells [][]byte) error {

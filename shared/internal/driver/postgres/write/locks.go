@@ -59,7 +59,7 @@ func (in *insertion) chooseLocks() upsertLocks {
 	case in.attempt.Contended() || !in.usesOnConflict && wanted > maxValueLocksUnindexed:
 		return upsertLocks{before: []conn.Request{{Statement: s, SQL: "SELECT pg_advisory_xact_lock(" + table + ")"}}}
 	case in.usesOnConflict && wanted > maxValueLocks:
-		// ON CONFLICT is left to it. At the first sign of a rival the transaction runs again, and then waits for the whole table.
+		// ON CONFLICT is left to it. At the first sign of contention the transaction runs again, and then waits for the whole table.
 		return upsertLocks{
 			before:   []conn.Request{{Statement: s, SQL: shared}, conn.Control("SET LOCAL lock_timeout = '200ms'")},
 			after:    []conn.Request{conn.Control("SET LOCAL lock_timeout TO DEFAULT")},
@@ -76,7 +76,7 @@ func (in *insertion) chooseLocks() upsertLocks {
 		return upsertLocks{
 			before: []conn.Request{{Statement: s, SQL: shared + ", (SELECT count(pg_advisory_xact_lock(k)) FROM (" + locks + ") locks)"}},
 			// These locks do not stop a long list, or a match on other fields, from storing the same row first.
-			// Only the repeat, which has no rival, can tell that from a real duplicate.
+			// Only the retry, which runs alone, can tell that from a real duplicate.
 			mapError: retryOn("23505"),
 		}
 	}

@@ -17,7 +17,7 @@ const (
 	alwaysSearch
 )
 
-// chooseStrategy returns the cheapest strategy that a write's triggers and rules allow. Rows is the most that are written,
+// chooseStrategy returns the cheapest strategy that a write's triggers and rules allow. The parameter rows is the most that are written,
 // or 0 if that is unknown. A local table is no view and no foreign table.
 func chooseStrategy(effects catalog.Effects, localTable bool, rows int) strategy {
 	switch {

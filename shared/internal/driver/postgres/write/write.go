@@ -18,7 +18,7 @@ import (
 type write struct {
 	*transaction
 	entity *model.Entity
-	// effects is all that the write may set off.
+	// effects describes the triggers and rules that the write may fire.
 	effects catalog.Effects
 	// updates is set when stored rows may change, and upserts when objects are matched to them.
 	updates, upserts bool
