@@ -33,7 +33,7 @@ func (l *lab) catalog(ctx context.Context) error {
 func countQueries(databaseURL string, work func(relayed string) error) (int64, error) {
 	var count atomic.Int64
 	counter, err := startRelay(databaseURL, func(server io.Writer, client io.Reader) {
-		count.Add(countStatements(io.TeeReader(client, server)))
+		countStatements(io.TeeReader(client, server), &count)
 	})
 	if err != nil {
 		return 0, err
@@ -44,22 +44,22 @@ func countQueries(databaseURL string, work func(relayed string) error) (int64, e
 }
 
 // countStatements reads a PostgreSQL client's messages to their end, and counts those of the types Query and Execute.
-func countStatements(stream io.Reader) (count int64) {
+func countStatements(stream io.Reader, count *atomic.Int64) {
 	// A message is a type, a length that includes its own four bytes, and a body. The first has no type.
 	var kind [1]byte
 	for {
 		var length uint32
 		if binary.Read(stream, binary.BigEndian, &length) != nil {
-			return count
+			return
 		}
 		if _, err := io.CopyN(io.Discard, stream, int64(length)-4); err != nil {
-			return count
+			return
 		}
 		if _, err := io.ReadFull(stream, kind[:]); err != nil {
-			return count
+			return
 		}
 		if kind[0] == 'Q' || kind[0] == 'E' {
-			count++
+			count.Add(1)
 		}
 	}
 }

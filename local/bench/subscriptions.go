@@ -1,16 +1,13 @@
 package main
 
 import (
-	"bufio"
 	"context"
-	"encoding/binary"
 	"encoding/json"
 	"errors"
 	"fmt"
 	"io"
 	"math/rand/v2"
 	"path/filepath"
-	"strings"
 	"sync/atomic"
 	"time"
 
@@ -87,7 +84,7 @@ func measureCrowd(ctx context.Context, d *dataset, subscribers, changes int) (c 
 	ctx, cancel := context.WithTimeout(ctx, 5*patience)
 	defer cancel()
 	var statements atomic.Int64
-	counter, err := startRelay(d.url, func(server io.Writer, client io.Reader) { countExecutions(io.TeeReader(client, server), &statements) })
+	counter, err := startRelay(d.url, func(server io.Writer, client io.Reader) { countStatements(io.TeeReader(client, server), &statements) })
 	if err != nil {
 		return c, err
 	}
@@ -181,21 +178,4 @@ func awaitRevision(ctx context.Context, client *socketclient.Client, subscriber,
 		return fmt.Errorf("subscriber %d got %s %s", subscriber, message.Type, message.Payload)
 	}
 	return nil
-}
-
-// countExecutions reads what a client sends PostgreSQL, and counts its Execute and Query messages.
-func countExecutions(client io.Reader, statements *atomic.Int64) {
-	stream := bufio.NewReader(client)
-	// The startup message alone has no type before its length.
-	for header := make([]byte, 4); ; header = make([]byte, 5) {
-		if _, err := io.ReadFull(stream, header); err != nil {
-			return
-		}
-		if len(header) == 5 && strings.ContainsRune("EQ", rune(header[0])) {
-			statements.Add(1)
-		}
-		if _, err := stream.Discard(int(binary.BigEndian.Uint32(header[len(header)-4:])) - 4); err != nil {
-			return
-		}
-	}
 }

@@ -19,6 +19,9 @@ import (
 func describePackage(cmd *cobra.Command, folder *deployment.Folder, in deployment.Input, b *bundle.Bundle, caFile string) {
 	say(cmd, "  %s", openToAll(b.Model, in.Runtime.Host.Authentication))
 	describeHandlers(cmd, b)
+	if in.Runtime.GraphQL.Subscriptions.Enabled {
+		say(cmd, "  Subscriptions are served at the stack's output SocketUrl. In a VPC their function needs NAT.")
+	}
 	if caFile != "" {
 		say(cmd, "  The functions trust the certificates in %s.", caFile)
 	}

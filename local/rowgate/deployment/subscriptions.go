@@ -58,7 +58,7 @@ Environment:
 func declareSubscriptions(t *template, _ Input) error {
 	properties, added := get(t.resources, routes.Subscriptions.LogicalID(), "Properties"), snippet("%s", subscriptionsProperties)
 	properties.Content = append(properties.Content, added.Content...)
-	t.resources.Content = append(t.resources.Content, snippet("%s", socketResources).Content...)
+	t.addAll(socketResources)
 	for _, route := range [][2]string{{"Connect", "$connect"}, {"Disconnect", "$disconnect"}, {"Default", "$default"}} {
 		set(t.resources, "Socket"+route[0]+"Route", snippet(socketRoute, route[1]))
 	}

@@ -79,6 +79,14 @@ test("the first query runs as it stands", { skip }, async (t) => {
   assert.match(await response(page, "Herbs"), /"name": "Houseplants"/);
 });
 
+test("a subscription shows each new result", { skip }, async (t) => {
+  const page = await open(t);
+  await runQuery(page, "subscription { tag { name } }", "edible");
+  await askGraphQL(demo, "manager", 'mutation { insert_tag_one(object: {name: "just in"}) { id } }');
+  await response(page, "just in");
+  await page.getByRole("button", { name: "Stop" }).click();
+});
+
 test("the role picker changes the rows and the schema", { skip }, async (t) => {
   const page = await open(t);
   await field(page, "Role").selectOption("manager");

@@ -43,6 +43,7 @@ type poller struct {
 	events    chan func()
 	workers   sync.WaitGroup
 	readSlots chan struct{}
+	slowSlots chan struct{}
 	sendSlots chan struct{}
 	// hurry fires when there is work that need not wait for the next tick.
 	hurry    *time.Timer
@@ -62,8 +63,9 @@ func (s *Service) Poll(ctx context.Context, term Term) (finished bool, progress 
 	now := time.Now()
 	p := &poller{
 		Service: s, feed: term.Feed, clients: map[string]*client{}, writers: writers{patience: s.API.settings.LateCommitWait},
-		events: make(chan func()), readSlots: make(chan struct{}, concurrentReads), sendSlots: make(chan struct{}, concurrentSends),
-		hurry: time.NewTimer(0), hurrying: true, refreshed: now, saved: now, keptAlive: term.Since,
+		events: make(chan func()), readSlots: make(chan struct{}, concurrentReads), slowSlots: make(chan struct{}, concurrentReads-1),
+		sendSlots: make(chan struct{}, concurrentSends),
+		hurry:     time.NewTimer(0), hurrying: true, refreshed: now, saved: now, keptAlive: term.Since,
 	}
 	ctx, cancel := context.WithCancel(ctx)
 	defer p.workers.Wait()

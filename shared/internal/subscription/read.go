@@ -20,6 +20,8 @@ const (
 	readTimeout        = 20 * time.Second
 	// longestRest bounds the pause after a slow read.
 	longestRest = 5 * time.Second
+	// slowRead marks the subscribers who leave one connection to the others.
+	slowRead = time.Second
 )
 
 // Connections is how many connections to the database a poller can use.
@@ -50,9 +52,9 @@ type result struct {
 
 // group is the subscribers that are read together. New ones are kept apart, so that one whose read is slow or fails holds up no other.
 type group struct {
-	document unique.Handle[string]
-	role     string
-	proven   bool
+	document     unique.Handle[string]
+	role         string
+	proven, slow bool
 }
 
 // dispatch starts a read for every subscriber that needs one.
@@ -63,13 +65,13 @@ func (p *poller) dispatch(ctx context.Context) {
 			continue
 		}
 		if r := p.nextReading(s); r != nil {
-			key := group{s.plan.Document, s.client.caller.Role, s.proven}
+			key := group{s.plan.Document, s.client.caller.Role, s.proven, s.slow}
 			s.busy, groups[key] = true, append(groups[key], r)
 		}
 	}
-	for _, readings := range groups {
+	for key, readings := range groups {
 		p.reading += len(readings)
-		p.workers.Go(func() { p.readGroup(ctx, readings) })
+		p.workers.Go(func() { p.readGroup(ctx, readings, key.slow) })
 	}
 }
 
@@ -97,7 +99,15 @@ func (r *reading) plan() (*watch.Read, error) {
 }
 
 // readGroup uses one connection at a time, which leaves the others to other groups.
-func (p *poller) readGroup(ctx context.Context, readings []*reading) {
+func (p *poller) readGroup(ctx context.Context, readings []*reading, slow bool) {
+	if slow {
+		select {
+		case p.slowSlots <- struct{}{}:
+			defer func() { <-p.slowSlots }()
+		case <-ctx.Done():
+			return
+		}
+	}
 	for chunk := range slices.Chunk(readings, subscribersPerRead) {
 		select {
 		case p.readSlots <- struct{}{}:
@@ -122,7 +132,8 @@ func (p *poller) readOrSplit(ctx context.Context, readings []*reading) {
 		return
 	}
 	// Resting as long as the read took leaves the database half of its time, however often it changes.
-	rested := time.Now().Add(min(time.Since(started), longestRest))
+	took := time.Since(started)
+	rested := time.Now().Add(min(took, longestRest))
 	p.report(ctx, func() {
 		p.reading -= len(readings)
 		if mayPass(err) {
@@ -132,7 +143,7 @@ func (p *poller) readOrSplit(ctx context.Context, readings []*reading) {
 			if err != nil {
 				r.result = result{err: err}
 			}
-			r.subscriber.notBefore = rested
+			r.subscriber.notBefore, r.subscriber.slow = rested, took > slowRead
 			p.settle(ctx, r)
 		}
 	})

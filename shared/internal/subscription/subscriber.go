@@ -35,10 +35,10 @@ type subscriber struct {
 	stale bool
 	// busy is set from the start of a read until its result has been delivered, and sending for the last part of that.
 	busy, sending bool
-	// proven is set once a read has succeeded.
-	proven    bool
-	notBefore time.Time
-	ended     bool
+	// proven is set once a read has succeeded, and slow when the last took long.
+	proven, slow bool
+	notBefore    time.Time
+	ended        bool
 
 	// position is a stream's place. It is ahead of delivered once the stream has seen new rows.
 	position watch.Position

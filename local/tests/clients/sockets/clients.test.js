@@ -14,6 +14,8 @@ import WebSocket from "ws";
 
 const url = process.env.ROWGATE_SOCKET_URL ?? assert.fail("run go test ./local/tests/lambda -run TestSocketClients");
 
+Object.assign(globalThis, { WebSocket }); // Apollo names it, and Node 20 has none
+
 /** @typedef {import("node:test").TestContext} Context */
 
 /** @param {number} seconds */
@@ -133,7 +135,8 @@ for (const [name, id, link] of links) {
     assert.equal((await next()).data.page_by_pk, null);
     await apollo.mutate({ mutation: gql(writePage(id, name)) });
     assert.deepEqual((await next()).data.page_by_pk, { __typename: "page", id, body: name });
-    assert.match((await results(apollo.subscribe({ query: gql("subscription { absent }") }))()).error.message, /'absent' not found/);
+    const { error } = await results(apollo.subscribe({ query: gql("subscription { absent }") }))();
+    assert.match((error.cause ?? error).message, /'absent' not found/); // the older client throws a plain object, which Apollo wraps
     apollo.stop();
   });
 }
