@@ -170,7 +170,8 @@ func TestTimeLimitIsSetInPostgreSQL(t *testing.T) {
 		s := newSite(t, e, schema{
 			script: `CREATE VIEW setting AS SELECT 1 AS id, current_setting('statement_timeout') AS timeout;
 CREATE TABLE entry (id int PRIMARY KEY, timeout text DEFAULT current_setting('statement_timeout'));
-CREATE FUNCTION meddle() RETURNS text LANGUAGE sql AS $$SELECT current_setting('statement_timeout') || set_config('statement_timeout', '9h', false)$$`,
+CREATE FUNCTION meddle() RETURNS text LANGUAGE sql
+  AS $$SELECT current_setting('statement_timeout') || set_config('statement_timeout', '9h', false)$$`,
 			config: object{
 				"runtime.limits": object{"short": object{"timeout-seconds": 50}, "long": object{"timeout-seconds": 70}},
 				"entities": object{
