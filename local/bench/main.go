@@ -19,6 +19,8 @@ type options struct {
 	sections, workloads, contenders []string
 	rounds, seconds, repeats        int
 	skipPostGraphile, initTrace     bool
+	// backlogSize is the number of events that the section events drains.
+	backlogSize int
 	// profile is the file for a CPU profile, which then takes the place of the sections.
 	profile string
 }
@@ -30,7 +32,7 @@ var sections = []struct {
 	{"network", (*lab).network}, {"functions", (*lab).functions}, {"warm", (*lab).warm},
 	{"cold", (*lab).cold}, {"tls", (*lab).coldTLS}, {"memory", (*lab).memory}, {"parallel", (*lab).parallel},
 	{"bulk", (*lab).bulk}, {"paging", (*lab).paging}, {"large", (*lab).large}, {"odata", (*lab).odata}, {"catalog", (*lab).catalog},
-	{"limits", (*lab).limits}, {"subscriptions", (*lab).subscriptions}, {"hooks", (*lab).hooks},
+	{"limits", (*lab).limits}, {"subscriptions", (*lab).subscriptions}, {"hooks", (*lab).hooks}, {"events", (*lab).events},
 }
 
 func main() {
@@ -75,6 +77,7 @@ func parseOptions(arguments []string) (o options, err error) {
 	flags.IntVar(&o.rounds, "rounds", 5, "rounds of each warm workload, and starts of PostGraphile")
 	flags.IntVar(&o.seconds, "seconds", 2, "the length of a warm round or of a profile")
 	flags.IntVar(&o.repeats, "repeats", 21, "repeats of each cold start and bulk write; a page is read ten times as often")
+	flags.IntVar(&o.backlogSize, "backlog", 50_000, "the events that the section events drains")
 	flags.BoolVar(&o.skipPostGraphile, "skip-postgraphile", false, "leave out PostGraphile, which needs npm")
 	flags.BoolVar(&o.initTrace, "inittrace", false, "in the cold section, also print each function's GODEBUG=inittrace=1")
 	flags.StringVar(&o.profile, "profile", "",

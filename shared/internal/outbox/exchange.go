@@ -125,7 +125,8 @@ INSERT INTO @taken SELECT seq, due_at, bytes, held FROM (
 ) summed WHERE COALESCE(earlier_bytes, 0) < CAST($5 AS int);
 UPDATE rowgate.outbox SET state = 'waiting', lease = NULL WHERE seq IN (SELECT seq FROM @taken WHERE held = 1);
 UPDATE rowgate.outbox SET due_at = {after $3}, lease = {text $2}, tries = tries + 1 WHERE seq IN (SELECT seq FROM @taken WHERE held = 0);
-SELECT o.state, {utc t.due_at}, o.seq, {id o.id}, o.row_key, CASE WHEN t.held = 0 AND t.bytes <= CAST($6 AS int) THEN o.data END, t.bytes,
+SELECT o.state, {utc t.due_at}, o.seq, {id o.id}, o.row_key,
+    CAST(CASE WHEN t.held = 0 AND t.bytes <= CAST($6 AS int) THEN o.data END AS nvarchar(max)), t.bytes,
     o.session_variables, o.trace_parent, {utc o.created_at}, o.tries
 FROM @taken t JOIN rowgate.outbox o {committed} ON o.seq = t.seq`
 

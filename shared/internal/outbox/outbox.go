@@ -78,7 +78,7 @@ func (s *Store) expand(sql string) string {
 		case "time":
 			return s.pick("("+x+"::timestamp AT TIME ZONE 'UTC')", "CAST("+x+" AS datetime2(6))")
 		case "utc":
-			return s.pick("to_char("+x+` AT TIME ZONE 'UTC', 'YYYY-MM-DD"T"HH24:MI:SS.US')`, "CONVERT(varchar(30), "+x+", 126)")
+			return s.pick("to_char("+x+` AT TIME ZONE 'UTC', 'YYYY-MM-DD"T"HH24:MI:SS.US')`, x) // the driver spells a datetime2 so
 		case "text": // as nvarchar, a parameter would keep SQL Server from using an index
 			return s.pick(x+"::text", "CAST("+x+" AS varchar(150))")
 		case "uuid":
