@@ -66,6 +66,7 @@ func Compare(old, current Version) []Change {
 		return &findings{changes: &changes, role: role, subject: subject}
 	}
 	compareSettings(old.settings, current.settings, about)
+	compareEvents(old, current, about)
 	roles := rolesOf(old, current)
 	for _, name := range entityNames(old.model, current.model) {
 		before, after := old.model.Entity(name), current.model.Entity(name)

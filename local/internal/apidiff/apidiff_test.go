@@ -79,6 +79,7 @@ func TestCompare(t *testing.T) {
 		return handler + `"types": {"T": {"fields": {` + fields + `}}},
 			"actions": {"ask": {"operation": "query", "returns": "T", "handler": "h", "roles": [` + roles + `]}}`
 	}
+	const event = handler + `"events": {"made": {"entity": "job", "on": ["create"], "handler": "h"}}`
 	read, all := api{actions: `"read"`}, api{actions: `"*"`}
 	for name, c := range map[string]struct {
 		old, current api
@@ -149,6 +150,9 @@ func TestCompare(t *testing.T) {
 		"an origin": {api{top: `"runtime": {"host": {"cors": {"origins": ["https://a"]}}}`},
 			api{top: `"runtime": {"host": {"cors": {"origins": ["https://a", "*"]}}}`},
 			[]string{"exposed * runtime.host.cors.origins"}},
+		"a new event": {api{top: handler}, api{top: event}, []string{"exposed * events.made: was added"}},
+		"a new column in an event": {api{top: event}, api{top: event, alter: adding(catalog.Column{Name: "secret", Type: text})},
+			[]string{"exposed * events.made: its handler now gets the field secret", "harmless * job"}},
 		"an action's role": {api{top: action(`"boss"`, `"a": "Int"`)}, api{top: action(`"boss", "guest"`, `"a": "Int"`)},
 			[]string{"exposed guest actions.ask: may now call it"}},
 		"an action's field": {api{top: action(`"boss"`, `"a": "Int"`)}, api{top: action(`"boss"`, `"b": "Int"`)},

@@ -89,6 +89,9 @@ func spell(v reflect.Value) string {
 	if v.Kind() == reflect.Interface && !v.IsNil() {
 		v = v.Elem()
 	}
+	if !v.CanInterface() {
+		return fmt.Sprint(v)
+	}
 	switch part := v.Interface().(type) {
 	case *model.Field:
 		return storedAs(part)

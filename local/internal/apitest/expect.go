@@ -70,7 +70,8 @@ func parseOrText(text []byte) jsonvalue.Value {
 	return parsed
 }
 
-// foreseesError reports whether the case says that its request fails. GraphQL and MCP fail with the status 200, so that alone does not tell.
+// foreseesError reports whether the case says that its request fails.
+// GraphQL and MCP fail with the status 200, so that alone does not tell.
 func (e expectation) foreseesError() bool {
 	names := func(v jsonvalue.Value) bool { return v.Get("error").Given() || v.Get("errors").Given() }
 	return e.status >= http.StatusBadRequest || e.errorCode != "" || names(e.body) || names(e.contains)

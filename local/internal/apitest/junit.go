@@ -57,7 +57,8 @@ func JUnit(results []Result) ([]byte, error) {
 			report.Suites = append(report.Suites, &junitSuite{Name: result.File})
 		}
 		testCase := junitCase{
-			Name: result.Name, Class: result.File, File: result.File, Line: result.Line, Time: fmt.Sprintf("%.3f", result.Elapsed.Seconds()),
+			Name: result.Name, Class: result.File, File: result.File, Line: result.Line,
+			Time: fmt.Sprintf("%.3f", result.Elapsed.Seconds()),
 		}
 		if lines := result.Problems(); result.Err != nil {
 			testCase.Error = &junitProblem{lines[0], strings.Join(lines, "\n")}

@@ -50,8 +50,9 @@ func (r reader) request(n *config.Node) request {
 	case n.Get("graphql").Given():
 		r.object(n, "graphql", "variables", "operation", "headers")
 		r.is(n.Get("variables"), jsonvalue.Object)
+		document := jsonvalue.AppendString(nil, strings.Join(r.texts(n.Get("graphql")), "\n"))
 		read.to, read.body = graphQL, fmt.Appendf(nil, `{"query":%s,"variables":%s,"operationName":%s}`,
-			jsonvalue.AppendString(nil, strings.Join(r.texts(n.Get("graphql")), "\n")), jsonOr(n.Get("variables"), "{}"), jsonOr(n.Get("operation"), "null"))
+			document, jsonOr(n.Get("variables"), "{}"), jsonOr(n.Get("operation"), "null"))
 	case n.Get("tool").Given():
 		r.object(n, "tool", "arguments", "headers")
 		r.is(n.Get("arguments"), jsonvalue.Object)

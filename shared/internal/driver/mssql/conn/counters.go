@@ -66,7 +66,8 @@ func (was counter) reseed(ctx context.Context, c *Conn) error {
 	}
 	err := c.Control(ctx, fmt.Sprintf(`SET LOCK_TIMEOUT 1000; BEGIN TRANSACTION;
 IF EXISTS (SELECT 1 FROM %s WITH (TABLOCKX, HOLDLOCK) WHERE %s %s %s) THROW 50000, 'the number is in use', 1;
-DBCC CHECKIDENT ('%s', RESEED, %[4]s) WITH NO_INFOMSGS; COMMIT;`, was.name, was.column, beyond, last, strings.ReplaceAll(was.name, "'", "''")))
+DBCC CHECKIDENT ('%s', RESEED, %[4]s) WITH NO_INFOMSGS; COMMIT;`,
+		was.name, was.column, beyond, last, strings.ReplaceAll(was.name, "'", "''")))
 	if err != nil {
 		_ = c.Control(ctx, "IF @@TRANCOUNT > 0 ROLLBACK;") // the connection is closed next, which rolls back too
 	}

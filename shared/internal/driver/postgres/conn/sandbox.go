@@ -45,7 +45,8 @@ func (p *Pool) OpenSandbox(ctx context.Context, script string) (*Sandbox, error)
 		return nil, err
 	}
 	s := &Sandbox{Conn: c, held: held, busy: make(chan struct{}, 1)}
-	if err = s.begin(ctx, script); err != nil {
+	err = s.begin(ctx, script)
+	if err != nil {
 		_, closeErr := s.Close(ctx)
 		return nil, errors.Join(err, closeErr)
 	}

@@ -71,9 +71,9 @@ func (s *sequenceStates) restore(ctx context.Context, conn *pgconn.PgConn) (adva
 		if current[i] == was {
 			continue
 		}
-		name := render.Literal(s.names[i])
-		results, err := conn.Exec(ctx, fmt.Sprintf("SELECT pg_catalog.setval(%s, %s, '%s') WHERE pg_catalog.has_sequence_privilege(%[1]s, 'UPDATE') AND ",
-			name, was.lastValue, was.isCalled)+fmt.Sprintf(nobodyElseSince, render.Literal(s.time))).ReadAll()
+		setBack := fmt.Sprintf("SELECT pg_catalog.setval(%s, %s, '%s') WHERE pg_catalog.has_sequence_privilege(%[1]s, 'UPDATE')",
+			render.Literal(s.names[i]), was.lastValue, was.isCalled)
+		results, err := conn.Exec(ctx, setBack+" AND "+fmt.Sprintf(nobodyElseSince, render.Literal(s.time))).ReadAll()
 		if err != nil {
 			return advanced, err
 		}
