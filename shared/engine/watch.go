@@ -14,10 +14,11 @@ import (
 	"github.com/rowgate/rowgate/shared/query"
 )
 
-// Watch takes a subscription's read through the stages that come before the database. ReadEach can then run it any number of times.
-func (s *Session) Watch(ctx context.Context, read *query.Read) (*watch.Read, error) {
-	watch.FixOrder(read, false)
-	r := s.newRun(work.Unit{Steps: []work.Step{{Reads: []*query.Read{read}}}})
+// Watch takes a subscription's step, which is one read and writes nothing, through the stages that come before the database.
+// ReadEach can then run it any number of times.
+func (s *Session) Watch(ctx context.Context, only work.Step) (*watch.Read, error) {
+	watch.FixOrder(only.Reads[0], only.Call != nil)
+	r := s.newRun(work.Unit{Steps: []work.Step{only}})
 	if err := r.through(ctx, stages.before); err != nil {
 		return nil, withoutPosition(err)
 	}

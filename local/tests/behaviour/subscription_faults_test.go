@@ -72,7 +72,7 @@ func liveRandomWritesAndKills(t *testing.T, l *liveSite) {
 		for i, selection := range selections {
 			c.subscribe(fmt.Sprint(i), "subscription "+selection)
 		}
-		c.subscribe("stream", "subscription {rows: reading_stream(batch_size: 3, cursor: {initial_value: {id: 0}}) {id}}")
+		c.subscribe("stream", "subscription {rows: reading_stream(batch_size: 20, cursor: {initial_value: {id: 0}}) {id}}")
 		followers[user] = c.follow()
 	}
 
@@ -193,6 +193,14 @@ func livePollersLife(t *testing.T, l *liveSite) {
 		return running == 0
 	})
 	l.open(t, token).subscribe("1", document).gets("next", "1", "label")
+
+	// A poller that is restarted for no one must not start another.
+	_, before := l.gateway.Asynchronous()
+	l.killPoller(t, "DELETE FROM rowgate.subscriptions")
+	liveEventually(t, "the restarted poller's end", func() bool {
+		running, started := l.gateway.Asynchronous()
+		return running == 0 && started > before
+	})
 }
 
 func TestSubscriptionsOutlastTheDatabase(t *testing.T) {

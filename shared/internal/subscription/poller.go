@@ -29,12 +29,15 @@ type Term struct {
 	Since time.Time
 	// Stop is closed when the poller is to hand over.
 	Stop <-chan struct{}
+	// Serving, if set, is called on each tick that finds a subscriber.
+	Serving func()
 }
 
 // poller is the state of one term. Only the goroutine in run touches it: others send it functions to call.
 type poller struct {
 	*Service
 	feed    Feed
+	serving func()
 	clients map[string]*client
 	writers writers
 	// unreported is set once the database has said that it cannot name its writers.
@@ -62,7 +65,8 @@ type poller struct {
 func (s *Service) Poll(ctx context.Context, term Term) (finished bool, progress []Checkpoint, err error) {
 	now := time.Now()
 	p := &poller{
-		Service: s, feed: term.Feed, clients: map[string]*client{}, writers: writers{patience: s.API.settings.LateCommitWait},
+		Service: s, feed: term.Feed, serving: term.Serving,
+		clients: map[string]*client{}, writers: writers{patience: s.API.settings.LateCommitWait},
 		events: make(chan func()), readSlots: make(chan struct{}, concurrentReads), slowSlots: make(chan struct{}, concurrentReads-1),
 		sendSlots: make(chan struct{}, concurrentSends),
 		hurry:     time.NewTimer(0), hurrying: true, refreshed: now, saved: now, keptAlive: term.Since,
@@ -150,6 +154,9 @@ func (p *poller) look(ctx context.Context, now time.Time) (finished bool, err er
 	}
 	if len(p.clients) == 0 && p.sending == 0 {
 		return p.feed.Finish(brief)
+	}
+	if p.serving != nil {
+		p.serving()
 	}
 	err = p.probeWriters(brief)
 	p.dispatch(ctx)

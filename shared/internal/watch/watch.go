@@ -30,7 +30,7 @@ func (r *Read) with(plan *query.Read) *Read {
 // FixOrder gives a plan that is yet to be authorized one order of rows at every level.
 // Otherwise an update of a hidden column could move a row, and the result would seem to have changed.
 func FixOrder(read *query.Read, byFunction bool) {
-	keepsOwnOrder := (byFunction || read.Call != nil) && len(read.Order) == 0
+	keepsOwnOrder := byFunction && len(read.Order) == 0
 	if !keepsOwnOrder && (read.Shape == query.List || read.Shape == query.Summary && dependsOnOrder(read.Members)) {
 		read.Stable = true
 	}

@@ -87,7 +87,7 @@ func (p *Operation) subscription(ctx context.Context, operation *ast.OperationDe
 	if task.closes {
 		s.closing = append(s.closing, '}')
 	}
-	s.Read, err = p.Session.Watch(ctx, task.Steps[0].Reads[0])
+	s.Read, err = p.Session.Watch(ctx, task.Steps[0])
 	if err != nil {
 		return nil, err
 	}

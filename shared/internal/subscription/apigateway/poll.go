@@ -59,22 +59,25 @@ func (f *Function) poll(ctx context.Context, event pollEvent) error {
 }
 
 func (f *Function) serveTerm(ctx context.Context, lease *sqlstore.Lease) error {
-	length := min(f.term, timeToWork(ctx))
-	if lease.TakenOver { // this event may be on its last try, and the successor's has all of them left
-		length = 0
-	}
+	polling, cancel := context.WithCancel(ctx)
+	defer cancel()
+	due, endTerm := context.WithTimeout(polling, min(f.term, timeToWork(ctx)))
+	defer endTerm()
 	successor, stop := sqlstore.NewSuccessor(), make(chan struct{})
 	var unstarted error
-	term, cancel := context.WithCancel(ctx)
-	defer cancel()
 	go func() {
 		defer close(stop)
-		if sleep(term, length) {
-			unstarted = f.startPoller(term, successor)
-			sleep(term, successorLead)
+		<-due.Done()
+		if polling.Err() == nil {
+			unstarted = f.startPoller(polling, successor)
+			sleep(polling, successorLead)
 		}
 	}()
-	finished, progress, err := f.service.Poll(ctx, subscription.Term{Feed: lease, Since: lease.Since, Stop: stop})
+	term := subscription.Term{Feed: lease, Since: lease.Since, Stop: stop}
+	if lease.TakenOver { // this event may be on its last try, and a successor's has all of them left
+		term.Serving = endTerm
+	}
+	finished, progress, err := f.service.Poll(ctx, term)
 	cancel()
 	<-stop
 	switch {
