@@ -22,7 +22,7 @@ type Answer struct {
 	Body        []byte
 }
 
-// record is the JSON in the column answer. It is a stored format, so members may be added but not changed.
+// record is the JSON that the column answer holds, encrypted. It is a stored format, so members may be added but not changed.
 type record struct {
 	Status      int         `json:"status,omitzero"`
 	ContentType string      `json:"content-type,omitempty"`
@@ -116,7 +116,7 @@ func (e *Entry) Save(tx driver.Tx, answer Answer, state any) (err error) {
 	if err != nil {
 		return err
 	}
-	tx.Queue(driver.Statement{SQL: e.store.sql.save, Args: append(e.args(), value.Value{Text: string(text)})})
+	tx.Queue(driver.Statement{SQL: e.store.sql.save, Args: append(e.args(), value.Value{Text: e.request.encrypt(text)})})
 	if e.store.saved.Add(1)%sweepEvery == 1 {
 		tx.Queue(driver.Statement{SQL: e.store.sql.sweep})
 	}
@@ -133,7 +133,11 @@ func (e *Entry) Find(ctx context.Context, state any) (State, Answer, error) {
 	fingerprint, text := results[0][0][0], results[0][0][1]
 	var saved record
 	if !text.Null {
-		if err := json.Unmarshal([]byte(text.Text), &saved); err != nil {
+		plain, err := e.request.decrypt(text.Text)
+		if err == nil {
+			err = json.Unmarshal(plain, &saved)
+		}
+		if err != nil {
 			return Unused, Answer{}, err
 		}
 	}
