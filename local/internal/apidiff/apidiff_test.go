@@ -150,7 +150,7 @@ func TestCompare(t *testing.T) {
 		"an origin": {api{top: `"runtime": {"host": {"cors": {"origins": ["https://a"]}}}`},
 			api{top: `"runtime": {"host": {"cors": {"origins": ["https://a", "*"]}}}`},
 			[]string{"exposed * runtime.host.cors.origins"}},
-		"a new event": {api{top: handler}, api{top: event}, []string{"exposed * events.made: was added"}},
+		"a new event": {api{top: handler}, api{top: event}, []string{"exposed * events.made: was added", "harmless * close", "harmless * job"}},
 		"a new column in an event": {api{top: event}, api{top: event, alter: adding(catalog.Column{Name: "secret", Type: text})},
 			[]string{"exposed * events.made: its handler now gets the field secret", "harmless * job"}},
 		"an action's role": {api{top: action(`"boss"`, `"a": "Int"`)}, api{top: action(`"boss", "guest"`, `"a": "Int"`)},
