@@ -24,7 +24,8 @@ func WithLogic(config string) string {
   "types": {
     "Quote": {
       "fields": {"product_id": "Int!", "days": "Int!"},
-      "relationships": {"product": {"cardinality": "one", "target.entity": "product", "source.fields": ["product_id"], "target.fields": ["id"]}}
+      "relationships": {"product": {"cardinality": "one", "target.entity": "product",
+        "source.fields": ["product_id"], "target.fields": ["id"]}}
     }
   },
   "entities": {`, `"source": "tag",`, `"source": "tag",

@@ -63,7 +63,8 @@ func (b *builder) resolveActions(taken spell.Namespace) {
 	for _, t := range b.actionSet.Types {
 		for _, name := range slices.Compact([]string{t.Name, t.InputName()}) {
 			owner, clashes := taken[name]
-			sameScalar := t.Kind == action.Scalar && (strings.HasPrefix(owner, "the scalar "+name) || b.speaksDAB() && owner == graphQLItself)
+			sameScalar := t.Kind == action.Scalar &&
+				(strings.HasPrefix(owner, "the scalar "+name) || b.speaksDAB() && owner == graphQLItself)
 			if clashes && !sameScalar && !b.isOnlyRootField(name) && (name == t.Name || t.InInput) {
 				b.Fail(t.At, "choose another name", "the GraphQL name %q is taken by %s", name, owner)
 			}
@@ -138,7 +139,8 @@ func (b *builder) checkActionRelationship(relationship *action.Relationship) {
 		field := target.ResultField(item.Text)
 		switch {
 		case field == nil:
-			b.Fail(item, configcheck.Suggest(item.Text, columnNames(target.relation.Columns)), "%s has no column %q", target.Name, item.Text)
+			b.Fail(item, configcheck.Suggest(item.Text, columnNames(target.relation.Columns)),
+				"%s has no column %q", target.Name, item.Text)
 		case slices.Contains(joined, field):
 			b.Fail(item, "list it once", "the column is joined twice")
 		case field.Type().Unordered:

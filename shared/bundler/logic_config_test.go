@@ -13,7 +13,8 @@ func TestFaultsInHandlersHooksAndActions(t *testing.T) {
 		return handlers + `, "actions": {"pay": {"handler": "mine", "roles": ["*"], ` + members + `}}`
 	}
 	hook := func(members string) string {
-		return handlers + `, "entities": {"a": {"source": "a", "permissions": [{"role": "clerk", "actions": ["*"]}], "hooks": [{` + members + `}]}}`
+		return handlers + `, "entities": {"a": {"source": "a", "permissions": [{"role": "clerk", "actions": ["*"]}],
+		"hooks": [{` + members + `}]}}`
 	}
 	for section, want := range map[string]string{
 		`"handlers": {"h": {}}`: "does not say what to call",
@@ -41,7 +42,8 @@ func TestFaultsInHandlersHooksAndActions(t *testing.T) {
 		if !strings.Contains(section, `"entities"`) {
 			section += `, "entities": {}`
 		}
-		faults := bundler.Check("rowgate.json", []byte(`{"data-source": {"database-type": "postgresql", "connection-string": "host=db"}, `+section+`}`))
+		faults := bundler.Check("rowgate.json",
+			[]byte(`{"data-source": {"database-type": "postgresql", "connection-string": "host=db"}, `+section+`}`))
 		if !strings.Contains(faults.Error(), want) {
 			t.Errorf("%s\ngave %v\nwant %s", section, faults, want)
 		}

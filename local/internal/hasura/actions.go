@@ -89,7 +89,8 @@ func (p *pass) customAction(owner part, name string) (value, error) {
 	}
 	const hasuraTimeout = 30
 	handler, err := p.handler(owner, handlerSpec{
-		name: name, url: definition.Get("handler"), settings: definition, timeoutSeconds: p.timeout(definition.Get("timeout"), hasuraTimeout),
+		name: name, url: definition.Get("handler"), settings: definition,
+		timeoutSeconds: p.timeout(definition.Get("timeout"), hasuraTimeout),
 	})
 	if p.timeout(definition.Get("timeout"), hasuraTimeout) > hasuraTimeout && err == nil && !asynchronous {
 		p.note("The action %q may take longer than a request does here, which is under 30 seconds.", name)

@@ -38,10 +38,11 @@ custom_types: {enums: [{name: When, values: [{value: NOW}]}], scalars: [{name: U
 		for key, want := range map[string]string{
 			"actions": `{"publish":{"operation":"mutation","arguments":{"when":"When!"},"returns":"[Published]","handler":"publish",` +
 				`"roles":["admin","editor"]}}`,
-			"handlers": `{"publish":{"url":"@env('BASE')/publish","headers":{"x-secret":"@env('PUBLISH_X_SECRET')"},"forward-headers":true,` +
-				`"timeout-seconds":30,"request-transform":{"method":"PUT","body":"{{$body.input}}"}}}`,
-			"types": `{"Published":{"fields":{"id":"Int!","at":"timestamptz"},"relationships":{"post":{"cardinality":"one","target.entity":"post",` +
-				`"source.fields":["id"],"target.fields":["id"],"allow-hidden-join":true}}},"When":{"values":["NOW"]},"timestamptz":{"scalar":true}}`,
+			"handlers": `{"publish":{"url":"@env('BASE')/publish","headers":{"x-secret":"@env('PUBLISH_X_SECRET')"},` +
+				`"forward-headers":true,"timeout-seconds":30,"request-transform":{"method":"PUT","body":"{{$body.input}}"}}}`,
+			"types": `{"Published":{"fields":{"id":"Int!","at":"timestamptz"},"relationships":{"post":{` +
+				`"cardinality":"one","target.entity":"post","source.fields":["id"],"target.fields":["id"],"allow-hidden-join":true}}},` +
+				`"When":{"values":["NOW"]},"timestamptz":{"scalar":true}}`,
 		} {
 			if got := writtenAt(t, result, err, key); got != want {
 				t.Errorf("%s: %s is %s", path, key, got)

@@ -80,9 +80,8 @@ func Run(ctx context.Context, client *Client, expected Expected, report func(Fin
 		_, r.runtime, err = expected.Bundle.Describe()
 		if err != nil {
 			return "", err
-		} else {
-			fingerprint = expected.Bundle.Fingerprint()
 		}
+		fingerprint = expected.Bundle.Fingerprint()
 	}
 	all := routes.For(r.runtime)
 	if expected.Bundle == nil {

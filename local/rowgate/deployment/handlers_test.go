@@ -10,7 +10,8 @@ import (
 
 func TestOnlyTheNamedFunctionsMayBeInvoked(t *testing.T) {
 	in, _ := input(t, `{"settings": {"handlers": {
-		"a": {"lambda": "rules:live"}, "b": {"lambda": "arn:aws:lambda:eu-west-1:123456789012:function:pay"}, "c": {"url": "https://example.com"},
+		"a": {"lambda": "rules:live"}, "b": {"lambda": "arn:aws:lambda:eu-west-1:123456789012:function:pay"},
+		"c": {"url": "https://example.com"},
 		"d": {"lambda": "@env('MAILER')"}, "e": {"lambda": "shop-@env('TIER', 'dev')"}}}}`)
 	dir := t.TempDir()
 	write(t, in, dir)

@@ -9,8 +9,10 @@ func TestErrorDetails(t *testing.T) {
 		routine := object{"source": object{"object": "close_up", "type": "stored-procedure"}}
 		s := newSite(t, e, schema{
 			script: `CREATE TABLE shelf (id int PRIMARY KEY);
-				CREATE TABLE jar (id int PRIMARY KEY, code varchar(5) NOT NULL CONSTRAINT one_code UNIQUE, grams int CONSTRAINT some_weight CHECK (grams > 0),
-					cost int CONSTRAINT cost_is_low CHECK (cost < 9), filled date, shelf_id int CONSTRAINT on_a_shelf REFERENCES shelf (id));` + e.pick(`
+				CREATE TABLE jar (id int PRIMARY KEY, code varchar(5) NOT NULL CONSTRAINT one_code UNIQUE,
+				grams int CONSTRAINT some_weight CHECK (grams > 0),
+					cost int CONSTRAINT cost_is_low CHECK (cost < 9), filled date,
+					shelf_id int CONSTRAINT on_a_shelf REFERENCES shelf (id));` + e.pick(`
 				CREATE PROCEDURE close_up(n int) LANGUAGE plpgsql AS $$ BEGIN
 					RAISE 'closed' USING errcode = 'PT423', hint = 'come back', column = 'n'; END $$;`, `
 GO

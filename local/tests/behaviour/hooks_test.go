@@ -162,12 +162,14 @@ CREATE FUNCTION items_from(@n int) RETURNS TABLE AS RETURN SELECT * FROM item WH
 		changeSet := func(parts ...string) request {
 			for i, part := range parts {
 				words := strings.SplitN(part, " ", 3)
-				parts[i] = encode(object{"id": fmt.Sprint(i), "atomicityGroup": "g", "method": words[0], "url": words[1], "body": decode(words[2])})
+				parts[i] = encode(object{"id": fmt.Sprint(i), "atomicityGroup": "g", "method": words[0],
+					"url": words[1], "body": decode(words[2])})
 			}
 			return jsonBatch(strings.Join(parts, ","))
 		}
 		s.scenario(t, "a change set's rows go in one call", func(t *testing.T) {
-			parts := []string{`post /odata/item {"id":3,"name":"c"}`, `patch /odata/item(1) {"name":"a"}`, `post /odata/item {"id":4,"name":"d"}`}
+			parts := []string{`post /odata/item {"id":3,"name":"c"}`, `patch /odata/item(1) {"name":"a"}`,
+				`post /odata/item {"id":4,"name":"d"}`}
 			h.says(400, `{"message": "no", "row": 1}`)
 			s.expect(t, changeSet(slices.Clone(parts)...), part("responses.0.status", "424"), part("responses.2.status", "400"), unchanged)
 			h.changes(func(element object) {
@@ -175,7 +177,8 @@ CREATE FUNCTION items_from(@n int) RETURNS TABLE AS RETURN SELECT * FROM item WH
 					element["cost"] = element["id"]
 				}
 			})
-			s.expect(t, changeSet(parts...), sees(`[{"id":3,"name":"c"},{"id":4,"name":"d"}]`, `[{"pk_columns":{"id":1},"_set":{"name":"a"}}]`),
+			s.expect(t, changeSet(parts...),
+				sees(`[{"id":3,"name":"c"},{"id":4,"name":"d"}]`, `[{"pk_columns":{"id":1},"_set":{"name":"a"}}]`),
 				stored("SELECT count(*) FROM item WHERE cost = id", "2"))
 		})
 		s.scenario(t, "a change set's update of its own new row is asked as an update", func(t *testing.T) {

@@ -19,7 +19,8 @@ import (
 // The emulator calls its one function "function".
 var logicConfig = strings.NewReplacer(`"entities": {`, `
 	"handlers": {
-		"rules": {"url": "@env('RULES_URL')"}, "delivery": {"lambda": "function"}, "web": {"lambda": "function", "api-gateway-event": "2.0"}},
+		"rules": {"url": "@env('RULES_URL')"}, "delivery": {"lambda": "function"},
+		"web": {"lambda": "function", "api-gateway-event": "2.0"}},
 	"actions": {
 		"quote": {"arguments": {"country": "String!"}, "returns": "Quote", "handler": "delivery", "roles": ["*"]},
 		"quote_web": {"arguments": {"country": "String!"}, "returns": "Quote", "handler": "web", "roles": ["*"]}},

@@ -122,7 +122,8 @@ func (r *reader) fields(n *config.Node) []*Field {
 			notation = item.Get("type")
 		}
 		fields = append(fields, &Field{
-			Name: r.name(item, item.Key), Description: item.Get("description").Text, Type: r.typeRef(notation), Default: item.Get("default").Value(),
+			Name: r.name(item, item.Key), Description: item.Get("description").Text, Type: r.typeRef(notation),
+			Default: item.Get("default").Value(),
 		})
 	}
 	return fields

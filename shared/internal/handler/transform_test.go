@@ -17,7 +17,8 @@ func withName(name string) handler.Request {
 func TestTransforms(t *testing.T) {
 	c, calls := client(t, `{"url": "$URL/v1", "headers": {"X-Old": "1"}, "request-transform": {
 		"method": "PUT", "url": "{{$base_url}}/people/{{$body.name}}", "query": {"q": "{{$body.name}}", "absent": "{{$body?.other}}"},
-		"remove-headers": ["x-old"], "add-headers": {"X-User": "{{getSessionVariable(\"X-Hasura-User-Id\")}}"}, "form": {"who": "{{$body.name}}"}},
+		"remove-headers": ["x-old"], "add-headers": {"X-User": "{{getSessionVariable(\"X-Hasura-User-Id\")}}"},
+		"form": {"who": "{{$body.name}}"}},
 		"response-transform": {"body": "[{{$body.id}}, {{$response.status}}, {{$request.body.name}}]"}}`, says(`{"id": 5}`))
 	response, err := c.Call(t.Context(), "mine", withName("a b&c"))
 	if err != nil || string(response.Body) != `[5,200,"a b&c"]` {
@@ -43,7 +44,8 @@ func TestARequestCannotSteerATransformedURL(t *testing.T) {
 	} {
 		c, calls := client(t, `{"url": "$URL", "request-transform": {"url": "`+template+`"}}`, says("{}"))
 		_, err := c.Call(t.Context(), "mine", withName(name))
-		if !fault.Is(err, fault.HandlerFailed) || !strings.Contains(fault.Of(err).Detail, "request-transform") || len(calls)+len(otherCalls) > 0 {
+		if !fault.Is(err, fault.HandlerFailed) || !strings.Contains(fault.Of(err).Detail, "request-transform") ||
+			len(calls)+len(otherCalls) > 0 {
 			t.Errorf("%s with %s: got %v", template, name, err)
 		}
 	}

@@ -83,7 +83,8 @@ func (l *Log) Ask(ctx context.Context, ask Asker) (again bool) {
 	}
 	l.rounds++
 	if l.rounds > maxRounds {
-		l.refusal = fault.New(fault.RequestTooLarge, "over %d writes with hooks each wait for an earlier one; send the request in parts", maxRounds)
+		l.refusal = fault.New(fault.RequestTooLarge,
+			"over %d writes with hooks each wait for an earlier one; send the request in parts", maxRounds)
 		return true
 	}
 	before := l.waiting.show()

@@ -14,7 +14,8 @@ func TestAHookSeesAValueAsItWasSent(t *testing.T) {
 	for text, column := range map[string]*catalog.Type{
 		`9007199254740993`: of(catalog.Integer), `1.25`: of(catalog.Decimal), `"NaN"`: {Kind: catalog.Float, Bits: 64, NonFinite: true},
 		`true`: of(catalog.Boolean), `"12"`: of(catalog.Text), `"AQI="`: of(catalog.Binary), `"2024-01-02"`: of(catalog.Date),
-		`{"a":[1,null]}`: of(catalog.JSON), `null`: of(catalog.Text), `[[1,2],[3,null]]`: listOf(catalog.Integer), `[]`: listOf(catalog.Text),
+		`{"a":[1,null]}`: of(catalog.JSON), `null`: of(catalog.Text), `[[1,2],[3,null]]`: listOf(catalog.Integer),
+		`[]`:                          listOf(catalog.Text),
 		`["a,\"b\\}","NULL",""," c"]`: listOf(catalog.Text), `["AQI="]`: listOf(catalog.Binary),
 		`[{"n":1}]`: {Kind: catalog.Table, Columns: []catalog.Column{{Name: "n", Type: *of(catalog.Integer)}}},
 	} {

@@ -94,8 +94,9 @@ func (s *Schema) relationshipFields(declared *action.Relationship) ast.FieldList
 // literalOf writes a default in GraphQL's notation. T is nil inside a scalar's JSON.
 func literalOf(v jsonvalue.Value, t *action.Type) *ast.Value {
 	kinds := [...]ast.ValueKind{
-		jsonvalue.Null: ast.NullValue, jsonvalue.Bool: ast.BooleanValue, jsonvalue.Number: ast.FloatValue, jsonvalue.String: ast.StringValue,
-		jsonvalue.Array: ast.ListValue, jsonvalue.Object: ast.ObjectValue,
+		jsonvalue.Null: ast.NullValue, jsonvalue.Bool: ast.BooleanValue, jsonvalue.Number: ast.FloatValue,
+		jsonvalue.String: ast.StringValue,
+		jsonvalue.Array:  ast.ListValue, jsonvalue.Object: ast.ObjectValue,
 	}
 	literal := &ast.Value{Kind: kinds[v.Kind], Raw: v.Text}
 	switch {
