@@ -93,6 +93,32 @@ func TestFormat2OpensWhole(t *testing.T) {
 	}
 }
 
+func TestFormat3OpensWhole(t *testing.T) {
+	const sample = "testdata/format-3.json" // it was bundled from format-3.config.json, and is never written again
+	data := readSample(t, sample)
+	if again := reencode(t, data, 3); !bytes.Equal(again, data) {
+		t.Errorf("opening lost or changed something:\n%s", again)
+	}
+	b, err := Load(sample)
+	if err != nil {
+		t.Fatal(err)
+	}
+	job, line := b.Model.Entity("job"), b.Model.Entity("line")
+	if len(job.Hooks) != 1 || len(job.Grant("authenticated", model.Update).Rules) != 2 || b.Model.Actions().Find("pick") == nil ||
+		!line.Grant("authenticated", model.Create).ChecksReferences {
+		t.Errorf("got %+v and %+v", job, line)
+	}
+	t.Setenv("GOLDEN_DB", "host=db")
+	t.Setenv("GOLDEN_SECRET", "whsec_"+strings.Repeat("a", 32))
+	settings, err := b.Settings()
+	if runtime := settings.Runtime; err != nil || runtime.Limits == nil || !runtime.REST.ETags {
+		t.Errorf("got %+v, %v", settings, err)
+	}
+	if handlers, err := b.Handlers(); err != nil || len(handlers) != 2 {
+		t.Errorf("got %+v, %v", handlers, err)
+	}
+}
+
 func TestSettingsAreExpandedWhenAskedFor(t *testing.T) {
 	b, err := Load(golden)
 	if err != nil {

@@ -151,13 +151,16 @@ func TestTextThatIsNotJSONHasOneFault(t *testing.T) {
 	}
 }
 
-func TestTheFrozenConfigOfFormat2HasNoFault(t *testing.T) {
-	text, err := os.ReadFile("../bundle/testdata/format-2.config.json")
-	if err != nil {
-		t.Fatal(err)
-	}
-	report := NewReport("c.json")
-	if file := Read(text, report); len(report.Faults()) > 0 || len(file.Entities) != 4 {
-		t.Errorf("got %+v, %v", file, report.Faults())
+func TestTheFrozenConfigsHaveNoFault(t *testing.T) {
+	t.Setenv("GOLDEN_SECRET", "whsec_"+strings.Repeat("a", 32))
+	for _, name := range []string{"format-2.config.json", "format-3.config.json"} {
+		text, err := os.ReadFile("../bundle/testdata/" + name)
+		if err != nil {
+			t.Fatal(err)
+		}
+		report := NewReport(name)
+		if file := Read(text, report); len(report.Faults()) > 0 || len(file.Entities) != 4 {
+			t.Errorf("got %+v, %v", file, report.Faults())
+		}
 	}
 }
