@@ -73,6 +73,8 @@ type grantEntry struct {
 	Rule          int    `json:"rule,omitempty"`
 	InheritedFrom string `json:"inherited-from,omitempty"`
 	BackendOnly   bool   `json:"backend-only,omitempty"`
+	// OpenWhenNested is set beside BackendOnly if other callers have the action in a nested insert or an upsert.
+	OpenWhenNested bool `json:"open-when-nested,omitempty"`
 	// Fields lists those that the rule shows or takes.
 	Fields []string `json:"fields,omitempty"`
 	*model.Grant
@@ -103,7 +105,8 @@ func rulesOf(entity *model.Entity, role string, action model.Action) (entries []
 		if len(rules) > 1 {
 			entry.Rule = i + 1
 		}
-		entry.BackendOnly = !slices.ContainsFunc(entity.Grant(role, action).EachRule(), func(plain *model.Grant) bool {
+		entry.OpenWhenNested = entity.Grant(role, action) != nil && !entity.Grant(role, action).Direct()
+		entry.BackendOnly = entry.OpenWhenNested || !slices.ContainsFunc(entity.Grant(role, action).EachRule(), func(plain *model.Grant) bool {
 			return reflect.DeepEqual(plain, rule)
 		})
 		for _, hook := range entity.HooksFor(role, action) {
@@ -204,7 +207,9 @@ func (e grantEntry) limits() []string {
 	if e.InheritedFrom != "" {
 		limits = append(limits, "inherited from "+e.InheritedFrom)
 	}
-	if e.BackendOnly {
+	if e.OpenWhenNested {
+		limits = append(limits, "backend only, unless nested or in an upsert")
+	} else if e.BackendOnly {
 		limits = append(limits, "backend only")
 	}
 	for _, hook := range e.Hooks {

@@ -11,6 +11,9 @@ import (
 
 // Insert authorizes an insert and the inserts nested in it, in place.
 func (a *Access) Insert(insert *query.Insert) error {
+	if err := a.mayWriteDirectly(insert.Entity, model.Create); err != nil {
+		return err
+	}
 	if err := a.rows(insert.Entity, insert.Rows, insert.Match, nil); err != nil {
 		return err
 	}
@@ -19,6 +22,13 @@ func (a *Access) Insert(insert *query.Insert) error {
 	}
 	if key := insert.Entity.Key(); insert.ReturnKeys && insert.Match == nil && len(key) > 0 && a.mayRead(key...) == nil {
 		insert.Returning = append(insert.Returning, &query.Read{Rows: query.Rows{Entity: insert.Entity}, Members: query.MembersOf(key)})
+	}
+	return nil
+}
+
+func (a *Access) mayWriteDirectly(entity *model.Entity, action model.Action) error {
+	if grant := entity.Grant(a.role, action); grant != nil && grant.NestedOnly {
+		return fault.New(fault.Forbidden, "the role %s may %s %s only as a backend", fault.Quote(a.caller.Role), action, entity.Name)
 	}
 	return nil
 }
@@ -122,6 +132,9 @@ func (a *Access) match(entity *model.Entity, match *query.Match) (err error) {
 // Update authorizes an update in place, and folds its Key into its Where.
 func (a *Access) Update(update *query.Update) error {
 	entity := update.Entity
+	if err := a.mayWriteDirectly(entity, model.Update); err != nil {
+		return err
+	}
 	grant, err := a.Grant(entity, model.Update)
 	if err != nil {
 		return err

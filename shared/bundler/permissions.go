@@ -31,6 +31,7 @@ func (b *builder) resolvePermissions(d *draft) {
 		d.rules = append(d.rules, rules...)
 		d.Permissions[role] = b.permissionOf(d, slices.DeleteFunc(slices.Clone(rules), rule.backendOnly))
 		b.keepForBackend(d, role, rules)
+		b.grantNested(d, role, rules)
 	}
 }
 

@@ -41,6 +41,18 @@ func (b *builder) keepForBackend(d *draft, role string, rules []rule) {
 	d.BackendPermissions[role] = permission
 }
 
+// grantNested gives a role's other callers what its backend-only rules leave open, for each action of which they have nothing else.
+func (b *builder) grantNested(d *draft, role string, rules []rule) {
+	open := slices.DeleteFunc(slices.Clone(rules), func(r rule) bool {
+		return !r.declared.OpenWhenNested || r.action == model.Delete || d.Permissions[role][r.action] != nil
+	})
+	for action, grant := range b.permissionOf(d, open) {
+		nested := *grant
+		nested.NestedOnly = true
+		d.Permissions[role][action] = &nested
+	}
+}
+
 // permissionOf combines a role's rules into one grant for each action.
 func (b *builder) permissionOf(d *draft, rules []rule) model.Permission {
 	byAction := map[model.Action][]rule{}

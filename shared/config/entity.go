@@ -154,6 +154,7 @@ func (r *reader) action(n *Node) Action {
 		ReadLimits:       r.readLimits(n),
 		IgnoreReadPolicy: r.flag(n.Get("ignore-read-policy"), false),
 		CheckReferences:  r.flag(n.Get("check-references"), false),
-		BackendOnly:      r.flag(n.Get("backend-only"), false),
+		BackendOnly:      n.Get("backend-only").Text == "root" || r.flag(n.Get("backend-only"), false),
+		OpenWhenNested:   n.Get("backend-only").Text == "root",
 	}
 }

@@ -128,6 +128,8 @@ type Action struct {
 	ReadLimits
 	IgnoreReadPolicy, BackendOnly bool
 	CheckReferences               bool
+	// OpenWhenNested is set beside BackendOnly if any caller has the action in a nested insert or an upsert.
+	OpenWhenNested bool
 }
 
 // Read reads a whole config. The file is usable, with defaults for what is faulty, even when there are problems.

@@ -19,6 +19,8 @@ type MCP struct {
 	// Tools holds the built-in tools that are turned on, by their names in the protocol.
 	Tools            *NameSet
 	AggregateTimeout time.Duration
+	// Scopes is what a client should ask the issuer for, parted by spaces.
+	Scopes string
 }
 
 // NameSet is a list of names, in which letter case does not count. Nil is the empty one.
@@ -54,6 +56,7 @@ func (r *reader) mcp(n *Node, runtime Runtime) MCP {
 		Path:         r.path(n.Get("path"), "/mcp", ProceduresPath, HealthPath, HasuraPath, "/.well-known"),
 		Description:  r.text(n.Get("description")),
 		AllowedHosts: r.roleSet(n.Get("allowed-hosts")),
+		Scopes:       r.scopes(n.Get("scopes")),
 		Tools:        &NameSet{},
 		AggregateTimeout: time.Second *
 			time.Duration(r.limit(all.Get("aggregate-records", "query-timeout"), defaultSeconds, mostSeconds, mostSeconds)),
@@ -71,6 +74,17 @@ func (r *reader) mcp(n *Node, runtime Runtime) MCP {
 		r.fail(n, "give each its own path", "MCP's path is that of REST, GraphQL or OData")
 	}
 	return mcp
+}
+
+func (r *reader) scopes(n *Node) string {
+	var scopes []string
+	for _, item := range r.names(n).Items {
+		if strings.ContainsFunc(item.Value, func(c rune) bool { return c <= ' ' || c > '~' || c == '"' || c == '\\' }) {
+			r.fail(item.At, "list each scope by itself", "a scope cannot hold a space, a quote or a backslash")
+		}
+		scopes = append(scopes, item.Value)
+	}
+	return strings.Join(scopes, " ")
 }
 
 func (r *reader) entityMCP(n *Node) EntityMCP {

@@ -45,6 +45,7 @@ func (r *reader) api(n *Node) Runtime {
 			BatchLimit:         r.limit(graphql.Get("batch-limit"), 0, maxGraphQLBatch, maxGraphQLBatch),
 			EnableAggregation:  r.flag(graphql.Get("enable-aggregation"), true),
 			Lenient:            r.flag(graphql.Get("lenient"), false),
+			ArraysAsLists:      r.flag(graphql.Get("arrays-as-lists"), false),
 			Dialect:            r.choice(graphql.Get("dialect"), "", HasuraDialect, DABDialect),
 			MultipleCreate:     r.flag(graphql.Get("multiple-mutations", "create", "enabled"), false),
 			Naming:             r.style(graphql.Get("naming")),

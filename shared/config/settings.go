@@ -87,6 +87,8 @@ type GraphQL struct {
 	EnableAggregation bool
 	// Lenient accepts what Hasura does beyond the GraphQL specification, and offers on_conflict as widely.
 	Lenient bool
+	// ArraysAsLists has introspection show an array as a list of its elements, not as a scalar.
+	ArraysAsLists bool
 	// Dialect is empty when the config names none, which stands for Hasura's.
 	Dialect string
 	// MultipleCreate is set when DAB's dialect creates lists of rows, and nested ones.

@@ -30,9 +30,12 @@ func (h *Handler) metadata(request *gateway.Request) (*gateway.Response, error) 
 	if request.Verb() != http.MethodGet {
 		return nil, gateway.WrongMethod([]string{http.MethodGet}, "the metadata takes GET")
 	}
-	return &gateway.Response{Status: http.StatusOK, Body: fmt.Appendf(nil,
-		`{"resource":%s,"authorization_servers":[%s],"bearer_methods_supported":["header"]}`,
-		jsonvalue.AppendString(nil, request.Origin+request.Prefix+h.runtime.MCP.Path), jsonvalue.AppendString(nil, h.issuer()))}, nil
+	body := fmt.Appendf(nil, `{"resource":%s,"authorization_servers":[%s],"bearer_methods_supported":["header"]`,
+		jsonvalue.AppendString(nil, request.Origin+request.Prefix+h.runtime.MCP.Path), jsonvalue.AppendString(nil, h.issuer()))
+	if scopes := h.runtime.MCP.Scopes; scopes != "" { // a scope needs no escaping
+		body = fmt.Appendf(body, `,"scopes_supported":["%s"]`, strings.ReplaceAll(scopes, " ", `","`))
+	}
+	return &gateway.Response{Status: http.StatusOK, Body: append(body, '}')}, nil
 }
 
 // challenge returns the WWW-Authenticate that leads a refused client to the metadata, or "".
@@ -42,6 +45,9 @@ func (h *Handler) challenge(request *gateway.Request, failure *fault.Error) stri
 	}
 	address := request.Origin + request.Prefix + config.ResourceMetadataPath + h.runtime.MCP.Path
 	challenge := `Bearer resource_metadata="` + strings.NewReplacer(`"`, "%22", `\`, "%5C").Replace(address) + `"`
+	if scopes := h.runtime.MCP.Scopes; scopes != "" {
+		challenge += `, scope="` + scopes + `"`
+	}
 	switch {
 	case failure.Kind == fault.Unauthenticated && (failure.Code == identity.NoCredentials || failure.Code == identity.InvalidKey):
 		return challenge

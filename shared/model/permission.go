@@ -43,6 +43,8 @@ type Grant struct {
 	IgnoresReadPolicy bool `json:"ignore-read-policy,omitempty"`
 	// ChecksReferences demands that each of the entity's References that a caller writes leads to a row that the role may read.
 	ChecksReferences bool `json:"check-references,omitempty"`
+	// NestedOnly limits a create to nested inserts, and an update to upserts.
+	NestedOnly bool `json:"nested-only,omitempty"`
 
 	// Computed lists the exposed names of the computed fields that a read may use.
 	Computed []string `json:"computed,omitempty"`
@@ -58,6 +60,9 @@ type Grant struct {
 	// and a create or an update must also pass one of them as a whole.
 	Rules []*Grant `json:"rules,omitempty"`
 }
+
+// Direct reports whether the write is granted, and may be one by itself.
+func (g *Grant) Direct() bool { return g != nil && !g.NestedOnly }
 
 // Permission returns what role may do. Unless ExactRoles is set, a role that the entity does not list
 // takes the entry of authenticated, and that one the entry of anonymous.

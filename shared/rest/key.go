@@ -20,6 +20,10 @@ func (x *exchange) address(pairs []string) (err error) {
 	if len(pairs)%2 == 1 || slices.Contains(pairs, "") {
 		return x.malformedKey(pairs)
 	}
+	if x.Development && slices.ContainsFunc(pairs, func(text string) bool { return strings.ContainsAny(text, "/?") }) {
+		return fault.New(fault.BadRequest, "behind API Gateway, a path whose key holds %%2F or %%3F reaches another row or none; "+
+			"send the key as ?%sNAME=VALUE", keyOption)
+	}
 	x.options, err = x.Options()
 	if err != nil {
 		return err

@@ -52,6 +52,7 @@ var meanings = map[string]meaning{
 	"runtime.errors":                       reveals,
 	"runtime.events":                       internal,
 	"runtime.graphql.allow-list":           restricts,
+	"runtime.graphql.arrays-as-lists":      {offers.added, offers.removed, reshapes.changed},
 	"runtime.graphql.batch-limit":          {offers.added, offers.removed, reshapes.changed},
 	"runtime.graphql.deny-introspection":   restricts,
 	"runtime.graphql.lenient":              {offers.added, offers.removed, reshapes.changed},
@@ -67,6 +68,7 @@ var meanings = map[string]meaning{
 	"runtime.mcp.allowed-hosts":            opens,
 	"runtime.mcp.description":              internal,
 	"runtime.mcp.dml-tools":                decides,
+	"runtime.mcp.scopes":                   internal,
 	"runtime.rest.etags":                   offers,
 	"runtime.tracing":                      internal,
 }

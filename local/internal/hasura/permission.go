@@ -223,9 +223,13 @@ func (p *pass) action(t *table, name string, g, read *permission) value {
 	} else {
 		// Hasura holds neither the filter of a write nor its returned rows to the select filter.
 		ignores := read != nil && read.filter != always && (name != "delete" || read.filter != g.filter)
+		backendOnly := text("root") // Hasura hides only the root fields
+		if name == "delete" {
+			backendOnly = yes
+		}
 		limits = []value{
 			member("presets", object(g.presets...)), member("ignore-read-policy", when(ignores, yes)),
-			member("backend-only", when(g.backendOnly, yes)),
+			member("backend-only", when(g.backendOnly, backendOnly)),
 		}
 	}
 	action := object(append([]value{

@@ -54,6 +54,7 @@ func (p *pass) runtime() value {
 			member("naming", p.naming()),
 			member("depth-limit", unlimited),
 			member("lenient", yes),
+			member("arrays-as-lists", onPostgreSQL),
 			member("subscriptions", yes),
 			member("deny-introspection", when(len(hidden) > 0, texts(hidden))),
 			member("allow-list", p.allowList()),

@@ -9,8 +9,15 @@ import (
 	"github.com/rowgate/rowgate/shared/internal/graphql/language"
 	"github.com/rowgate/rowgate/shared/internal/handler"
 	"github.com/rowgate/rowgate/shared/internal/problem"
+	"github.com/rowgate/rowgate/shared/internal/signin"
 	"github.com/rowgate/rowgate/shared/jsonvalue"
 )
+
+// signInCodes has Hasura's codes for some refusals of a caller.
+var signInCodes = map[string]string{
+	signin.MissingToken: "invalid-headers", signin.InvalidVariable: "jwt-invalid-claims",
+	signin.UnknownRole: "validation-failed", signin.InvalidHeader: "bad-request",
+}
 
 // Refuse implements language.Dialect.
 func (Dialect) Refuse(request *gateway.Request, err error) gateway.Response {
@@ -20,6 +27,9 @@ func (Dialect) Refuse(request *gateway.Request, err error) gateway.Response {
 		code, ofOperation = "access-denied", false
 	} else if failure.Code == language.NotARequest || request.Caller.Role == "" && failure.Kind == fault.BadRequest {
 		code, ofOperation = "invalid-json", false
+	}
+	if own := signInCodes[failure.Detail]; own != "" {
+		code, ofOperation = own, failure.Detail == signin.UnknownRole // Hasura gives such a role an empty schema
 	}
 	if failure.Kind == fault.Refused {
 		code, ofOperation = codeOfRefusal(failure), true

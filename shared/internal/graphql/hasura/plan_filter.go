@@ -70,18 +70,30 @@ func (p *planner) condition(entity *model.Entity, member jsonvalue.Value, depth 
 		where, err := p.filter(target, member, depth)
 		return query.Exists{Step: step, Where: where}, err
 	}
-	return allOf(member, func(count jsonvalue.Value) (query.Expr, error) {
-		if !count.Given() {
-			return nil, language.UnexpectedNull(target.GraphQL + naming.AggregateCountExp)
+	return allOf(member, func(function jsonvalue.Value) (query.Expr, error) {
+		if !function.Given() {
+			return nil, language.UnexpectedNull(target.GraphQL + naming.AggregateBoolExp + "_" + function.Key)
 		}
-		where, err := p.filter(target, count.Get("filter"), depth)
+		where, err := p.filter(target, function.Get("filter"), depth)
 		if err != nil {
 			return nil, language.At(err, ".filter")
 		}
-		counted := query.Related{Step: step, Where: where, Of: countOf(target, count.Get("arguments"), count.Get("distinct"))}
-		test, err := compare(counted, count.Get("predicate"))
+		test, err := compare(query.Related{Step: step, Where: where, Of: testedAggregate(target, function)}, function.Get("predicate"))
 		return test, language.At(err, ".predicate")
 	})
+}
+
+// testedAggregate plans count, bool_and or bool_or. The last two are the least and the greatest of a boolean.
+func testedAggregate(entity *model.Entity, function jsonvalue.Value) query.Aggregate {
+	arguments := function.Get("arguments")
+	if function.Key == query.Count {
+		return countOf(entity, arguments, function.Get("distinct"))
+	}
+	aggregate := query.Aggregate{Function: "max", Fields: language.FieldsOf(entity, jsonvalue.Value{Items: []jsonvalue.Value{arguments}})}
+	if underscored(function.Key) == "bool_and" {
+		aggregate.Function = "min"
+	}
+	return aggregate
 }
 
 // compare plans a comparison_exp.

@@ -1,6 +1,8 @@
 package hasura
 
 import (
+	"cmp"
+
 	"github.com/vektah/gqlparser/v2/ast"
 
 	"github.com/rowgate/rowgate/shared/catalog"
@@ -117,11 +119,25 @@ func (s *schema) boolExp(entity *model.Entity) *ast.Type {
 
 func (s *schema) aggregateBoolExp(entity *model.Entity) *ast.Type {
 	return s.Input(s.typeName(entity, naming.AggregateBoolExp), func() ast.FieldList {
-		return ast.FieldList{language.Field("count", s.Input(s.typeName(entity, naming.AggregateCountExp), func() ast.FieldList {
-			return ast.FieldList{
-				language.Field("arguments", language.ListOf(s.selectColumn(entity))), language.Field("distinct", language.Named("Boolean")),
-				language.Field("filter", s.boolExp(entity)), language.Field("predicate", language.Required(s.comparisonExp(intType))),
-			}
-		}))}
+		test := func(function string, arguments *ast.Type, result *catalog.Type) *ast.FieldDefinition {
+			return language.Field(s.word(function), s.Input(s.typeName(entity, naming.AggregateBoolExp+"_"+function), func() ast.FieldList {
+				return ast.FieldList{
+					language.Field("arguments", arguments), language.Field("distinct", language.Named("Boolean")),
+					language.Field("filter", s.boolExp(entity)), language.Field("predicate", language.Required(s.comparisonExp(result))),
+				}
+			}))
+		}
+		list := ast.FieldList{test(query.Count, language.ListOf(s.selectColumn(entity)), intType)}
+		read := s.Grant(entity, model.Read)
+		isFlag := func(field *model.Field) bool { return field.Type().Kind == catalog.Boolean && read.Allows(field) }
+		flags := entity.FieldsWhere(isFlag)
+		if !s.Settings.Lenient || len(flags) == 0 {
+			return list
+		}
+		for _, function := range []string{"bool_and", "bool_or"} {
+			suffix := naming.SelectColumn + "_" + cmp.Or(entity.Stem, entity.GraphQL) + naming.AggregateBoolExp + "_" + function
+			list = append(list, test(function, language.Required(s.columnEnum(entity, suffix+"_arguments_columns", isFlag)), flags[0].Type()))
+		}
+		return list
 	})
 }

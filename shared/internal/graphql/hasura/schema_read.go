@@ -96,7 +96,7 @@ func (s *schema) addressable(entity *model.Entity) bool {
 func (s *schema) eachAggregate(candidates []*model.Field, add func(function string, fields []*model.Field)) {
 	for _, function := range naming.AggregateFunctions {
 		fields := slices.DeleteFunc(slices.Clone(candidates), func(field *model.Field) bool {
-			return field.EnumTable != "" || !aggregates(function, field.Type())
+			return field.EnumTable != "" || !s.takes(function, field.Type())
 		})
 		if len(fields) > 0 {
 			add(function, fields)
@@ -104,12 +104,14 @@ func (s *schema) eachAggregate(candidates []*model.Field, add func(function stri
 	}
 }
 
-func aggregates(function string, t *catalog.Type) bool {
+func (s *schema) takes(function string, t *catalog.Type) bool {
 	if function != "min" && function != "max" {
 		return t.Aggregates(function)
 	}
 	switch t.Kind {
-	case catalog.Boolean, catalog.JSON, catalog.Array, catalog.Binary:
+	case catalog.Array:
+		return s.Settings.Lenient && !t.Unordered && s.takes(function, t.Element)
+	case catalog.Boolean, catalog.JSON, catalog.Binary:
 		return false
 	default:
 		return t.Kind == catalog.Text || !t.Unordered

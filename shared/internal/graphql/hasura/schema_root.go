@@ -69,9 +69,9 @@ func (s *schema) mutationField(name string, entity *model.Entity, form naming.Ro
 	where := func() *ast.ArgumentDefinition {
 		return language.Argument("where", language.Required(s.boolExp(entity)))
 	}
-	creates, deletes := s.Grant(entity, model.Create) != nil, s.Grant(entity, model.Delete) != nil
+	creates, deletes := s.Grant(entity, model.Create).Direct(), s.Grant(entity, model.Delete) != nil
 	update := s.Grant(entity, model.Update)
-	updates := update != nil && (len(update.Presets) > 0 || slices.ContainsFunc(entity.Fields, update.Accepts))
+	updates := update.Direct() && (len(update.Presets) > 0 || slices.ContainsFunc(entity.Fields, update.Accepts))
 	switch {
 	case form == naming.Insert && creates:
 		objects := language.Argument("objects", language.Required(language.ListOf(s.insertInput(entity))))

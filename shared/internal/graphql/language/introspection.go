@@ -22,7 +22,7 @@ func (p *Operation) meta(rootType string, s Selection) ([]byte, error) {
 	case noQueries:
 		return jsonvalue.AppendString(nil, "This role may read no table, view or function."), nil
 	}
-	i := introspector{Operation: p, whole: p.schema.whole(), collected: map[*ast.Field][]Selection{}}
+	i := introspector{Operation: p, whole: p.schema.shown(), collected: map[*ast.Field][]Selection{}}
 	if s.Name == "__schema" {
 		return i.append(nil, s, resolver(i.schemaField))
 	}

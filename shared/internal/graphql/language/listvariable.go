@@ -1,6 +1,8 @@
 package language
 
 import (
+	"maps"
+
 	"github.com/vektah/gqlparser/v2/ast"
 	"github.com/vektah/gqlparser/v2/validator/core"
 	"github.com/vektah/gqlparser/v2/validator/rules"
@@ -43,4 +45,42 @@ func (s *Schema) asList(t *ast.Type) *ast.Type {
 		return &ast.Type{Elem: Named(element.(string)), NonNull: t.NonNull}
 	}
 	return t
+}
+
+// withLists returns a copy of the whole schema that has a list in place of each ListScalar, so that tools take a list for one too.
+func (s *Schema) withLists() *ast.Schema {
+	whole := *s.whole()
+	types := maps.Clone(whole.Types)
+	listed := func(t *ast.Type) *ast.Type {
+		list := s.asList(t)
+		if name := list.Name(); types[name] == nil {
+			types[name] = s.lookup(name).definition
+		}
+		return list
+	}
+	for name, original := range whole.Types {
+		definition := *original
+		definition.Fields = copies(definition.Fields, func(field *ast.FieldDefinition) {
+			field.Type = listed(field.Type)
+			field.Arguments = copies(field.Arguments, func(argument *ast.ArgumentDefinition) { argument.Type = listed(argument.Type) })
+		})
+		types[name] = &definition
+	}
+	whole.Types = types
+	for _, root := range []**ast.Definition{&whole.Query, &whole.Mutation, &whole.Subscription} {
+		if *root != nil {
+			*root = types[(*root).Name]
+		}
+	}
+	return &whole
+}
+
+// copies returns a changed copy of each item.
+func copies[T any](items []*T, change func(*T)) (list []*T) {
+	for _, item := range items {
+		own := *item
+		change(&own)
+		list = append(list, &own)
+	}
+	return list
 }

@@ -32,6 +32,8 @@ type Schema struct {
 	subscriptionType string
 	// whole builds every type that the roots reach.
 	whole func() *ast.Schema
+	// shown is the whole as introspection and the exported schema give it.
+	shown func() *ast.Schema
 }
 
 // NewSchema returns a role's schema in a dialect.
@@ -42,6 +44,10 @@ func NewSchema(dialect Dialect, m *model.Model, features database.Features, sett
 	}
 	s.queryType, s.mutationType = dialect.RootTypes()
 	s.roots, s.whole = dialect.Roots(s), sync.OnceValue(s.buildWhole)
+	s.shown = s.whole
+	if settings.ArraysAsLists {
+		s.shown = sync.OnceValue(s.withLists)
+	}
 	s.explainer, _ = s.roots.(Explainer)
 	s.subscriptionType, _ = s.findSubscriptionType()
 	s.namespace = s.findNamespace()

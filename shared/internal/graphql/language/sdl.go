@@ -9,6 +9,6 @@ import (
 // SDL returns the schema in GraphQL's schema language.
 func (s *Schema) SDL() string {
 	var text strings.Builder
-	formatter.NewFormatter(&text, formatter.WithIndent("  ")).FormatSchema(s.whole())
+	formatter.NewFormatter(&text, formatter.WithIndent("  ")).FormatSchema(s.shown())
 	return text.String()
 }

@@ -159,6 +159,9 @@ func (b *Batch) Aggregate(aggregate query.Aggregate, columns []string) string {
 		return "COUNT_BIG(" + b.counted(aggregate, columns) + ")"
 	}
 	column, t := columns[0], aggregate.Fields[0].Type()
+	if t.Kind == catalog.Boolean { // a bit has no MIN or MAX
+		return CastAs(strings.ToUpper(aggregate.Function)+"("+CastAs(column, "int")+")", "bit")
+	}
 	// T-SQL sums in the column's own type, and averages integers as integers.
 	const fractionDigits, wholeDigits = 16, 19
 	switch sums := aggregate.Function == "sum"; {

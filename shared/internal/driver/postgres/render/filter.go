@@ -154,7 +154,10 @@ func (*Statement) Aggregate(aggregate query.Aggregate, columns []string) string 
 	if own := t.Sums[aggregate.Function]; own != "" {
 		return own + "(" + sqltext.Quantifier(aggregate) + column + ")"
 	}
-	if t.Kind == catalog.UUID || t.Kind == catalog.Other || t.Operators != nil {
+	if t.Kind == catalog.Boolean {
+		return map[string]string{"min": "bool_and", "max": "bool_or"}[aggregate.Function] + "(" + column + ")"
+	}
+	if t.Kind == catalog.UUID || t.Kind == catalog.Other || t.Operators != nil && t.Kind != catalog.Array {
 		// Many types can be sorted but have no min or max, or none on the search path.
 		order := map[string]string{"min": "", "max": " DESC"}[aggregate.Function]
 		return "(array_agg(" + column + " ORDER BY " + column + order + " NULLS LAST))[1]"
