@@ -1,9 +1,11 @@
 package handler
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"net/http"
+	"strings"
 	"time"
 
 	"github.com/rowgate/rowgate/shared/jsonvalue"
@@ -39,14 +41,13 @@ func (c *Client) InvokeAt(ctx context.Context, alarm Alarm, at time.Time) error 
 		service: "scheduler", endpointVariable: "AWS_ENDPOINT_URL_SCHEDULER", path: "/schedules/" + name,
 		header: http.Header{"Content-Type": {"application/json"}}, body: append(body, "}}"...),
 	})
-	switch {
-	case err != nil:
+	if err != nil {
 		return failure(reason(err))
-	case response.OK() || response.Status == http.StatusConflict:
-		return nil
-	default:
-		answer, _ := jsonvalue.Parse(response.Body)
-		return failure(fmt.Sprintf("Scheduler answered %d %s%s", response.Status, response.Header.Get("X-Amzn-Errortype"),
-			errorType(answer)))
 	}
+	answer, _ := jsonvalue.Parse(response.Body) // the header names the error too
+	kind, _, _ := strings.Cut(cmp.Or(response.Header.Get("X-Amzn-Errortype"), errorType(answer)), ":")
+	if response.OK() || kind == "ConflictException" {
+		return nil
+	}
+	return failure(fmt.Sprintf("Scheduler answered %d %s", response.Status, kind))
 }
