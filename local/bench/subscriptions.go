@@ -84,7 +84,10 @@ func measureCrowd(ctx context.Context, d *dataset, subscribers, changes int) (c 
 	ctx, cancel := context.WithTimeout(ctx, 5*patience)
 	defer cancel()
 	var statements atomic.Int64
-	counter, err := startRelay(d.url, func(server io.Writer, client io.Reader) { countStatements(io.TeeReader(client, server), &statements) })
+	counter, err := startRelay(d.url, func(server io.Writer, client io.Reader) {
+		countStatements(io.TeeReader(client, server),
+			&statements)
+	})
 	if err != nil {
 		return c, err
 	}
@@ -115,7 +118,8 @@ func measureCrowd(ctx context.Context, d *dataset, subscribers, changes int) (c 
 	for range changes {
 		chosen, before := random.IntN(subscribers), statements.Load()
 		var revision int
-		if err := writer.QueryRow(ctx, "UPDATE task SET revision = revision + 1 WHERE id = $1 RETURNING revision", chosen).Scan(&revision); err != nil {
+		if err := writer.QueryRow(ctx, "UPDATE task SET revision = revision + 1 WHERE id = $1 RETURNING revision", chosen).
+			Scan(&revision); err != nil {
 			return c, err
 		}
 		committed := time.Now()
@@ -174,7 +178,8 @@ func awaitRevision(ctx context.Context, client *socketclient.Client, subscriber,
 		Data struct{ Task []struct{ ID, Revision int } }
 	}
 	err = json.Unmarshal(message.Payload, &response)
-	if tasks := response.Data.Task; err != nil || len(tasks) != 5 || tasks[0].ID != subscriber || revision >= 0 && tasks[0].Revision != revision {
+	if tasks := response.Data.Task; err != nil || len(tasks) != 5 || tasks[0].ID != subscriber || revision >= 0 &&
+		tasks[0].Revision != revision {
 		return fmt.Errorf("subscriber %d got %s %s", subscriber, message.Type, message.Payload)
 	}
 	return nil

@@ -81,7 +81,8 @@ func liveRandomWritesAndKills(t *testing.T, l *liveSite) {
 		l.arrange(t, fmt.Sprintf("INSERT INTO reading (id) VALUES (%d);", step)+[]string{
 			fmt.Sprintf("UPDATE memo SET stars = %d WHERE id = %d", random.IntN(2), id),
 			fmt.Sprintf("UPDATE memo SET owner = '%s' WHERE id = %d", user, id),
-			fmt.Sprintf("INSERT INTO memo (id, owner, stars) SELECT %d, '%s', 1 WHERE NOT EXISTS (SELECT 1 FROM memo WHERE id = %[1]d)", id, user),
+			fmt.Sprintf("INSERT INTO memo (id, owner, stars) SELECT %d, '%s', 1 WHERE NOT EXISTS (SELECT 1 FROM memo WHERE id = %[1]d)",
+				id, user),
 			fmt.Sprintf("DELETE FROM remark WHERE memo_id = %d; DELETE FROM memo WHERE id = %[1]d", id),
 			fmt.Sprintf("INSERT INTO remark SELECT %d, id, 'r%[1]d' FROM memo WHERE id = %d", 10+step, id),
 		}[random.IntN(5)])

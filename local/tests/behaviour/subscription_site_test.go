@@ -290,11 +290,13 @@ func newLiveSchema(t *testing.T, e *engine) *site {
 		{"action": "*", "policy": object{"database": "@item.owner eq @claims.sub"}, "fields": object{"exclude": []string{"secret"}}},
 	}}}
 	return newSite(t, e, schema{
-		script: `CREATE TABLE memo (id int PRIMARY KEY, owner varchar(20) NOT NULL, body ` + e.pick("text", "nvarchar(max)") + `, secret int, stars int);
+		script: `CREATE TABLE memo (id int PRIMARY KEY, owner varchar(20) NOT NULL, body ` + e.pick("text", "nvarchar(max)") +
+			`, secret int, stars int);
 			CREATE TABLE remark (id int PRIMARY KEY, memo_id int REFERENCES memo, label varchar(20));
 			CREATE TABLE reading (id int, taken int, place varchar(20));`,
 		tables: []string{"reading", "remark", "memo"},
-		seed:   "INSERT INTO memo VALUES (1, 'ann', 'a', 0, 1), (2, 'bob', 'b', 0, 1), (3, 'ann', 'c', 0, 1); INSERT INTO remark VALUES (1, 1, 'x')",
+		seed: "INSERT INTO memo VALUES (1, 'ann', 'a', 0, 1), (2, 'bob', 'b', 0, 1), (3, 'ann', 'c', 0, 1);" +
+			"INSERT INTO remark VALUES (1, 1, 'x')",
 		config: object{"entities": object{
 			"memo": object{"source": "memo", "permissions": owned, "relationships": object{
 				"remarks": object{"cardinality": "many", "target.entity": "remark"},

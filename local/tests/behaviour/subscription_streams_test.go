@@ -80,7 +80,8 @@ func streamNewRows(t *testing.T, l *liveSite) {
 	ann := l.open(t, liveUser("ann")).subscribe("1", document)
 	ann.shows("1", `{"rows":[{"n":1,"remarks":[{"label":"x"}]},{"n":3,"remarks":[]}]}`)
 	cy := l.open(t, liveUser("cy")).subscribe("1", document)
-	keyless := l.open(t, liveAnonymous).subscribe("1", "subscription {rows: reading_stream(batch_size: 5, cursor: {initial_value: {taken: 0}}) {n: id}}")
+	keyless := l.open(t, liveAnonymous).subscribe("1",
+		"subscription {rows: reading_stream(batch_size: 5, cursor: {initial_value: {taken: 0}}) {n: id}}")
 	l.arrange(t, "INSERT INTO memo (id, owner, stars) VALUES (4, 'cy', 1), (5, 'ann', 1); INSERT INTO reading VALUES (1, 1, 'a')")
 	ann.streams(5, 5)
 	cy.streams(5, 4)
@@ -93,7 +94,8 @@ func streamNewRows(t *testing.T, l *liveSite) {
 func streamLargeRows(t *testing.T, l *liveSite) {
 	large := l.pick("repeat('x', 50000 * stars)", "REPLICATE(CAST('x' AS nvarchar(max)), 50000 * stars)")
 	l.arrange(t, "INSERT INTO memo (id, owner, stars) VALUES (4, 'ann', 3); UPDATE memo SET body = "+large)
-	c := l.open(t, liveAnonymous).subscribe("1", "subscription {rows: every_stream(batch_size: 100, cursor: {initial_value: {id: 0}}) {n: id body}}")
+	c := l.open(t, liveAnonymous).subscribe("1",
+		"subscription {rows: every_stream(batch_size: 100, cursor: {initial_value: {id: 0}}) {n: id body}}")
 	c.streams(2, 1, 2, 3).gets("error", "1", "128 KB")
 }
 
@@ -122,29 +124,33 @@ func TestStreamsOutlastATransactionThatStaysOpen(t *testing.T) {
 	defer func() { must(t, endless.Rollback()) }()
 	_, err = endless.Exec("DELETE FROM remark")
 	must(t, err)
-	l.open(t, liveAnonymous).subscribe("1", "subscription {rows: every_stream(batch_size: 5, cursor: {initial_value: {id: 0}}) {n: id}}").streams(5, 1, 2, 3)
+	l.open(t, liveAnonymous).subscribe("1", "subscription {rows: every_stream(batch_size: 5, cursor: {initial_value: {id: 0}}) {n: id}}").
+		streams(5, 1, 2, 3)
 }
 
 // Each type's JSON must read back as the very value, or a stream would repeat or skip the row at a batch's end.
 func TestStreamsGoOnFromEachTypeOfCursor(t *testing.T) {
 	onEachEngine(t, func(t *testing.T, e *engine) {
 		columns := map[string][4]string{
-			"moment": {e.pick("timestamptz", "datetime2(6)"), "'2020-01-01 00:00:00.000001'", "'2020-01-01 00:00:00.000002'", "'2020-01-01 00:00:00.000003'"},
-			"large":  {"bigint", "9007199254740993", "9007199254740994", "9007199254740995"},
-			"exact":  {"decimal(30,20)", "0.10000000000000000001", "0.10000000000000000002", "0.10000000000000000003"},
-			"rough":  {"real", "0.1", "0.2", "0.3"},
-			"words":  {"varchar(9)", `'a"\'`, "'b{,}'", "'null'"},
+			"moment": {e.pick("timestamptz", "datetime2(6)"), "'2020-01-01 00:00:00.000001'", "'2020-01-01 00:00:00.000002'",
+				"'2020-01-01 00:00:00.000003'"},
+			"large": {"bigint", "9007199254740993", "9007199254740994", "9007199254740995"},
+			"exact": {"decimal(30,20)", "0.10000000000000000001", "0.10000000000000000002", "0.10000000000000000003"},
+			"rough": {"real", "0.1", "0.2", "0.3"},
+			"words": {"varchar(9)", `'a"\'`, "'b{,}'", "'null'"},
 		}
 		script, entities := "", object{}
 		for name, column := range columns {
-			script += fmt.Sprintf("CREATE TABLE %[1]s (id int PRIMARY KEY, v %[2]s); INSERT INTO %[1]s VALUES (1, %[3]s), (2, %[4]s), (3, %[4]s), (4, %[5]s);\nGO\n",
+			script += fmt.Sprintf("CREATE TABLE %[1]s (id int PRIMARY KEY, v %[2]s);"+
+				"INSERT INTO %[1]s VALUES (1, %[3]s), (2, %[4]s), (3, %[4]s), (4, %[5]s);\nGO\n",
 				"t_"+name, column[0], column[1], column[2], column[3])
 			entities[name] = object{"source": "t_" + name}
 		}
 		l := liveUnderServe(t, newSite(t, e, schema{script: script, config: object{"entities": entities}}), nil)
 		for name := range columns {
 			t.Run(name, func(t *testing.T) {
-				document := strings.ReplaceAll("subscription {rows: T_stream(batch_size: 1, cursor: {initial_value: {v: null}}) {n: id}}", "T", name)
+				document := strings.ReplaceAll("subscription {rows: T_stream(batch_size: 1, cursor: {initial_value: {v: null}}) {n: id}}",
+					"T", name)
 				l.open(t, liveAnonymous).subscribe("1", document).streams(1, 1, 2, 3, 4)
 			})
 		}

@@ -48,7 +48,8 @@ func liveShapes(t *testing.T, l *liveSite) {
 	c := l.open(t, liveUser("shapes"))
 	l.arrange(t, "UPDATE memo SET owner = 'shapes' WHERE id = 1")
 	c.send("subscribe", "key", object{
-		"query":     "query Other {__typename} subscription Mine($id: Int!) {one: memo_by_pk(id: $id) {...f}} fragment f on memo {remarks {label}}",
+		"query": "query Other {__typename} subscription Mine($id: Int!) {one: memo_by_pk(id: $id) {...f}} " +
+			"fragment f on memo {remarks {label}}",
 		"variables": object{"id": 1}, "operationName": "Mine",
 	}).shows("key", `{"one":{"remarks":[{"label":"x"}]}}`)
 	l.arrange(t, "UPDATE remark SET label = 'y'")
@@ -91,7 +92,8 @@ func liveLegacy(t *testing.T, l *liveSite) {
 	c.send("subscribe", "3", nil).gets("connection_error", "", "not a message")
 	c.send("connection_terminate", "", nil).isClosed(l, websocket.StatusNormalClosure)
 
-	l.dial(t, socketclient.Legacy, nil).send("connection_init", "", object{"Authorization": "Bearer junk"}).gets("connection_error", "", "JWT")
+	l.dial(t, socketclient.Legacy, nil).send("connection_init", "", object{"Authorization": "Bearer junk"}).gets("connection_error", "",
+		"JWT")
 }
 
 func liveRefusals(t *testing.T, l *liveSite) {
@@ -200,7 +202,8 @@ func liveOneFailure(t *testing.T, l *liveSite) {
 	defer l.deploy(t, nil)
 	const document = "subscription {memo {id}}"
 	liveEventually(t, "the new limit", func() bool {
-		return l.open(t, liveUser("probe"+fmt.Sprint(time.Now().UnixNano()))).subscribe("1", "subscription {every {id}}").receive().Type == "error"
+		return l.open(t, liveUser("probe"+fmt.Sprint(time.Now().UnixNano()))).subscribe("1", "subscription {every {id}}").receive().
+			Type == "error"
 	})
 	ann := l.open(t, liveUser("ann")).subscribe("1", document).gets("next", "1", "")
 	bob := l.open(t, liveUser("bob")).subscribe("1", document).gets("next", "1", "")

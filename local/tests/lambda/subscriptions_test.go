@@ -174,7 +174,8 @@ func TestSocketClients(t *testing.T) {
 		if refused, ok := errors.AsType[*socketclient.RefusedError](err); !ok || refused.Status != http.StatusServiceUnavailable {
 			t.Errorf("got %v", err)
 		}
-		if found := checkSocket(t, s.bundle, origin, s.url); found.Verdict != probe.Failed || !strings.Contains(found.Next, "rowgate install") {
+		if found := checkSocket(t, s.bundle, origin, s.url); found.Verdict != probe.Failed || !strings.Contains(found.Next,
+			"rowgate install") {
 			t.Errorf("check found %+v", found)
 		}
 	})
@@ -182,7 +183,8 @@ func TestSocketClients(t *testing.T) {
 
 	for name, socket := range map[string]string{"lambda": s.url, "serve": ""} {
 		t.Run("check "+name, func(t *testing.T) {
-			if found := checkSocket(t, s.bundle, origin, socket); found.Verdict != probe.Passed || !strings.Contains(found.Text, "first result") {
+			if found := checkSocket(t, s.bundle, origin, socket); found.Verdict != probe.Passed || !strings.Contains(found.Text,
+				"first result") {
 				t.Errorf("check found %+v", found)
 			}
 		})

@@ -59,8 +59,9 @@ func NewAPI(a *app.App) *API {
 	api := &API{
 		Driver: parts.Driver, DatabaseType: a.Settings.DataSource.DatabaseType,
 		engine: a.Engine, authenticator: parts.Gateway.Authenticator, graphql: graphql, gateway: a.Gateway(frontEnd{graphql}),
-		settings: runtime.GraphQL.Subscriptions, segments: strings.Split(runtime.GraphQL.Path[1:], "/"), development: runtime.Host.Development,
-		log: slog.New(slog.DiscardHandler),
+		settings: runtime.GraphQL.Subscriptions, segments: strings.Split(runtime.GraphQL.Path[1:], "/"),
+		development: runtime.Host.Development,
+		log:         slog.New(slog.DiscardHandler),
 	}
 	if parts.Gateway.Log != nil {
 		api.log = slog.New(slog.NewJSONHandler(parts.Gateway.Log, nil))
@@ -90,7 +91,9 @@ func (a *API) run(ctx context.Context, connection *Connection, caller identity.C
 	if connection.Page != "" {
 		header.Set("Origin", connection.Page)
 	}
-	request := &gateway.Request{Method: http.MethodPost, Segments: a.segments, Header: header, Body: operation.Request, Origin: connection.Origin}
+	request := &gateway.Request{
+		Method: http.MethodPost, Segments: a.segments, Header: header, Body: operation.Request, Origin: connection.Origin,
+	}
 	_, response := a.gateway.Answer(ctx, request, arrival, http.Header{})
 	return socket, response
 }

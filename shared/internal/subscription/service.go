@@ -39,7 +39,9 @@ func (s *Service) Connect(ctx context.Context, handshake Handshake) error {
 	if !s.API.allowsPage(page, handshake.Origin) {
 		return fault.New(fault.Forbidden, "a page may open a socket only from this origin or one named in runtime.host.cors.origins")
 	}
-	connection := &Connection{ID: handshake.ConnectionID, Opened: time.Now(), Address: handshake.Address, Origin: handshake.Origin, Page: page}
+	connection := &Connection{
+		ID: handshake.ConnectionID, Opened: time.Now(), Address: handshake.Address, Origin: handshake.Origin, Page: page,
+	}
 	connection.Protocol, _ = protocol.Choose(handshake.Header.Values("Sec-WebSocket-Protocol"))
 	connection.Credentials = s.API.authenticator.Verify(ctx, handshake.Header, connection.Credentials)
 	return s.Store.Connect(ctx, connection)
@@ -66,7 +68,7 @@ func (s *Service) handle(ctx context.Context, connection *Connection, sequence i
 	key := Key{connection.ID, message.ID}
 	switch {
 	case message.Kind == protocol.Invalid:
-		return s.refuseMessage(ctx, connection, protocol.CloseBadMessage, "this is not a message of the protocol "+string(connection.Protocol))
+		return s.refuseMessage(ctx, connection, protocol.CloseBadMessage, "this is not a message of "+string(connection.Protocol))
 	case len(data) > MaxClientMessageBytes && message.Kind == protocol.Start:
 		return s.fail(ctx, connection, message.ID, fault.New(fault.RequestTooLarge,
 			"the message of %d bytes is past the limit of %d KB; send large operations over HTTP", len(data), MaxClientMessageBytes>>10))
@@ -204,7 +206,8 @@ func tooMany(owner string, limit int, key string) error {
 }
 
 func resultTooLarge() error {
-	return fault.New(fault.ResponseTooLarge, "the result is past the limit of %d KB for a message; ask for fewer rows or fields", MaxServerMessageBytes>>10)
+	return fault.New(fault.ResponseTooLarge, "the result is past the limit of %d KB for a message; ask for fewer rows or fields",
+		MaxServerMessageBytes>>10)
 }
 
 // fail ends one operation with an error.

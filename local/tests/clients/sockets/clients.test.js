@@ -22,7 +22,8 @@ Object.assign(globalThis, { WebSocket }); // Apollo names it, and Node 20 has no
 function asManager(seconds = 3600) {
   const encode = (/** @type {object} */ part) => Buffer.from(JSON.stringify(part)).toString("base64url");
   const exp = Math.ceil(Date.now() / 1000) + seconds;
-  const signed = `${encode({ alg: "HS256" })}.${encode({ iss: "https://issuer.example", aud: "rowgate", sub: "m", roles: ["manager"], exp })}`;
+  const claims = { iss: "https://issuer.example", aud: "rowgate", sub: "m", roles: ["manager"], exp };
+  const signed = `${encode({ alg: "HS256" })}.${encode(claims)}`;
   const signature = createHmac("sha256", process.env.JWT_SECRET ?? "").update(signed).digest("base64url");
   return { headers: { Authorization: `Bearer ${signed}.${signature}`, "X-Hasura-Role": "manager" } };
 }
@@ -55,7 +56,9 @@ function legacy(t, options) {
 function results(observable) {
   /** @type {ReadableStreamDefaultReader<any>} */
   const reader = new ReadableStream({
-    start: (queue) => observable.subscribe({ next: (/** @type {any} */ result) => queue.enqueue(result), error: (/** @type {any} */ e) => queue.error(e) }),
+    start(queue) {
+      observable.subscribe({ next: queue.enqueue.bind(queue), error: queue.error.bind(queue) });
+    },
   }).getReader();
   return async () => (await reader.read()).value;
 }
@@ -118,7 +121,8 @@ test("subscriptions-transport-ws follows a live query, and mutates", async (t) =
 });
 
 test("subscriptions-transport-ws is told of a bad token", async (t) => {
-  const refusal = await new Promise((connectionCallback) => legacy(t, { connectionParams: { Authorization: "Bearer junk" }, connectionCallback }));
+  const connectionParams = { Authorization: "Bearer junk" };
+  const refusal = await new Promise((connectionCallback) => legacy(t, { connectionParams, connectionCallback }));
   assert.match(refusal, /JWT/);
 });
 

@@ -1,4 +1,5 @@
-// Package apigateway is the Lambda function behind a WebSocket API. An invocation is either one event of a socket, or one term of the poller.
+// Package apigateway is the Lambda function behind a WebSocket API. An invocation is either one event of a socket, or one term
+// of the poller.
 package apigateway
 
 import (

@@ -75,7 +75,8 @@ func (s *Store) Connect(ctx context.Context, connection *subscription.Connection
 	_, err = s.exec(ctx, arguments{"connection": connection.ID, "details": longText(details), "expiry": expiryOf(connection)},
 		`INSERT INTO rowgate.pollers (api, version, holder, expires_at, saved_at) SELECT {api}, 0, '', 0, 0
 WHERE NOT EXISTS (SELECT 1 FROM rowgate.pollers WHERE api = {api})`,
-		`INSERT INTO rowgate.connections (api, connection_id, initialized, details, expires_at) SELECT {api}, {connection}, 0, {details}, {expiry}
+		`INSERT INTO rowgate.connections (api, connection_id, initialized, details, expires_at)
+SELECT {api}, {connection}, 0, {details}, {expiry}
 WHERE NOT EXISTS (SELECT 1 FROM rowgate.connections`+ofConnection+`)`)
 	return err
 }
@@ -123,7 +124,8 @@ AND (connection_id <> {connection} OR operation_id <> {operation}) AND `
 		connected    = `(SELECT count(*) FROM rowgate.connections` + ofConnection + `)`
 		later        = `(SELECT count(*) FROM rowgate.subscriptions` + ofOperation + ` AND sequence >= {sequence})`
 		open         = `(SELECT count(*) FROM rowgate.subscriptions` + ofOperation + ` AND ended = 0)`
-		allowed      = connected + ` = 1 AND ` + later + ` = 0 AND ` + onConnection + ` < {perConnection} AND ` + ofCaller + ` < {perCaller}`
+		allowed      = connected + ` = 1 AND ` + later + ` = 0 AND ` + onConnection + ` < {perConnection} AND ` + ofCaller +
+			` < {perCaller}`
 	)
 	given := keyArguments(added.Key, added.Sequence)
 	given["caller"], given["request"], given["expiry"] = added.Caller, longText(added.Request), expiryOf(added.Connection)
@@ -131,7 +133,8 @@ AND (connection_id <> {connection} OR operation_id <> {operation}) AND `
 	results, err := s.exec(ctx, given, raiseVersion,
 		`SELECT `+connected+`, `+later+`, `+onConnection+`, `+ofCaller+`, `+open,
 		`DELETE FROM rowgate.subscriptions`+ofOperation+` AND `+allowed,
-		insert+`SELECT {api}, {connection}, {operation}, {sequence}, 0, {caller}, {request}, '', '', {expiry}, `+currentVersion+` WHERE `+allowed)
+		insert+`SELECT {api}, {connection}, {operation}, {sequence}, 0, {caller}, {request}, '', '', {expiry}, `+currentVersion+` WHERE `+
+			allowed)
 	if err != nil {
 		return 0, err
 	}
