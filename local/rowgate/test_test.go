@@ -74,5 +74,5 @@ func TestTestCallsNoHandler(t *testing.T) {
 
 	put(t, defaultCases, `{"cases": [{"name": "unanswered", "request": {"graphql": "{ask}"}, "expect": {"lacks": "7"}}]}`)
 	stdout, _ = rowgate(t, exitFailed, "test")
-	expectIn(t, stdout, `calls the handler "mine", and "handlers" gives no answer`)
+	expectIn(t, stdout, `calls the handler "mine", and "handlers" gives no answer`, `"handlers": {"mine": {"status": 200}}`)
 }

@@ -100,7 +100,8 @@ func (r *Runner) Run(ctx context.Context, c *Case) Result {
 			}
 			answer, given := c.handlers[name]
 			if !given {
-				unanswered = fmt.Errorf(`the request calls the handler %q, and "handlers" gives no answer for it`, name)
+				unanswered = fmt.Errorf(`the request calls the handler %[1]q, and "handlers" gives no answer for it; `+
+					`add "handlers": {%[1]q: {"status": 200}} to the case or to its file`, name)
 				return 0, nil, unanswered
 			}
 			return answer.status, answer.body, nil

@@ -129,7 +129,8 @@ func showAssignments(assignments []query.Assignment) []jsonvalue.Value {
 	}
 	var arguments []jsonvalue.Value
 	for change, members := range byChange {
-		if members != nil {
+		// A handler may count on some change being named, even if a request sets nothing.
+		if members != nil || len(assignments) == 0 && change == int(query.Set) {
 			arguments = append(arguments, named(changeKeys[change], object(members...)))
 		}
 	}
