@@ -12,7 +12,8 @@ const (
 	LeaseDuration = 10 * time.Second
 	saveInterval  = 3 * time.Second
 	// storeTimeout keeps a database that hangs from stopping the poller's other work for long.
-	storeTimeout = 5 * time.Second
+	// It leaves time for a slow login, which a shorter one would break off again and again.
+	storeTimeout = 15 * time.Second
 	// retryPause follows a fault that may pass.
 	retryPause = time.Second
 	// hurryPause lets work that need not wait for a tick gather into one statement.
