@@ -24,7 +24,7 @@ func TestEachEndOfATransactionRaisesTheCount(t *testing.T) {
 func TestAStreamWaitsOnlyForTheWritersThatItsProbeFound(t *testing.T) {
 	w, start := writers{patience: 5 * time.Second}, time.Now()
 	for _, step := range []struct {
-		second  time.Duration
+		second  int
 		open    []string
 		settled int
 	}{
@@ -36,7 +36,7 @@ func TestAStreamWaitsOnlyForTheWritersThatItsProbeFound(t *testing.T) {
 		{7, []string{"b"}, 6}, // it has outlasted the patience, and holds no later probe back
 		{8, []string{"b", "d"}, 6},
 	} {
-		w.observe(step.open, start.Add(step.second*time.Second))
+		w.observe(step.open, start.Add(time.Duration(step.second)*time.Second))
 		if w.settled != step.settled {
 			t.Errorf("probe %d found %v: %d is settled, want %d", w.probes, step.open, w.settled, step.settled)
 		}
