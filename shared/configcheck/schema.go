@@ -49,15 +49,30 @@ const (
 
 var published = sync.OnceValue(func() *schema {
 	s := new(schema)
-	err := json.Unmarshal(configfiles.Schema, &s.root)
+	text, err := schemaOfJoinedConfig()
 	if err == nil {
-		s.compiled, err = gojsonschema.NewSchema(gojsonschema.NewBytesLoader(configfiles.Schema))
+		err = json.Unmarshal(text, &s.root)
+	}
+	if err == nil {
+		s.compiled, err = gojsonschema.NewSchema(gojsonschema.NewBytesLoader(text))
 	}
 	if err != nil {
 		panic(fmt.Errorf("the embedded schema is invalid: %w", err))
 	}
 	return s
 })
+
+// schemaOfJoinedConfig returns the published schema with entities required.
+// An editor sees one file, in which include may stand for them. Here the included files have been read.
+func schemaOfJoinedConfig() ([]byte, error) {
+	var root map[string]json.RawMessage
+	if err := json.Unmarshal(configfiles.Schema, &root); err != nil {
+		return nil, err
+	}
+	delete(root, "anyOf")
+	root["required"] = json.RawMessage(`["data-source", "entities"]`)
+	return json.Marshal(root)
+}
 
 // below returns the shape of n, given that of its parent.
 func (s *schema) below(parent *shape, n *config.Node) *shape {
