@@ -122,7 +122,8 @@ func (l *lab) promptness(ctx context.Context, d *dataset, insert call, received 
 
 // backlog has one worker drain what another program wrote, and compares its last fifth with its first.
 func (l *lab) backlog(ctx context.Context, d *dataset, received *counter) ([][]string, error) {
-	fill := "INSERT INTO review (track, stars, remark) SELECT track, stars, remark FROM (SELECT * FROM review LIMIT 1) r, generate_series(1, %d)"
+	fill := "INSERT INTO review (track, stars, remark) SELECT track, stars, remark FROM (SELECT * FROM review LIMIT 1) r, " +
+		"generate_series(1, %d)"
 	if err := devdb.Exec(ctx, d.url, fmt.Sprintf(fill, l.backlogSize)); err != nil {
 		return nil, err
 	}

@@ -35,7 +35,7 @@ fails, saying what differs, if the database has changed since the file was saved
   rowgate catalog --check`,
 		Args: cobra.NoArgs,
 		RunE: action(func(cmd *cobra.Command, _ []string) error {
-			dataSource, configured, err := catalogsDatabase(cmd, &from, given)
+			dataSource, configured, err := databaseForCatalog(cmd, &from, given)
 			if err != nil {
 				return err
 			}
@@ -75,8 +75,8 @@ fails, saying what differs, if the database has changed since the file was saved
 	return cmd
 }
 
-// catalogsDatabase returns the database to read, and whether a config named it.
-func catalogsDatabase(cmd *cobra.Command, from *source, given config.DataSource) (config.DataSource, bool, error) {
+// databaseForCatalog returns the database to read, and whether a config named it.
+func databaseForCatalog(cmd *cobra.Command, from *source, given config.DataSource) (config.DataSource, bool, error) {
 	if _, absent := os.Stat(from.config); cmd.Flags().Changed("connection-string") || absent != nil && !cmd.Flags().Changed("config") {
 		dataSource, err := namedDatabase(given.DatabaseType, given.ConnectionString)
 		return dataSource, false, err

@@ -46,7 +46,7 @@ func (c *databaseCheck) run(cmd *cobra.Command, from *source, arguments []string
 
 func (c *databaseCheck) dataSource(cmd *cobra.Command, from *source) (config.DataSource, error) {
 	if from.bundle == "" {
-		dataSource, _, err := catalogsDatabase(cmd, from, c.given)
+		dataSource, _, err := databaseForCatalog(cmd, from, c.given)
 		return dataSource, err
 	}
 	loaded, err := bundle.Load(from.bundle)

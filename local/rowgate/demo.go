@@ -21,7 +21,7 @@ import (
 )
 
 func demoCommand() *cobra.Command {
-	var at site
+	var at localServer
 	var dialect string
 	cmd := &cobra.Command{
 		Use:   "demo",
@@ -41,7 +41,7 @@ Installed PostgreSQL binaries are used if there are any; otherwise they are down
 	return cmd
 }
 
-func serveDemo(cmd *cobra.Command, at *site, dialect string) (err error) {
+func serveDemo(cmd *cobra.Command, at *localServer, dialect string) (err error) {
 	configText, tour := demo.Config, demo.Tour
 	if dialect == config.DABDialect {
 		configText, tour = demo.DABConfig(), demo.DABTour

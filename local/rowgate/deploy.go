@@ -41,7 +41,8 @@ you give another. No answer is saved on this machine.`,
 		RunE: action(func(cmd *cobra.Command, arguments []string) error { return deployFolder(cmd, &flags, arguments) }),
 	}
 	cmd.Flags().StringArrayVar(&flags.parameters, "parameter", nil, "set a parameter of the template, as `NAME=VALUE` (repeatable)")
-	cmd.Flags().BoolVar(&flags.fromEnv, "from-env", false, "take the value of each variable that the config reads from this shell, if it is set")
+	cmd.Flags().BoolVar(&flags.fromEnv, "from-env", false,
+		"take the value of each variable that the config reads from this shell, if it is set")
 	cmd.Flags().StringVar(&flags.stackName, "stack-name", "", "the stack's `NAME` (default that in the folder's samconfig.toml)")
 	cmd.Flags().StringVar(&flags.region, "region", "", "the AWS `REGION` (default that in samconfig.toml, or the profile's)")
 	cmd.Flags().StringVar(&flags.profile, "profile", "", "the AWS `PROFILE`")
@@ -91,7 +92,8 @@ func deployFolder(cmd *cobra.Command, flags *deployFlags, arguments []string) er
 		return run.Parameters[name] != "" || settings.Sets(name) || state.Parameters[name] != ""
 	}
 	if len(folder.Stored) > 0 && !hasValue("EnvSecretArn") && !hasValue("EnvParameterPath") {
-		return failWith(exitUsage, "the folder was packaged with --stored, so give --parameter EnvSecretArn=ARN or --parameter EnvParameterPath=PATH")
+		return failWith(exitUsage,
+			"the folder was packaged with --stored, so give --parameter EnvSecretArn=ARN or --parameter EnvParameterPath=PATH")
 	}
 	if err := askFor(cmd, template, slices.DeleteFunc(template.RequiredParameters(), hasValue), run.Parameters); err != nil {
 		return err
@@ -114,7 +116,8 @@ func checkSAMOptions(options []string) error {
 	instead := map[string]string{
 		"--stack-name": "give it before the --", "--region": "give it before the --", "--profile": "give it before the --",
 		"--config-env": "give it before the --", "--parameter-overrides": "use --parameter before the --",
-		"--config-file": "run 'sam deploy' in the folder", "--guided": "run 'sam deploy' in the folder", "-g": "run 'sam deploy' in the folder",
+		"--config-file": "run 'sam deploy' in the folder", "--guided": "run 'sam deploy' in the folder",
+		"-g": "run 'sam deploy' in the folder",
 	}
 	for _, option := range options {
 		name, _, _ := strings.Cut(option, "=")
@@ -142,7 +145,8 @@ func folderToDeploy(arguments []string) (packagedFolder, error) {
 	case len(found) == 0:
 		return packagedFolder{}, errors.New("there is no packaged folder to deploy; write one with 'rowgate package'")
 	case len(found) > 1:
-		return packagedFolder{}, failWith(exitUsage, "both %s and %s are packaged folders; name the one to deploy", found[0].path, found[1].path)
+		return packagedFolder{}, failWith(exitUsage, "both %s and %s are packaged folders; name the one to deploy", found[0].path,
+			found[1].path)
 	case found[0].configChanged():
 		return packagedFolder{}, failWith(exitDrift, "%s has changed since it was packaged; first run: rowgate package%s -o %s",
 			found[0].configPath(), configArgument(found[0].configPath()), shellWord(found[0].path))

@@ -120,7 +120,8 @@ func metadataError(cmd *cobra.Command, path string, err error) error {
 }
 
 func printImport(cmd *cobra.Command, output string, result hasura.Result) {
-	say(cmd, "Wrote %s: %s, %s.", output, tally(result.Tables, result.Views, result.Functions, result.Relationships), count(result.ComputedFields, "computed field"))
+	say(cmd, "Wrote %s: %s, %s.", output, tally(result.Tables, result.Views, result.Functions, result.Relationships),
+		count(result.ComputedFields, "computed field"))
 	say(cmd, "  %s besides admin's, for the roles %s.", count(result.Permissions, "permission"), strings.Join(result.Roles, ", "))
 	if result.Actions+result.Hooks > 0 {
 		say(cmd, "  %s and %s, whose handlers are in handlers.", count(result.Actions, "action"), count(result.Hooks, "hook"))

@@ -221,7 +221,7 @@ func (s *source) openAdmin(cmd *cobra.Command) (*admin.Database, error) {
 
 func (s *source) dataSource(cmd *cobra.Command) (config.DataSource, error) {
 	if s.bundle == "" {
-		dataSource, _, err := catalogsDatabase(cmd, s, config.DataSource{ConnectionString: defaultConnectionString})
+		dataSource, _, err := databaseForCatalog(cmd, s, config.DataSource{ConnectionString: defaultConnectionString})
 		return dataSource, err
 	}
 	b, err := bundle.Load(s.bundle)

@@ -81,7 +81,7 @@ Exit codes: 0 done, 1 failed, 2 bad command line, 3 faulty config,
 		SilenceErrors: true,
 		SilenceUsage:  true,
 
-		PersistentPreRunE: action(adoptSurroundings),
+		PersistentPreRunE: action(loadFunctionEnvironment),
 	}
 	root.AddCommand(demoCommand(), initCommand(), importCommand(), validateCommand(), bundleCommand(), serveCommand(),
 		mcpCommand(), tokenCommand(), exportCommand(), explainCommand(), packageCommand(), checkCommand(), catalogCommand())

@@ -86,7 +86,7 @@ func writePackage(cmd *cobra.Command, flags *packageFlags) error {
 	if !cmd.Flags().Changed("ca-file") && in.Earlier.Options.CAFile != "" {
 		caFile = filepath.Join(flags.output, filepath.FromSlash(in.Earlier.Options.CAFile))
 	}
-	in.Options.CAFile = seenFrom(flags.output, caFile)
+	in.Options.CAFile = relativePath(flags.output, caFile)
 	caFile = cmp.Or(caFile, certificatesBeside(flags.from.path()))
 	if caFile != "" {
 		in.Certificates, err = readCertificates(caFile)
@@ -96,7 +96,7 @@ func writePackage(cmd *cobra.Command, flags *packageFlags) error {
 	}
 	var b *bundle.Bundle
 	if flags.from.bundle == "" {
-		in.Options.Config, in.Options.ConfigDigest = seenFrom(flags.output, flags.from.config), configDigest(flags.from.config)
+		in.Options.Config, in.Options.ConfigDigest = relativePath(flags.output, flags.from.config), configDigest(flags.from.config)
 		in.Bundle, b, err = flags.from.build(cmd, bundler.Options{})
 	} else {
 		b, err = bundle.Load(flags.from.bundle)
@@ -184,8 +184,8 @@ func configDigest(path string) string {
 	return fmt.Sprintf("%x", sha256.Sum256(text))
 }
 
-// seenFrom returns a file's path from a folder, which holds wherever the two are checked out. It keeps an empty path.
-func seenFrom(folder, file string) string {
+// relativePath returns a file's path from a folder, which holds wherever the two are checked out. It keeps an empty path.
+func relativePath(folder, file string) string {
 	if file == "" {
 		return ""
 	}

@@ -17,7 +17,7 @@ import (
 
 // describePackage says what the user must know before deploying a folder, and warns of what would fail there.
 func describePackage(cmd *cobra.Command, folder *deployment.Folder, in deployment.Input, b *bundle.Bundle, caFile string) {
-	say(cmd, "  %s", openToAll(b.Model, in.Runtime.Host.Authentication))
+	say(cmd, "  %s", describeAnonymousAccess(b.Model, in.Runtime.Host.Authentication))
 	describeHandlers(cmd, b)
 	if in.Runtime.GraphQL.Subscriptions.Enabled {
 		say(cmd, "  Subscriptions are served at the stack's output SocketUrl. In a VPC their function needs NAT.")
@@ -52,8 +52,9 @@ func describePackage(cmd *cobra.Command, folder *deployment.Folder, in deploymen
 	}
 }
 
-// openToAll sums up the role of a caller without credentials. The gateway has no authorizer, so that is what the whole internet may do.
-func openToAll(m *model.Model, a config.Authentication) string {
+// describeAnonymousAccess sums up the role of a caller without credentials.
+// The gateway has no authorizer, so that is what the whole internet may do.
+func describeAnonymousAccess(m *model.Model, a config.Authentication) string {
 	role := cmp.Or(a.AnonymousRole, model.Anonymous)
 	var rights []string
 	for _, right := range []struct {

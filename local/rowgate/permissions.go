@@ -106,9 +106,10 @@ func rulesOf(entity *model.Entity, role string, action model.Action) (entries []
 			entry.Rule = i + 1
 		}
 		entry.OpenWhenNested = entity.Grant(role, action) != nil && !entity.Grant(role, action).Direct()
-		entry.BackendOnly = entry.OpenWhenNested || !slices.ContainsFunc(entity.Grant(role, action).EachRule(), func(plain *model.Grant) bool {
-			return reflect.DeepEqual(plain, rule)
-		})
+		entry.BackendOnly = entry.OpenWhenNested ||
+			!slices.ContainsFunc(entity.Grant(role, action).EachRule(), func(plain *model.Grant) bool {
+				return reflect.DeepEqual(plain, rule)
+			})
 		for _, hook := range entity.HooksFor(role, action) {
 			entry.Hooks = append(entry.Hooks, hook.Handler)
 		}

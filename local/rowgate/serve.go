@@ -11,7 +11,7 @@ import (
 
 func serveCommand() *cobra.Command {
 	var from source
-	var at site
+	var at localServer
 	cmd := &cobra.Command{
 		Use:   "serve",
 		Short: "Serve the API from this machine",
@@ -32,7 +32,7 @@ catalog again.`,
 	return cmd
 }
 
-func serve(cmd *cobra.Command, from *source, at *site) error {
+func serve(cmd *cobra.Command, from *source, at *localServer) error {
 	var handler server.Swappable
 	defer handler.Close()
 	load := func() error {

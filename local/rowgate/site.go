@@ -23,15 +23,15 @@ const defaultAddr = "127.0.0.1:3000"
 // shutdownGrace is how long requests in flight may take once the server has been told to stop.
 const shutdownGrace = 10 * time.Second
 
-// site is the HTTP server of the commands serve and demo.
-type site struct {
+// localServer is the HTTP server of the commands serve and demo.
+type localServer struct {
 	addr  string
 	quiet bool
 	// api is the server that was installed last.
 	api *server.Server
 }
 
-func (s *site) addFlags(cmd *cobra.Command) {
+func (s *localServer) addFlags(cmd *cobra.Command) {
 	cmd.Flags().StringVar(&s.addr, "addr", defaultAddr, "the `HOST:PORT` to listen on; port 0 picks a free one")
 	cmd.Flags().BoolVarP(&s.quiet, "quiet", "q", false, "do not log requests")
 	cmd.PreRunE = func(*cobra.Command, []string) error {
@@ -43,7 +43,7 @@ func (s *site) addFlags(cmd *cobra.Command) {
 }
 
 // install makes handler serve b and its explorer, which offers the given tokens by role.
-func (s *site) install(cmd *cobra.Command, handler *server.Swappable, b *bundle.Bundle, tokens map[string]string) error {
+func (s *localServer) install(cmd *cobra.Command, handler *server.Swappable, b *bundle.Bundle, tokens map[string]string) error {
 	_, runtime, err := b.Describe()
 	if err != nil {
 		return err
@@ -67,7 +67,7 @@ func (s *site) install(cmd *cobra.Command, handler *server.Swappable, b *bundle.
 }
 
 // listen opens the port, calls ready, and serves until the command is told to stop.
-func (s *site) listen(cmd *cobra.Command, handler http.Handler, ready func(origin string)) error {
+func (s *localServer) listen(cmd *cobra.Command, handler http.Handler, ready func(origin string)) error {
 	listener, err := net.Listen("tcp", s.addr)
 	if err != nil {
 		return fmt.Errorf("%w; choose another address with --addr", err)

@@ -11,8 +11,8 @@ import (
 
 const caVariable = "ROWGATE_CA_FILE"
 
-// adoptSurroundings gives a command what a deployed function would have: its stored variables and its certificates.
-func adoptSurroundings(cmd *cobra.Command, _ []string) error {
+// loadFunctionEnvironment gives a command what a deployed function would have: its stored variables and its certificates.
+func loadFunctionEnvironment(cmd *cobra.Command, _ []string) error {
 	if err := followPackagedFolder(cmd); err != nil {
 		return err
 	}

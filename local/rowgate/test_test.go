@@ -20,7 +20,8 @@ func TestTestReportsDifferencesAndUntouchedGrants(t *testing.T) {
 		{"name": "a foreseen one", "request": {"graphql": "{product {cost}}"}, "expect": {"error": "validation-failed"}},
 		{"name": "bad SQL", "sql": "DELETE FROM nowhere", "request": "GET /api/tag", "expect": {}}]}`)
 	stdout, _ := rowgate(t, exitFailed, "test", "--junit", "report.xml")
-	expectIn(t, stdout, "ok    own rows\n", "FAIL  a leak (rowgate.test.json:4)\n        body.value[0].id: got 1, want 2\n        body.value[0].name: got \"",
+	expectIn(t, stdout, "ok    own rows\n",
+		"FAIL  a leak (rowgate.test.json:4)\n        body.value[0].id: got 1, want 2\n        body.value[0].name: got \"",
 		"error: got validation-failed, want none", "ok    a foreseen one", `relation "nowhere" does not exist`,
 		"\n  customer, purchase: create, delete\n", "\n  manager, restock: execute\n", "2 passed, 3 failed.")
 	expectNotIn(t, stdout, "anonymous, product")
@@ -30,7 +31,8 @@ func TestTestReportsDifferencesAndUntouchedGrants(t *testing.T) {
 		Failures int `xml:"failures,attr"`
 		Errors   int `xml:"errors,attr"`
 	}
-	if err := xml.Unmarshal([]byte(read(t, "report.xml")), &report); err != nil || report.Tests != 5 || report.Failures != 2 || report.Errors != 1 {
+	if err := xml.Unmarshal([]byte(read(t, "report.xml")), &report); err != nil || report.Tests != 5 || report.Failures != 2 ||
+		report.Errors != 1 {
 		t.Errorf("got %+v, %v", report, err)
 	}
 	rowgate(t, exitOK, "test", "--run", "own|foreseen")

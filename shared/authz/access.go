@@ -15,10 +15,10 @@ import (
 // Authorizer holds the parsed policies. They never hold a claim's value, so all callers share them.
 // The zero value is ready to use.
 type Authorizer struct {
-	policies     sync.Map // policyKey to query.Expr
-	standIns     sync.Map // a masked *model.Field to its stand-in
-	standInCount atomic.Int64
-	observer     *ruleObserver
+	policies   sync.Map // policyKey to query.Expr
+	aliases    sync.Map // a masked *model.Field to its stand-in
+	aliasCount atomic.Int64
+	observer   *ruleObserver
 }
 
 // Access is one caller's view of the model, for one request.
@@ -26,8 +26,8 @@ type Access struct {
 	authorizer *Authorizer
 	caller     identity.Caller
 	role       string
-	// risks counts the tests seen so far that could raise an error on some rows and not on others.
-	risks int
+	// fallibleTests counts the tests seen so far that could raise an error on some rows and not on others.
+	fallibleTests int
 	// sorting is set while the keys of an order are authorized.
 	sorting bool
 	// watchClaim, if set, is told the name of each claim that a policy or a preset uses.
@@ -77,8 +77,8 @@ func (a *Access) deniedField(field *model.Field, action model.Action) error {
 		fault.Quote(a.caller.Role), action, field.Name, field.Entity().Name)
 }
 
-// mayRead refuses a masked or computed field too, since it is for uses that see the stored value.
-func (a *Access) mayRead(fields ...*model.Field) error {
+// checkReadable refuses a masked or computed field too, since it is for uses that see the stored value.
+func (a *Access) checkReadable(fields ...*model.Field) error {
 	for _, field := range fields {
 		if field.Computed != nil || !field.Entity().Grant(a.role, model.Read).Reveals(field) {
 			return a.deniedField(field, model.Read)
@@ -87,7 +87,7 @@ func (a *Access) mayRead(fields ...*model.Field) error {
 	return nil
 }
 
-func (a *Access) mayFollow(relationship *model.Relationship) error {
+func (a *Access) checkFollowable(relationship *model.Relationship) error {
 	if relationship.MayFollow(a.role) {
 		return nil
 	}

@@ -23,8 +23,8 @@ func (a *Access) bindSpatial(test query.Spatial) (_ query.Expr, err error) {
 	return test, err
 }
 
-// inForm reads a claim that holds a list or JSON as text. Any other claim is taken as it is.
-func inForm(claim jsonvalue.Value, form query.ClaimForm) (jsonvalue.Value, bool) {
+// decodeClaim reads a claim that holds a list or JSON as text. Any other claim is taken as it is.
+func decodeClaim(claim jsonvalue.Value, form query.ClaimForm) (jsonvalue.Value, bool) {
 	if form == query.PlainClaim || claim.Kind != jsonvalue.String {
 		return claim, true
 	}

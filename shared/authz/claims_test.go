@@ -13,7 +13,7 @@ func TestAListInAClaimsText(t *testing.T) {
 		`{"a,b", "q\"\\", ""}`: `["a,b","q\"\\",""]`, `{NULL,"NULL",null}`: `[null,"NULL",null]`, `{a\,b}`: `["a,b"]`,
 		`4`: ``, ``: ``, `{`: ``, `{a`: ``, `{a,}`: ``, `{,a}`: ``, `{"a}`: ``, `{"a"b}`: ``, `{a"b"}`: ``, `{{1},{2}}`: ``, `{a}}`: ``,
 	} {
-		list, ok := inForm(jsonvalue.Text(text), query.ListClaim)
+		list, ok := decodeClaim(jsonvalue.Text(text), query.ListClaim)
 		if ok != (want != "") || ok && list.JSON() != want {
 			t.Errorf("%s gives %s, %t; want %s", text, list.JSON(), ok, want)
 		}

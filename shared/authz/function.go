@@ -31,10 +31,10 @@ func (a *Access) Returned(read *query.Read) error {
 	if read.Call.Entity.Returned() != read.Entity {
 		return fault.New(fault.Internal, "%s does not return rows of %s", read.Call.Entity.Name, read.Entity.Name)
 	}
-	if err := a.mayAggregate(read); err != nil {
+	if err := a.checkAggregatable(read); err != nil {
 		return err
 	}
-	return a.read(read)
+	return a.authorizeRead(read)
 }
 
 func (a *Access) withSession(arguments map[string]value.Value, name string) map[string]value.Value {
@@ -44,8 +44,8 @@ func (a *Access) withSession(arguments map[string]value.Value, name string) map[
 	return all
 }
 
-// arguments adds to those that the caller gave a computed field the config's defaults and the session.
-func (a *Access) arguments(name string, computation *model.Computation) (values map[string]value.Value, err error) {
+// completeArguments adds to those that the caller gave a computed field the config's defaults and the session.
+func (a *Access) completeArguments(name string, computation *model.Computation) (values map[string]value.Value, err error) {
 	values = map[string]value.Value{}
 	skipped := ""
 	for _, argument := range computation.Arguments {
@@ -79,50 +79,50 @@ func missingArgument(field, argument string) error {
 	return fault.New(fault.Unsupported, "the computed field '%s' needs the argument '%s'", field, argument)
 }
 
-// applied returns a field with all of its arguments, which for a column is the field itself.
-func (a *Access) applied(field *model.Field) (*model.Field, error) {
+// bindFieldArgs returns a field with all of its arguments, which for a column is the field itself.
+func (a *Access) bindFieldArgs(field *model.Field) (*model.Field, error) {
 	if field.Computed == nil {
 		return field, nil
 	}
-	a.risks++
-	values, err := a.arguments(field.Name, field.Computed)
+	a.fallibleTests++
+	values, err := a.completeArguments(field.Name, field.Computed)
 	return field.With(values), err
 }
 
-// withArguments returns an operand whose computed fields have all of their arguments.
-func (a *Access) withArguments(operand query.Operand) (_ query.Operand, err error) {
+// bindOperandArgs returns an operand whose computed fields have all of their arguments.
+func (a *Access) bindOperandArgs(operand query.Operand) (_ query.Operand, err error) {
 	switch o := operand.(type) {
 	case query.Column:
 		if o.Field.Computed != nil {
-			o.Field, err = a.applied(o.Field)
+			o.Field, err = a.bindFieldArgs(o.Field)
 			return o, err
 		}
 	case query.JSONScalar:
-		o.Field, err = a.applied(o.Field)
+		o.Field, err = a.bindFieldArgs(o.Field)
 		return o, err
 	case query.Aggregate:
 		o.Fields = slices.Clone(o.Fields)
 		for i := 0; i < len(o.Fields) && err == nil; i++ {
-			o.Fields[i], err = a.applied(o.Fields[i])
+			o.Fields[i], err = a.bindFieldArgs(o.Fields[i])
 		}
 		return o, err
 	}
 	return operand, nil
 }
 
-// followed returns a relationship whose function, if it has one, has all of its arguments.
-func (a *Access) followed(relationship *model.Relationship) (*model.Relationship, error) {
+// bindRelationshipArgs returns a relationship whose function, if it has one, has all of its arguments.
+func (a *Access) bindRelationshipArgs(relationship *model.Relationship) (*model.Relationship, error) {
 	if relationship.Computed == nil {
 		return relationship, nil
 	}
-	a.risks++
-	values, err := a.arguments(relationship.Name, relationship.Computed)
+	a.fallibleTests++
+	values, err := a.completeArguments(relationship.Name, relationship.Computed)
 	return relationship.With(values), err
 }
 
-// computedStandIn returns the field under which rows hold the value of a computed one.
-func (a *Access) computedStandIn(rows *query.Rows, field *model.Field) (*model.Field, error) {
-	when, err := a.shownWhen(field)
+// computedAlias returns the field under which rows hold the value of a computed one.
+func (a *Access) computedAlias(rows *query.Rows, field *model.Field) (*model.Field, error) {
+	when, err := a.maskCondition(field)
 	if err != nil {
 		return field, err
 	}
@@ -130,7 +130,7 @@ func (a *Access) computedStandIn(rows *query.Rows, field *model.Field) (*model.F
 	if len(field.Computed.Values) > 0 {
 		key.position = 1 + len(rows.Masks)
 	}
-	standIn := a.authorizer.computedStandIn(key)
+	standIn := a.authorizer.computedAlias(key)
 	if slices.ContainsFunc(rows.Masks, func(mask query.Mask) bool { return mask.Field == standIn }) {
 		return standIn, nil
 	}
@@ -139,13 +139,13 @@ func (a *Access) computedStandIn(rows *query.Rows, field *model.Field) (*model.F
 	}
 	// SQL Server may compute before it filters, and an argument lets the caller choose which hidden row raises an error.
 	if key.position > 0 {
-		policy, err := a.visible(field.Entity(), nil)
+		policy, err := a.applyReadPolicy(field.Entity(), nil)
 		if err != nil {
 			return field, err
 		}
 		when = query.All(policy, when)
 	}
-	applied, err := a.applied(field)
+	applied, err := a.bindFieldArgs(field)
 	if err != nil {
 		return field, err
 	}
@@ -162,11 +162,11 @@ type computedUse struct {
 	position int
 }
 
-// computedStandIn is standIn for a use of a computed field.
-func (a *Authorizer) computedStandIn(use computedUse) *model.Field {
-	known, found := a.standIns.Load(use)
+// computedAlias is standIn for a use of a computed field.
+func (a *Authorizer) computedAlias(use computedUse) *model.Field {
+	known, found := a.aliases.Load(use)
 	if !found {
-		known, _ = a.standIns.LoadOrStore(use, use.field.StandIn("rowgate:computed"+strconv.Itoa(int(a.standInCount.Add(1)))))
+		known, _ = a.aliases.LoadOrStore(use, use.field.StandIn("rowgate:computed"+strconv.Itoa(int(a.aliasCount.Add(1)))))
 	}
 	return known.(*model.Field)
 }

@@ -7,20 +7,20 @@ import (
 	"github.com/rowgate/rowgate/shared/query"
 )
 
-// groups returns an authorized copy of a grouping. The parameter risky says that what reads the groups could raise an error:
+// authorizeGroups returns an authorized copy of a grouping. The parameter risky says that what reads the groups could raise an error:
 // a database may move such a test below the grouping, and there before the policy.
-func (a *Access) groups(groups *query.Groups, risky bool) (_ *query.Groups, err error) {
-	if groups == nil {
+func (a *Access) authorizeGroups(authorizeGroups *query.Groups, risky bool) (_ *query.Groups, err error) {
+	if authorizeGroups == nil {
 		return nil, nil
 	}
-	g := query.Groups{Of: groups.Of, Keys: slices.Clone(groups.Keys), Measures: slices.Clone(groups.Measures)}
-	risks := a.risks
-	g.Of.Where, err = a.visible(g.Of.Entity, g.Of.Where)
+	g := query.Groups{Of: authorizeGroups.Of, Keys: slices.Clone(authorizeGroups.Keys), Measures: slices.Clone(authorizeGroups.Measures)}
+	risks := a.fallibleTests
+	g.Of.Where, err = a.applyReadPolicy(g.Of.Entity, g.Of.Where)
 	if err != nil {
 		return nil, err
 	}
 	for i, key := range g.Keys {
-		g.Keys[i].By, err = a.operand(g.Of.Entity, key.By, risky)
+		g.Keys[i].By, err = a.authorizeOperand(g.Of.Entity, key.By, risky)
 		if err != nil {
 			return nil, err
 		}
@@ -29,26 +29,26 @@ func (a *Access) groups(groups *query.Groups, risky bool) (_ *query.Groups, err 
 		if measure.Of == nil {
 			continue
 		}
-		g.Measures[i].Of, err = a.operand(g.Of.Entity, measure.Of, false)
+		g.Measures[i].Of, err = a.authorizeOperand(g.Of.Entity, measure.Of, false)
 		if err != nil {
 			return nil, err
 		}
 	}
-	g.Of.Groups, err = a.groups(g.Of.Groups, risky || a.risks > risks)
+	g.Of.Groups, err = a.authorizeGroups(g.Of.Groups, risky || a.fallibleTests > risks)
 	return &g, err
 }
 
-// operand authorizes a value that the caller has computed from entity's rows outside a condition.
+// authorizeOperand authorizes a value that the caller has computed from entity's rows outside a condition.
 // SQL Server may compute it before it filters, so one that could raise an error tests the policy itself.
-func (a *Access) operand(entity *model.Entity, operand query.Operand, risky bool) (query.Operand, error) {
-	risks := a.risks
-	operand, err := a.callers().Value(operand)
-	if err != nil || !risky && a.risks == risks {
-		return operand, err
+func (a *Access) authorizeOperand(entity *model.Entity, authorizeOperand query.Operand, risky bool) (query.Operand, error) {
+	risks := a.fallibleTests
+	authorizeOperand, err := a.conditionAuthorizer().Value(authorizeOperand)
+	if err != nil || !risky && a.fallibleTests == risks {
+		return authorizeOperand, err
 	}
-	policy, err := a.visible(entity, nil)
+	policy, err := a.applyReadPolicy(entity, nil)
 	if err != nil || policy == nil {
-		return operand, err
+		return authorizeOperand, err
 	}
-	return query.Shielded{Guard: policy, Of: operand}, nil
+	return query.Shielded{Guard: policy, Of: authorizeOperand}, nil
 }

@@ -9,8 +9,8 @@ import (
 	"github.com/rowgate/rowgate/shared/query"
 )
 
-// stored returns the entity whose rows are read, or grouped.
-func stored(rows *query.Rows) *model.Entity {
+// baseEntity returns the entity whose rows are read, or grouped.
+func baseEntity(rows *query.Rows) *model.Entity {
 	for rows.Groups != nil {
 		rows = &rows.Groups.Of
 	}
@@ -21,15 +21,15 @@ func aggregates(read *query.Read) bool {
 	return read.Shape == query.Summary || read.Shape == query.Total || read.Groups != nil
 }
 
-// mayStart refuses a read that starts at its entity in a way that the role's grant closes.
-func (a *Access) mayStart(read *query.Read) error {
-	entity := stored(&read.Rows)
+// checkRootRead refuses a read that starts at its entity in a way that the role's grant closes.
+func (a *Access) checkRootRead(read *query.Read) error {
+	entity := baseEntity(&read.Rows)
 	grant, err := a.Grant(entity, model.Read)
 	if err != nil || len(grant.Closed) == 0 && grant.Aggregates() {
 		return err
 	}
-	if parent := parentOf(read.Where); parent != nil && a.mayStart(parent) == nil {
-		return a.mayAggregate(read)
+	if parent := parentOf(read.Where); parent != nil && a.checkRootRead(parent) == nil {
+		return a.checkAggregatable(read)
 	}
 	// Whether the row with a key exists is no more than reading it tells.
 	byKey := read.Groups == nil && read.Shape != query.Summary && keyfilter.FixesKey(entity, read.Where)
@@ -59,9 +59,9 @@ func parentOf(where query.Expr) *query.Read {
 	return nil
 }
 
-// mayAggregate refuses a read that aggregates rows which the role may only list.
-func (a *Access) mayAggregate(read *query.Read) error {
-	if entity := stored(&read.Rows); aggregates(read) && !entity.Grant(a.role, model.Read).Aggregates() {
+// checkAggregatable refuses a read that aggregates rows which the role may only list.
+func (a *Access) checkAggregatable(read *query.Read) error {
+	if entity := baseEntity(&read.Rows); aggregates(read) && !entity.Grant(a.role, model.Read).Aggregates() {
 		return a.deniedAggregate(entity)
 	}
 	return nil
@@ -86,7 +86,7 @@ func (a *Access) relatedAggregate(related query.Related) (query.Operand, error) 
 	}
 	// An aggregate passes over NULLs, so leaving out the rows that mask a field comes to the same.
 	for _, field := range aggregate.Fields {
-		when, err := a.shownWhen(field)
+		when, err := a.maskCondition(field)
 		if err != nil {
 			return nil, err
 		}
@@ -95,9 +95,9 @@ func (a *Access) relatedAggregate(related query.Related) (query.Operand, error) 
 	return related, nil
 }
 
-// limit lowers a read's limit to the role's. Aggregates still cover all rows.
-func (a *Access) limit(read *query.Read) {
-	grant := stored(&read.Rows).Grant(a.role, model.Read)
+// applyRowLimit lowers a read's limit to the role's. Aggregates still cover all rows.
+func (a *Access) applyRowLimit(read *query.Read) {
+	grant := baseEntity(&read.Rows).Grant(a.role, model.Read)
 	switch {
 	case grant == nil || grant.Limit == nil || read.Limited && read.Limit <= *grant.Limit:
 	case read.Shape == query.List:

@@ -8,9 +8,9 @@ import (
 	"github.com/rowgate/rowgate/shared/query"
 )
 
-// shownWhen refuses a field that the role may not read. For a masked one it returns
+// maskCondition refuses a field that the role may not read. For a masked one it returns
 // the condition under which a row shows it, and for any other nil.
-func (a *Access) shownWhen(field *model.Field) (query.Expr, error) {
+func (a *Access) maskCondition(field *model.Field) (query.Expr, error) {
 	grant := field.Entity().Grant(a.role, model.Read)
 	if !grant.Allows(field) {
 		return nil, a.deniedField(field, model.Read)
@@ -18,11 +18,11 @@ func (a *Access) shownWhen(field *model.Field) (query.Expr, error) {
 	return a.policy(field.Entity(), grant.Masks[field.Name])
 }
 
-// shielded returns an operand that reads field, in the row that is up steps out, as the caller sees it.
-func (a *Access) shielded(operand query.Operand, field *model.Field, up int) (query.Operand, error) {
-	when, err := a.shownWhen(field)
+// maskedOperand returns an operand that reads field, in the row that is up steps out, as the caller sees it.
+func (a *Access) maskedOperand(operand query.Operand, field *model.Field, up int) (query.Operand, error) {
+	when, err := a.maskCondition(field)
 	if err == nil {
-		operand, err = a.withArguments(operand)
+		operand, err = a.bindOperandArgs(operand)
 	}
 	if when == nil {
 		return operand, err
@@ -30,31 +30,31 @@ func (a *Access) shielded(operand query.Operand, field *model.Field, up int) (qu
 	return query.Shielded{Guard: when, Of: operand, Up: up}, err
 }
 
-// shown returns field as the caller sees it in rows: itself, or a stand-in that it adds to their masks.
+// maskedField returns field as the caller sees it in rows: itself, or a stand-in that it adds to their masks.
 // The field keeps its stored value, which policies and joins go on using.
-func (a *Access) shown(rows *query.Rows, field *model.Field) (*model.Field, error) {
+func (a *Access) maskedField(rows *query.Rows, field *model.Field) (*model.Field, error) {
 	if field.Computed != nil {
-		return a.computedStandIn(rows, field)
+		return a.computedAlias(rows, field)
 	}
 	for _, mask := range rows.Masks {
 		if mask.Of == field || mask.Field == field {
 			return mask.Field, nil
 		}
 	}
-	when, err := a.shownWhen(field)
+	when, err := a.maskCondition(field)
 	if when == nil || err != nil {
 		return field, err
 	}
-	mask := query.Mask{Field: a.authorizer.standIn(field), Of: field, When: when}
+	mask := query.Mask{Field: a.authorizer.maskAlias(field), Of: field, When: when}
 	rows.Masks = append(slices.Clip(rows.Masks), mask)
 	return mask.Field, nil
 }
 
-// allShown is shown for each of fields. It never changes the list that it is given.
-func (a *Access) allShown(rows *query.Rows, fields []*model.Field) ([]*model.Field, error) {
+// maskedFields is shown for each of fields. It never changes the list that it is given.
+func (a *Access) maskedFields(rows *query.Rows, fields []*model.Field) ([]*model.Field, error) {
 	result := fields
 	for i, field := range fields {
-		seen, err := a.shown(rows, field)
+		seen, err := a.maskedField(rows, field)
 		if err != nil {
 			return nil, err
 		}
@@ -66,11 +66,11 @@ func (a *Access) allShown(rows *query.Rows, fields []*model.Field) ([]*model.Fie
 	return result, nil
 }
 
-// standIn returns the same field for every request, since a database package may cache its SQL by the field.
-func (a *Authorizer) standIn(field *model.Field) *model.Field {
-	known, found := a.standIns.Load(field)
+// maskAlias returns the same field for every request, since a database package may cache its SQL by the field.
+func (a *Authorizer) maskAlias(field *model.Field) *model.Field {
+	known, found := a.aliases.Load(field)
 	if !found {
-		known, _ = a.standIns.LoadOrStore(field, field.StandIn("rowgate:masked"+strconv.Itoa(int(a.standInCount.Add(1)))))
+		known, _ = a.aliases.LoadOrStore(field, field.StandIn("rowgate:masked"+strconv.Itoa(int(a.aliasCount.Add(1)))))
 	}
 	return known.(*model.Field)
 }

@@ -10,7 +10,7 @@ import (
 func (a *Access) keepMasked(set []query.Assignment) (err error) {
 	for i, assignment := range set {
 		if assignment.Change == query.Set && assignment.Value.Null && a.isMasked(assignment.Field) {
-			set[i].OnlyIf, err = a.shownWhen(assignment.Field)
+			set[i].OnlyIf, err = a.maskCondition(assignment.Field)
 			if err != nil {
 				return err
 			}
@@ -28,7 +28,7 @@ func (a *Access) masksOf(fields []*model.Field) (masks map[*model.Field]query.Ex
 		if masks == nil {
 			masks = map[*model.Field]query.Expr{}
 		}
-		masks[field], err = a.shownWhen(field)
+		masks[field], err = a.maskCondition(field)
 		if err != nil {
 			return nil, err
 		}

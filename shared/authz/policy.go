@@ -37,7 +37,7 @@ func (a *Access) policy(entity *model.Entity, text string) (query.Expr, error) {
 		a.authorizer.policies.Store(key, parsed)
 	}
 	condition, _ := parsed.(query.Expr)
-	return query.Rewriter{Condition: a.bindList, Operand: a.bindClaim, Relationship: a.followed}.Expr(condition)
+	return query.Rewriter{Condition: a.bindList, Operand: a.bindClaim, Relationship: a.bindRelationshipArgs}.Expr(condition)
 }
 
 // Check returns the condition that each row written by an action must pass, or nil if there is none.
@@ -53,7 +53,7 @@ func (a *Access) Check(entity *model.Entity, action model.Action) (query.Expr, e
 func (a *Access) bindClaim(operand query.Operand) (query.Operand, error) {
 	claim, isClaim := operand.(query.Claim)
 	if !isClaim {
-		return a.withArguments(operand)
+		return a.bindOperandArgs(operand)
 	}
 	bound, err := a.claimValue(claim, value.Parse)
 	return query.Constant{Of: claim.Of, Value: bound}, err
@@ -94,7 +94,7 @@ func (a *Access) claim(wanted query.Claim) (jsonvalue.Value, error) {
 	if claim.Kind == jsonvalue.Absent {
 		return claim, fault.New(fault.MissingClaim, "the token lacks the claim '%s', which this role's permissions need", wanted.Name)
 	}
-	claim, ok := inForm(claim, wanted.Form)
+	claim, ok := decodeClaim(claim, wanted.Form)
 	if !ok || claim.Kind == jsonvalue.Object && wanted.Form != query.JSONClaim {
 		return claim, unsuitableClaim(wanted.Name)
 	}

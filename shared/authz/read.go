@@ -16,50 +16,50 @@ func (a *Access) Read(read *query.Read) error {
 	if read.Call != nil {
 		return a.Returned(read)
 	}
-	if err := a.mayStart(read); err != nil {
+	if err := a.checkRootRead(read); err != nil {
 		return err
 	}
-	return a.read(read)
+	return a.authorizeRead(read)
 }
 
-// read is Read for one that is reached some other way than by naming its entity.
-func (a *Access) read(read *query.Read) (err error) {
-	risks := a.risks
-	read.Where, err = a.visible(read.Entity, read.Where)
+// authorizeRead is Read for one that is reached some other way than by naming its entity.
+func (a *Access) authorizeRead(authorizeRead *query.Read) (err error) {
+	risks := a.fallibleTests
+	authorizeRead.Where, err = a.applyReadPolicy(authorizeRead.Entity, authorizeRead.Where)
 	if err != nil {
 		return err
 	}
-	a.limit(read)
-	return a.filtered(read, risks)
+	a.applyRowLimit(authorizeRead)
+	return a.authorizeClauses(authorizeRead, risks)
 }
 
-// filtered authorizes all of a read but its condition and its limit. The parameter risks is the number of tests
+// authorizeClauses authorizes all of a read but its condition and its limit. The parameter risks is the number of tests
 // that could raise an error, as counted before that condition.
-func (a *Access) filtered(read *query.Read, risks int) (err error) {
-	if err := a.order(&read.Rows); err != nil {
+func (a *Access) authorizeClauses(read *query.Read, risks int) (err error) {
+	if err := a.authorizeOrder(&read.Rows); err != nil {
 		return err
 	}
-	read.Groups, err = a.groups(read.Groups, a.risks > risks)
+	read.Groups, err = a.authorizeGroups(read.Groups, a.fallibleTests > risks)
 	if err != nil {
 		return err
 	}
-	read.DistinctOn, err = a.allShown(&read.Rows, read.DistinctOn)
+	read.DistinctOn, err = a.maskedFields(&read.Rows, read.DistinctOn)
 	if err != nil {
 		return err
 	}
 	for _, derived := range read.Derived {
 		mask := query.Mask{Field: derived.Field}
-		mask.Value, err = a.operand(read.Entity, derived.Value, false)
+		mask.Value, err = a.authorizeOperand(read.Entity, derived.Value, false)
 		if err != nil {
 			return err
 		}
 		read.Masks = append(slices.Clip(read.Masks), mask)
 	}
-	read.Members, err = a.members(&read.Rows, read.Members)
+	read.Members, err = a.authorizeMembers(&read.Rows, read.Members)
 	return err
 }
 
-func (a *Access) order(rows *query.Rows) (err error) {
+func (a *Access) authorizeOrder(rows *query.Rows) (err error) {
 	a.sorting = true
 	defer func() { a.sorting = false }()
 	rows.Order = slices.Clone(rows.Order)
@@ -69,8 +69,8 @@ func (a *Access) order(rows *query.Rows) (err error) {
 	}
 	for i, key := range rows.Order {
 		if column, isColumn := key.By.(query.Column); !isColumn {
-			rows.Order[i].By, err = a.operand(rows.Entity, key.By, false)
-		} else if shown, refusal := a.shown(rows, column.Field); shown != column.Field {
+			rows.Order[i].By, err = a.authorizeOperand(rows.Entity, key.By, false)
+		} else if shown, refusal := a.maskedField(rows, column.Field); shown != column.Field {
 			rows.Order[i].By = query.Column{Field: shown}
 		} else {
 			err = refusal
@@ -105,58 +105,58 @@ func (a *Access) WithoutTies(entity *model.Entity, order []query.Order) []query.
 	return order
 }
 
-// members authorizes what is selected of rows. Front ends share lists of members
+// authorizeMembers authorizes what is selected of rows. Front ends share lists of members
 // between requests, so one that may have a masked or computed field is copied and not changed.
-func (a *Access) members(rows *query.Rows, members []query.Member) (_ []query.Member, err error) {
+func (a *Access) authorizeMembers(rows *query.Rows, authorizeMembers []query.Member) (_ []query.Member, err error) {
 	grant := rows.Entity.Grant(a.role, model.Read)
 	if grant == nil || len(grant.Masks)+len(grant.Computed) == 0 {
-		return members, a.unmaskedMembers(members)
+		return authorizeMembers, a.unmaskedMembers(authorizeMembers)
 	}
-	members = slices.Clone(members)
-	for i, member := range members {
+	authorizeMembers = slices.Clone(authorizeMembers)
+	for i, member := range authorizeMembers {
 		var inner []query.Member
 		switch output := member.Value.(type) {
 		case query.FieldValue:
-			output.Field, err = a.shown(rows, output.Field)
-			members[i].Value = output
+			output.Field, err = a.maskedField(rows, output.Field)
+			authorizeMembers[i].Value = output
 		case query.Aggregate:
-			output.Fields, err = a.allShown(rows, output.Fields)
-			members[i].Value = output
+			output.Fields, err = a.maskedFields(rows, output.Fields)
+			authorizeMembers[i].Value = output
 		case query.Object:
-			inner, err = a.members(rows, output)
-			members[i].Value = query.Object(inner)
+			inner, err = a.authorizeMembers(rows, output)
+			authorizeMembers[i].Value = query.Object(inner)
 		case query.Nodes:
-			inner, err = a.members(rows, output)
-			members[i].Value = query.Nodes(inner)
+			inner, err = a.authorizeMembers(rows, output)
+			authorizeMembers[i].Value = query.Nodes(inner)
 		case query.Nested:
-			err = a.nested(output)
+			err = a.authorizeNested(output)
 			if err == nil {
-				output.Relationship, err = a.followed(output.Relationship)
+				output.Relationship, err = a.bindRelationshipArgs(output.Relationship)
 			}
-			members[i].Value = output
+			authorizeMembers[i].Value = output
 		default:
-			err = a.unmaskedMembers(members[i : i+1])
+			err = a.unmaskedMembers(authorizeMembers[i : i+1])
 		}
 		if err != nil {
 			return nil, err
 		}
 	}
-	return members, nil
+	return authorizeMembers, nil
 }
 
 func (a *Access) unmaskedMembers(members []query.Member) (err error) {
 	for _, member := range members {
 		switch output := member.Value.(type) {
 		case query.FieldValue:
-			err = a.mayRead(output.Field)
+			err = a.checkReadable(output.Field)
 		case query.Aggregate:
-			err = a.mayRead(output.Fields...)
+			err = a.checkReadable(output.Fields...)
 		case query.Object:
 			err = a.unmaskedMembers(output)
 		case query.Nodes:
 			err = a.unmaskedMembers(output)
 		case query.Nested:
-			err = a.nested(output)
+			err = a.authorizeNested(output)
 		}
 		if err != nil {
 			return err
@@ -165,18 +165,18 @@ func (a *Access) unmaskedMembers(members []query.Member) (err error) {
 	return nil
 }
 
-func (a *Access) nested(nested query.Nested) error {
-	if err := a.mayFollow(nested.Relationship); err != nil {
+func (a *Access) authorizeNested(authorizeNested query.Nested) error {
+	if err := a.checkFollowable(authorizeNested.Relationship); err != nil {
 		return err
 	}
-	if err := a.mayAggregate(nested.Read); err != nil {
+	if err := a.checkAggregatable(authorizeNested.Read); err != nil {
 		return err
 	}
-	return a.read(nested.Read)
+	return a.authorizeRead(authorizeNested.Read)
 }
 
-// visible returns the caller's condition on entity, limited to the rows that the role may read.
-func (a *Access) visible(entity *model.Entity, where query.Expr) (query.Expr, error) {
+// applyReadPolicy returns the caller's condition on entity, limited to the rows that the role may read.
+func (a *Access) applyReadPolicy(entity *model.Entity, where query.Expr) (query.Expr, error) {
 	grant, err := a.Grant(entity, model.Read)
 	if err != nil {
 		return nil, err
@@ -185,43 +185,44 @@ func (a *Access) visible(entity *model.Entity, where query.Expr) (query.Expr, er
 	if err != nil {
 		return nil, err
 	}
-	return a.within(policy, where)
+	return a.applyPolicy(policy, where)
 }
 
-// within authorizes the caller's condition, and limits it to the rows that pass a policy.
-func (a *Access) within(policy, where query.Expr) (_ query.Expr, err error) {
+// applyPolicy authorizes the caller's condition, and limits it to the rows that pass a policy.
+func (a *Access) applyPolicy(policy, where query.Expr) (_ query.Expr, err error) {
 	if where == nil {
 		return policy, nil
 	}
-	risks := a.risks
-	where, err = a.callers().Expr(where)
+	risks := a.fallibleTests
+	where, err = a.conditionAuthorizer().Expr(where)
 	if err != nil {
 		return nil, err
 	}
-	if policy != nil && a.risks > risks {
+	if policy != nil && a.fallibleTests > risks {
 		// A database may test conditions in any order, and an error raised on a hidden row would tell of that row.
 		return query.Guarded{Guard: policy, Then: where}, nil
 	}
 	return query.All(policy, where), nil
 }
 
-// callers returns the rewriter for a condition that the caller wrote.
-func (a *Access) callers() query.Rewriter {
+// conditionAuthorizer returns the rewriter for a condition that the caller wrote.
+func (a *Access) conditionAuthorizer() query.Rewriter {
 	return query.Rewriter{
-		Condition: a.noteRisk, Operand: a.readableOperand, Step: a.follow, Relationship: a.followed, Related: a.relatedAggregate,
+		Condition: a.countFallibleTest, Operand: a.readableOperand, Step: a.authorizeStep, Relationship: a.bindRelationshipArgs,
+		Related: a.relatedAggregate,
 	}
 }
 
-func (a *Access) noteRisk(condition query.Expr) (query.Expr, error) {
+func (a *Access) countFallibleTest(condition query.Expr) (query.Expr, error) {
 	switch test := condition.(type) {
 	case query.Spatial: // a stored shape may be invalid, or in another reference system
-		a.risks++
+		a.fallibleTests++
 	case query.Compare:
 		if test.Operator == query.Similar || test.Operator == query.Regex || test.Operator == query.IRegex {
-			a.risks++
+			a.fallibleTests++
 		}
 		if !test.Operator.Compares() && test.Left.Type().Nondeterministic { // PostgreSQL refuses the pattern only once it has a row
-			a.risks++
+			a.fallibleTests++
 		}
 	}
 	return condition, nil
@@ -230,19 +231,19 @@ func (a *Access) noteRisk(condition query.Expr) (query.Expr, error) {
 func (a *Access) readableOperand(operand query.Operand) (query.Operand, error) {
 	switch o := operand.(type) {
 	case query.Column:
-		return a.shielded(operand, o.Field, o.Up)
+		return a.maskedOperand(operand, o.Field, o.Up)
 	case query.JSONScalar:
-		return a.shielded(operand, o.Field, 0)
+		return a.maskedOperand(operand, o.Field, 0)
 	case query.Aggregate: // relatedAggregate sees to its masks
 		for _, field := range o.Fields {
 			if !field.Readable(a.role) {
 				return nil, a.deniedField(field, model.Read)
 			}
 		}
-		return a.withArguments(operand)
+		return a.bindOperandArgs(operand)
 	case query.Computed:
 		if o.Function != query.Fingerprint {
-			a.risks++
+			a.fallibleTests++
 		}
 		return operand, nil
 	default:
@@ -250,9 +251,9 @@ func (a *Access) readableOperand(operand query.Operand) (query.Operand, error) {
 	}
 }
 
-func (a *Access) follow(step query.Step, where query.Expr) (query.Expr, error) {
-	if err := a.mayFollow(step.Relationship); err != nil {
+func (a *Access) authorizeStep(step query.Step, where query.Expr) (query.Expr, error) {
+	if err := a.checkFollowable(step.Relationship); err != nil {
 		return nil, err
 	}
-	return a.visible(step.Relationship.Target(), where)
+	return a.applyReadPolicy(step.Relationship.Target(), where)
 }

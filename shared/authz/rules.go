@@ -152,7 +152,7 @@ func (a *Access) references(entity *model.Entity, chosen func(*model.Field) bool
 			if relationship.Target().Grant(a.role, model.Read) == nil {
 				continue
 			}
-			policy, err := a.visible(relationship.Target(), nil)
+			policy, err := a.applyReadPolicy(relationship.Target(), nil)
 			if err != nil {
 				return nil, nil, err
 			}

@@ -14,13 +14,13 @@ func (a *Access) Insert(insert *query.Insert) error {
 	if err := a.mayWriteDirectly(insert.Entity, model.Create); err != nil {
 		return err
 	}
-	if err := a.rows(insert.Entity, insert.Rows, insert.Match, nil); err != nil {
+	if err := a.authorizeInsertRows(insert.Entity, insert.Rows, insert.Match, nil); err != nil {
 		return err
 	}
-	if err := a.returning(insert.Entity.Grant(a.role, model.Create), insert.Returning); err != nil {
+	if err := a.authorizeReturning(insert.Entity.Grant(a.role, model.Create), insert.Returning); err != nil {
 		return err
 	}
-	if key := insert.Entity.Key(); insert.ReturnKeys && insert.Match == nil && len(key) > 0 && a.mayRead(key...) == nil {
+	if key := insert.Entity.Key(); insert.ReturnKeys && insert.Match == nil && len(key) > 0 && a.checkReadable(key...) == nil {
 		insert.Returning = append(insert.Returning, &query.Read{Rows: query.Rows{Entity: insert.Entity}, Members: query.MembersOf(key)})
 	}
 	return nil
@@ -33,8 +33,10 @@ func (a *Access) mayWriteDirectly(entity *model.Entity, action model.Action) err
 	return nil
 }
 
-// rows authorizes the rows of one entity. Copied lists the fields that each takes from the row in which it is nested.
-func (a *Access) rows(entity *model.Entity, rows []query.Row, match *query.Match, copied []*model.Field) error {
+// authorizeInsertRows authorizes the rows of one entity. Copied lists the fields that each takes from the row in which it is nested.
+func (a *Access) authorizeInsertRows(
+	entity *model.Entity, authorizeInsertRows []query.Row, match *query.Match, copied []*model.Field,
+) error {
 	grant, err := a.Grant(entity, model.Create)
 	if err != nil {
 		return err
@@ -43,8 +45,8 @@ func (a *Access) rows(entity *model.Entity, rows []query.Row, match *query.Match
 	var rules []*model.Grant
 	var presets []query.Cell
 	var given []*model.Field
-	for i := range rows {
-		row := &rows[i]
+	for i := range authorizeInsertRows {
+		row := &authorizeInsertRows[i]
 		given = given[:0]
 		for _, cell := range row.Cells {
 			given = append(given, cell.Field)
@@ -66,7 +68,7 @@ func (a *Access) rows(entity *model.Entity, rows []query.Row, match *query.Match
 				return fault.New(fault.Forbidden, "the role %s may not insert through the relationship '%s'",
 					fault.Quote(a.caller.Role), related.Relationship.Name)
 			}
-			if err := a.rows(related.Relationship.Target(), related.Rows, related.Match,
+			if err := a.authorizeInsertRows(related.Relationship.Target(), related.Rows, related.Match,
 				copiedBy(related.Relationship, false)); err != nil {
 				return err
 			}
@@ -75,7 +77,7 @@ func (a *Access) rows(entity *model.Entity, rows []query.Row, match *query.Match
 	if match == nil {
 		return nil
 	}
-	return a.match(entity, match)
+	return a.authorizeUpsert(entity, match)
 }
 
 // copiedBy returns the fields that a nested insert fills on the owner's side or on the other, if the role needs the right to write them.
@@ -94,38 +96,38 @@ func copiedFromNested(row *query.Row) (fields []*model.Field) {
 	return fields
 }
 
-func (a *Access) match(entity *model.Entity, match *query.Match) (err error) {
+func (a *Access) authorizeUpsert(entity *model.Entity, authorizeUpsert *query.Match) (err error) {
 	// A plain insert already tells whether a unique value is taken. Any other match would tell of hidden rows.
-	if len(match.On) > 0 && !entity.Identifies(match.On) {
-		if err := a.mayRead(match.On...); err != nil {
+	if len(authorizeUpsert.On) > 0 && !entity.Identifies(authorizeUpsert.On) {
+		if err := a.checkReadable(authorizeUpsert.On...); err != nil {
 			return err
 		}
-		match.Among, err = a.visible(entity, nil)
+		authorizeUpsert.Among, err = a.applyReadPolicy(entity, nil)
 		if err != nil {
 			return err
 		}
 	}
-	if len(match.Update) == 0 {
-		match.Where = nil // no row is updated, whatever it says
+	if len(authorizeUpsert.Update) == 0 {
+		authorizeUpsert.Where = nil // no row is updated, whatever it says
 		return nil
 	}
 	grant, err := a.Grant(entity, model.Update)
 	if err != nil {
 		return err
 	}
-	match.Rules, err = a.rulesFor(entity, model.Update, grant, match.Update, nil)
+	authorizeUpsert.Rules, err = a.rulesFor(entity, model.Update, grant, authorizeUpsert.Update, nil)
 	if err != nil {
 		return err
 	}
-	match.Shown, err = a.masksOf(match.Update)
+	authorizeUpsert.Shown, err = a.masksOf(authorizeUpsert.Update)
 	if err != nil {
 		return err
 	}
-	match.Where, err = a.writable(entity, match.Rules, match.Where, false)
+	authorizeUpsert.Where, err = a.applyWritePolicy(entity, authorizeUpsert.Rules, authorizeUpsert.Where, false)
 	if err != nil {
 		return err
 	}
-	match.Presets, err = a.withPresets(entity, match.Rules, nil)
+	authorizeUpsert.Presets, err = a.withPresets(entity, authorizeUpsert.Rules, nil)
 	return err
 }
 
@@ -152,10 +154,10 @@ func (a *Access) Update(update *query.Update) error {
 	if err != nil {
 		return err
 	}
-	if err := a.mayRead(sources...); err != nil {
+	if err := a.checkReadable(sources...); err != nil {
 		return err
 	}
-	update.Where, err = a.writable(entity, update.Rules, update.Where, len(sources) > 0)
+	update.Where, err = a.applyWritePolicy(entity, update.Rules, update.Where, len(sources) > 0)
 	if err != nil {
 		return err
 	}
@@ -167,7 +169,7 @@ func (a *Access) Update(update *query.Update) error {
 	if err != nil {
 		return err
 	}
-	return a.returning(grant, update.Returning)
+	return a.authorizeReturning(grant, update.Returning)
 }
 
 // Delete authorizes a delete in place, and folds its Key into its Where.
@@ -176,43 +178,43 @@ func (a *Access) Delete(del *query.Delete) error {
 	if err != nil {
 		return err
 	}
-	del.Where, err = a.writable(del.Entity, grant.EachRule(), del.Where, false)
+	del.Where, err = a.applyWritePolicy(del.Entity, grant.EachRule(), del.Where, false)
 	if err != nil {
 		return err
 	}
 	del.Where = withKey(del.Entity, del.Key, del.Where)
-	return a.returning(grant, del.Returning)
+	return a.authorizeReturning(grant, del.Returning)
 }
 
 func withKey(entity *model.Entity, key []value.Value, where query.Expr) query.Expr {
 	return query.All(query.Equals(entity.Key()[:len(key)], key), where)
 }
 
-// writable returns the caller's condition, limited to the rows that one of the rules may touch. A write that reads
+// applyWritePolicy returns the caller's condition, limited to the rows that one of the rules may touch. A write that reads
 // stored values, in its condition or elsewhere, reveals them by its count, so the read policy binds it too.
-func (a *Access) writable(entity *model.Entity, rules []*model.Grant, where query.Expr, readsValues bool) (query.Expr, error) {
+func (a *Access) applyWritePolicy(entity *model.Entity, rules []*model.Grant, where query.Expr, readsValues bool) (query.Expr, error) {
 	policy, err := a.admitted(entity, rules)
 	if err != nil {
 		return nil, err
 	}
 	if rules[0].IgnoresReadPolicy { // all rules agree on it
-		return a.within(policy, where)
+		return a.applyPolicy(policy, where)
 	}
-	if readsValues || !onlyAddresses(entity, where) {
-		where, err = a.visible(entity, where)
+	if readsValues || !filtersOnlyByKey(entity, where) {
+		where, err = a.applyReadPolicy(entity, where)
 	} else {
-		where, err = a.callers().Expr(where)
+		where, err = a.conditionAuthorizer().Expr(where)
 	}
 	return query.All(policy, where), err
 }
 
-// onlyAddresses reports whether a condition does no more than name rows by their key.
-func onlyAddresses(entity *model.Entity, condition query.Expr) bool {
+// filtersOnlyByKey reports whether a condition does no more than name rows by their key.
+func filtersOnlyByKey(entity *model.Entity, condition query.Expr) bool {
 	isKey := func(operand query.Operand) bool {
 		column, isColumn := operand.(query.Column)
 		return isColumn && slices.Contains(entity.Key(), column.Field)
 	}
-	readsMore := func(part query.Expr) bool { return !onlyAddresses(entity, part) }
+	readsMore := func(part query.Expr) bool { return !filtersOnlyByKey(entity, part) }
 	switch c := condition.(type) {
 	case nil:
 		return true
@@ -254,20 +256,20 @@ func appendSources(fields []*model.Field, assignment query.Assignment) []*model.
 	return fields
 }
 
-// returning authorizes the reads of the rows that a grant has written. The role's limit does not cut them short.
-func (a *Access) returning(grant *model.Grant, reads []*query.Read) (err error) {
+// authorizeReturning authorizes the reads of the rows that a grant has written. The role's limit does not cut them short.
+func (a *Access) authorizeReturning(grant *model.Grant, reads []*query.Read) (err error) {
 	for _, read := range reads {
-		risks := a.risks
+		risks := a.fallibleTests
 		if !grant.IgnoresReadPolicy {
-			read.Where, err = a.visible(read.Entity, read.Where)
+			read.Where, err = a.applyReadPolicy(read.Entity, read.Where)
 		} else {
 			_, err = a.Grant(read.Entity, model.Read)
 			if err == nil {
-				read.Where, err = a.within(nil, read.Where)
+				read.Where, err = a.applyPolicy(nil, read.Where)
 			}
 		}
 		if err == nil {
-			err = a.filtered(read, risks)
+			err = a.authorizeClauses(read, risks)
 		}
 		if err != nil {
 			return err

@@ -27,7 +27,7 @@ import (
 // so it must refuse the file.
 const Format = 3
 
-const remedy = "write it with `rowgate bundle -c rowgate.json -o bundle.json`"
+const rebundleAdvice = "write it with `rowgate bundle -c rowgate.json -o bundle.json`"
 
 // Bundle is an opened bundle.
 type Bundle struct {
@@ -64,7 +64,8 @@ func load(path string, read func(string) ([]byte, error)) (*Bundle, error) {
 type missingError string
 
 func (path missingError) Error() string {
-	return "there is no bundle at " + string(path) + "; " + remedy + ", and ship it beside the function or name it in ROWGATE_BUNDLE"
+	return "there is no bundle at " + string(path) + "; " + rebundleAdvice +
+		", and ship it beside the function or name it in ROWGATE_BUNDLE"
 }
 
 func (missingError) Unwrap() error { return fs.ErrNotExist }
@@ -74,7 +75,7 @@ func Parse(data []byte) (*Bundle, error) {
 	parts, intact := split(data)
 	if !intact {
 		var err error
-		data, err = restore(data)
+		data, err = restoreLayout(data)
 		if err != nil {
 			return nil, err
 		}
@@ -91,7 +92,7 @@ func Parse(data []byte) (*Bundle, error) {
 }
 
 func damaged(why string) error {
-	return fmt.Errorf("the bundle is damaged: %s; do not edit it, %s", why, remedy)
+	return fmt.Errorf("the bundle is damaged: %s; do not edit it, %s", why, rebundleAdvice)
 }
 
 // open decodes the header without reflection, whose set-up would cost more than the decoding.
@@ -169,7 +170,7 @@ func (b *Bundle) Settings() (config.Settings, error) {
 	}
 	if (settings.DataSource.DatabaseType == config.PostgreSQL) != (b.Server.Product == "PostgreSQL") && b.Server.Product != "" {
 		return config.Settings{}, fmt.Errorf("data-source.database-type is %s, but the bundle was made from %s; %s",
-			settings.DataSource.DatabaseType, b.Server.Product, remedy)
+			settings.DataSource.DatabaseType, b.Server.Product, rebundleAdvice)
 	}
 	return settings, nil
 }

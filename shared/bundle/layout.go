@@ -50,7 +50,7 @@ func Encode(content Content) ([]byte, error) {
 	if err != nil {
 		return nil, fmt.Errorf("cannot encode the bundle: %w", err)
 	}
-	body := layOut(root)
+	body := encodeSections(root)
 	return append(firstLine(Format, checksum(body)), body...), nil
 }
 
@@ -60,8 +60,8 @@ func firstLine(format int, sum string) []byte {
 	return fmt.Appendf(nil, "{\"format\":%d,\"checksum\":%q,\n", format, sum)
 }
 
-// layOut writes all but the first line.
-func layOut(root *config.Node) []byte {
+// encodeSections writes all but the first line.
+func encodeSections(root *config.Node) []byte {
 	var out []byte
 	for _, key := range []string{"server", "settings", "index"} {
 		out = fmt.Appendf(out, "%q:%s,\n", key, root.Get(key).JSON())
@@ -109,8 +109,8 @@ func split(data []byte) (parts sections, intact bool) {
 	return parts, true
 }
 
-// restore lays a reformatted bundle out again under the checksum that it claims.
-func restore(data []byte) ([]byte, error) {
+// restoreLayout lays a reformatted bundle out again under the checksum that it claims.
+func restoreLayout(data []byte) ([]byte, error) {
 	root, err := config.Parse(data)
 	if err != nil {
 		return nil, damaged("it is not one whole JSON object")
@@ -118,12 +118,12 @@ func restore(data []byte) ([]byte, error) {
 	format, err := strconv.Atoi(root.Get("format").Text)
 	switch {
 	case root.Get("data-source").Given():
-		return nil, errors.New("this is a config and not a bundle; " + remedy)
+		return nil, errors.New("this is a config and not a bundle; " + rebundleAdvice)
 	case err != nil || format < 1:
 		return nil, damaged("it names no format")
 	case format > Format:
 		return nil, fmt.Errorf("the bundle has format %d, but this program reads up to format %d; "+
 			"deploy the functions of the Rowgate release that wrote it, or bundle again with this release", format, Format)
 	}
-	return append(firstLine(format, root.Get("checksum").Text), layOut(root)...), nil
+	return append(firstLine(format, root.Get("checksum").Text), encodeSections(root)...), nil
 }

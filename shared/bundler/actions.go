@@ -64,7 +64,7 @@ func (b *builder) resolveActions(taken spell.Namespace) {
 		for _, name := range slices.Compact([]string{t.Name, t.InputName()}) {
 			owner, clashes := taken[name]
 			sameScalar := t.Kind == action.Scalar &&
-				(strings.HasPrefix(owner, "the scalar "+name) || b.speaksDAB() && owner == graphQLItself)
+				(strings.HasPrefix(owner, "the scalar "+name) || b.usesDABDialect() && owner == schemaOwner)
 			if clashes && !sameScalar && !b.isOnlyRootField(name) && (name == t.Name || t.InInput) {
 				b.Fail(t.At, "choose another name", "the GraphQL name %q is taken by %s", name, owner)
 			}
@@ -87,7 +87,7 @@ func (b *builder) resolveActions(taken spell.Namespace) {
 
 // isOnlyRootField reports whether Hasura's dialect has the name for a root field, and not for a type.
 func (b *builder) isOnlyRootField(name string) bool {
-	return !b.speaksDAB() && slices.ContainsFunc(b.entities, func(d *draft) bool {
+	return !b.usesDABDialect() && slices.ContainsFunc(b.entities, func(d *draft) bool {
 		return d.GraphQL != "" && slices.ContainsFunc(naming.RootForms, func(form naming.RootForm) bool {
 			return form != naming.List && form != naming.Summary && d.RootName(form) == name
 		})
@@ -111,7 +111,7 @@ func (b *builder) checkScalars(at *config.Node, fields []*action.Field, returns 
 }
 
 func (b *builder) rootFieldOwner(a *action.Action, taken spell.Namespace) string {
-	if b.speaksDAB() {
+	if b.usesDABDialect() {
 		if a.Query {
 			return taken[names.Query+"."+a.GraphQLName()]
 		}

@@ -77,7 +77,7 @@ func (b *builder) argumentClaims(
 		if argument.GraphQL != "" {
 			claim.Name, claim.Explicit = argument.GraphQL, true
 		}
-		claims = append(claims, b.granting(claim, &argument.GraphQL, at, "choose a name with an alias"))
+		claims = append(claims, b.assignName(claim, &argument.GraphQL, at, "choose a name with an alias"))
 	}
 	return claims
 }

@@ -70,7 +70,7 @@ const secretAdvice = "write @env('NAME') in its place and set that variable"
 
 // Check returns the errors and warnings that a config shows without its database.
 func Check(filename string, configText []byte) configcheck.Faults {
-	b := start(filename, configText, Options{})
+	b := newBuilder(filename, configText, Options{})
 	if b.file != nil {
 		for _, secret := range configcheck.Secrets(b.file.Root) {
 			b.Warn(secret, secretAdvice, "this holds a secret, which `rowgate bundle` will refuse")
@@ -83,7 +83,7 @@ func Check(filename string, configText []byte) configcheck.Faults {
 // Build validates a config, introspects its database and returns the bundle.
 // For a faulty config the error is a configcheck.Faults with every error and warning.
 func Build(ctx context.Context, filename string, configText []byte, o Options) (Result, error) {
-	b := start(filename, configText, o)
+	b := newBuilder(filename, configText, o)
 	if b.file == nil {
 		return Result{}, b.Faults()
 	}
@@ -105,8 +105,8 @@ func Build(ctx context.Context, filename string, configText []byte, o Options) (
 	return Result{Bundle: data, Warnings: faults}, err
 }
 
-// start does all that needs no database.
-func start(filename string, configText []byte, o Options) *builder {
+// newBuilder does all that needs no database.
+func newBuilder(filename string, configText []byte, o Options) *builder {
 	b := &builder{Report: configcheck.NewReport(filename), options: o, byName: map[string]*draft{}}
 	b.file = configcheck.Read(configText, b.Report)
 	if b.file == nil {
@@ -175,8 +175,8 @@ func (b *builder) resolve(ctx context.Context, snapshot *catalog.Snapshot) {
 	}
 	for _, d := range b.entities {
 		b.resolveComputed(d)
-		b.serveShapes(d)
-		b.chooseForms(d)
+		b.applyGeoJSON(d)
+		b.applyValueFormats(d)
 	}
 	taken := b.nameEntities(b.nameScalars())
 	for _, d := range b.entities {
@@ -187,7 +187,7 @@ func (b *builder) resolve(ctx context.Context, snapshot *catalog.Snapshot) {
 	model.Of(b.models()...).All()
 	b.findReferences()
 	for _, d := range b.entities {
-		if b.speaksDAB() {
+		if b.usesDABDialect() {
 			b.describeForDAB(d, taken)
 		}
 		b.resolveEnum(ctx, d)

@@ -40,7 +40,7 @@ func (b *builder) computation(d *draft, declared config.ComputedField) *model.Co
 		b.Fail(declared.At, "choose another name", "%s already has a field %q", d.Name, declared.Name)
 		return nil
 	}
-	routine, found := b.computingOverload(d, declared)
+	routine, found := b.computedFieldOverload(d, declared)
 	if !found {
 		return nil
 	}
@@ -59,8 +59,8 @@ func (b *builder) computation(d *draft, declared config.ComputedField) *model.Co
 	return c
 }
 
-// computingOverload returns the one overload that takes the table's row and gives what the config says.
-func (b *builder) computingOverload(d *draft, declared config.ComputedField) (routine catalog.Routine, found bool) {
+// computedFieldOverload returns the one overload that takes the table's row and gives what the config says.
+func (b *builder) computedFieldOverload(d *draft, declared config.ComputedField) (routine catalog.Routine, found bool) {
 	overloads, at := b.findRoutine(declared.Function), declared.Function.At
 	if len(overloads) == 0 {
 		return routine, false
@@ -70,7 +70,7 @@ func (b *builder) computingOverload(d *draft, declared config.ComputedField) (ro
 		overloads = slices.DeleteFunc(slices.Clone(overloads), func(r catalog.Routine) bool { return !b.takesRow(d, &r, declared) })
 	}
 	if declared.Returns.Value != "" && len(overloads) > 0 {
-		overloads = b.returning(overloads, declared.Returns)
+		overloads = b.overloadsReturning(overloads, declared.Returns)
 		if overloads == nil {
 			return routine, false
 		}

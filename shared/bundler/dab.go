@@ -12,14 +12,14 @@ import (
 	"github.com/rowgate/rowgate/shared/naming/spell"
 )
 
-// speaksDAB reports whether GraphQL is in Data API builder's dialect. Only then does a bundle hold what this file adds.
-func (b *builder) speaksDAB() bool {
+// usesDABDialect reports whether GraphQL is in Data API builder's dialect. Only then does a bundle hold what this file adds.
+func (b *builder) usesDABDialect() bool {
 	return b.file.Settings.Runtime.GraphQL.Dialect == config.DABDialect
 }
 
 func dabBuiltInNames() spell.Namespace {
 	taken := spell.Namespace{}
-	taken.Reserve(graphQLItself, names.BuiltIn()...)
+	taken.Reserve(schemaOwner, names.BuiltIn()...)
 	return taken
 }
 
@@ -55,7 +55,7 @@ func (b *builder) namePlurals(taken spell.Namespace) {
 			}
 			return roots
 		}
-		claims = append(claims, b.granting(claim, &d.Plural, at, "choose a name with graphql.type.plural"))
+		claims = append(claims, b.assignName(claim, &d.Plural, at, "choose a name with graphql.type.plural"))
 	}
 	taken.Settle(claims)
 }
@@ -121,7 +121,7 @@ func (b *builder) describeLink(r *model.Relationship, table *catalog.Relation) {
 	link.describe(table)
 	var claims []spell.Claim
 	for _, field := range link.Fields {
-		claims = append(claims, b.granting(spell.Claim{Name: field.Name}, &field.GraphQL, nil, ""))
+		claims = append(claims, b.assignName(spell.Claim{Name: field.Name}, &field.GraphQL, nil, ""))
 	}
 	b.memberNames().Settle(claims)
 	r.Linking.Table = link.Entity

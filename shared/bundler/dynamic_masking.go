@@ -8,8 +8,8 @@ import (
 	"github.com/rowgate/rowgate/shared/model"
 )
 
-// reviewMasked refuses the keys and joins that the database masks. Their stand-ins would be compared with real values.
-func (b *builder) reviewMasked(d *draft) {
+// checkDynamicMasking refuses the keys and joins that the database masks. Their stand-ins would be compared with real values.
+func (b *builder) checkDynamicMasking(d *draft) {
 	b.refuseMasked(d.Key(), d.config.At, "rows could not be found again by this key")
 	checks := func(role string) bool {
 		return slices.ContainsFunc([]*model.Grant{d.Grant(role, model.Create), d.Grant(role, model.Update)},

@@ -87,7 +87,7 @@ func (b *builder) checkEvent(event config.Event, d *draft) {
 
 func (b *builder) checkEventOnMSSQL(watch *outbox.Watch) {
 	event, entity := watch.Event, watch.Entity
-	if operator := beyondLike(watch.When); operator != "" {
+	if operator := postgreSQLOnlyOperator(watch.When); operator != "" {
 		b.Fail(event.When.At, "use comparisons, like or ilike", "SQL Server has no test %q", operator)
 	}
 	if slices.Contains(event.On, "update") && len(entity.Key()) == 0 {
@@ -136,6 +136,6 @@ func (b *builder) checkScheduledCall(schedule config.Schedule) {
 	}
 	arguments, unset := config.ExpandEnvIn(schedule.Payload.Value())
 	if _, err := procedures.Bind(d.Entity, procedures.Arguments{Given: arguments.Items}); err != nil && unset == nil {
-		b.Fail(schedule.Payload, "give each argument a value of its type", "%s", reason(schedule.Payload, err))
+		b.Fail(schedule.Payload, "give each argument a value of its type", "%s", describeWithoutSecrets(schedule.Payload, err))
 	}
 }

@@ -19,8 +19,8 @@ func (b *builder) policy(d *draft, declared *config.Node) string {
 	}
 	if expanded, known := b.expand(declared); known && !d.incomplete {
 		if condition, err := odata.ParsePolicy(d.Entity, expanded.Text); err != nil {
-			b.Fail(declared, suggestPolicy(d, expanded.Text), "%s", reason(declared, err))
-		} else if operator := beyondLike(condition); operator != "" && b.file.Settings.DataSource.DatabaseType == config.MSSQL {
+			b.Fail(declared, suggestPolicy(d, expanded.Text), "%s", describeWithoutSecrets(declared, err))
+		} else if operator := postgreSQLOnlyOperator(condition); operator != "" && b.file.Settings.DataSource.DatabaseType == config.MSSQL {
 			b.Fail(declared, "use comparisons, like or ilike", "SQL Server has no test %q", operator)
 		} else if name := needsArguments(condition); name != "" {
 			b.Fail(declared, "give them defaults in its parameters",
@@ -30,8 +30,8 @@ func (b *builder) policy(d *draft, declared *config.Node) string {
 	return declared.Text
 }
 
-// beyondLike returns an operator of a condition that only PostgreSQL has, or "".
-func beyondLike(condition query.Expr) (found query.Operator) {
+// postgreSQLOnlyOperator returns an operator of a condition that only PostgreSQL has, or "".
+func postgreSQLOnlyOperator(condition query.Expr) (found query.Operator) {
 	_, _ = query.Rewriter{ // neither function fails
 		Operand: func(operand query.Operand) (query.Operand, error) { return operand, nil },
 		Condition: func(part query.Expr) (query.Expr, error) {
@@ -71,7 +71,7 @@ func (b *builder) checkConstant(declared *config.Node, types ...*catalog.Type) {
 		}
 		names[i] = t.Name
 	}
-	b.Fail(declared, "give a value of type "+strings.Join(names, " or "), "%s", reason(declared, err))
+	b.Fail(declared, "give a value of type "+strings.Join(names, " or "), "%s", describeWithoutSecrets(declared, err))
 }
 
 // expand expands a value that the bundle keeps as written. Its variables may be set only in the deployment.
@@ -83,8 +83,8 @@ func (b *builder) expand(declared *config.Node) (expanded jsonvalue.Value, known
 	return expanded, err == nil
 }
 
-// reason words err, unless that could quote the content of a variable.
-func reason(declared *config.Node, err error) string {
+// describeWithoutSecrets words err, unless that could quote the content of a variable.
+func describeWithoutSecrets(declared *config.Node, err error) string {
 	if config.HasEnv(string(declared.JSON())) {
 		return "this is not valid once its @env() is expanded"
 	}

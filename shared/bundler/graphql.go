@@ -11,12 +11,12 @@ import (
 	"github.com/rowgate/rowgate/shared/naming/spell"
 )
 
-const graphQLItself = "the GraphQL schema itself"
+const schemaOwner = "the GraphQL schema itself"
 
 // builtInNames returns the types and root fields that every schema may have.
 func builtInNames() spell.Namespace {
 	names := spell.Namespace{}
-	names.Reserve(graphQLItself, naming.BuiltInNames...)
+	names.Reserve(schemaOwner, naming.BuiltInNames...)
 	for _, scalar := range naming.BuiltInScalars {
 		names.Reserve("the scalar "+scalar, naming.ScalarTypeNames(scalar)...)
 	}
@@ -25,10 +25,10 @@ func builtInNames() spell.Namespace {
 
 // nameEntities gives each entity a type name from which no name in types can be derived. It returns the names now taken.
 func (b *builder) nameEntities(types spell.Namespace) spell.Namespace {
-	if style := b.style(); b.speaksDAB() {
+	if style := b.style(); b.usesDABDialect() {
 		types = dabBuiltInNames() // its scalars are not named after the database's types
 	} else if style.Camel {
-		types.Reserve(graphQLItself, style.Stem("order_by"))
+		types.Reserve(schemaOwner, style.Stem("order_by"))
 	}
 	var claims []spell.Claim
 	for _, d := range b.entities {
@@ -47,20 +47,20 @@ func (b *builder) nameEntities(types spell.Namespace) spell.Namespace {
 		claim.Derive = func(spelling string) []string {
 			return b.derivedNames(d, spelling, spelling != spell.GraphQL(claim.Name))
 		}
-		if b.speaksDAB() {
+		if b.usesDABDialect() {
 			claim.Derive = d.dabNames
 		}
 		if !claim.Explicit && len(d.config.GraphQL.RootFields.Members()) > 0 {
 			claim.Explicit, at = true, d.config.GraphQL.RootFields
 		}
-		claims = append(claims, b.granting(claim, &d.GraphQL, at, "choose a name with graphql.type"))
+		claims = append(claims, b.assignName(claim, &d.GraphQL, at, "choose a name with graphql.type"))
 	}
 	types.Settle(claims)
 	for _, d := range b.entities {
 		b.applyStyle(d)
 		b.claimEnumName(d, types)
 	}
-	if b.speaksDAB() {
+	if b.usesDABDialect() {
 		b.namePlurals(types)
 	} else {
 		b.nameStreams(types)
@@ -68,8 +68,8 @@ func (b *builder) nameEntities(types spell.Namespace) spell.Namespace {
 	return types
 }
 
-// granting completes a claim: its spelling goes into target, and a clash is reported at at unless that is nil.
-func (b *builder) granting(claim spell.Claim, target *string, at *config.Node, advice string) spell.Claim {
+// assignName completes a claim: its spelling goes into target, and a clash is reported at at unless that is nil.
+func (b *builder) assignName(claim spell.Claim, target *string, at *config.Node, advice string) spell.Claim {
 	claim.Grant = func(spelling string, clash *spell.Clash) {
 		*target = spelling
 		switch {
@@ -85,10 +85,10 @@ func (b *builder) granting(claim spell.Claim, target *string, at *config.Node, a
 
 func (b *builder) memberNames() spell.Namespace {
 	taken, reserved := spell.Namespace{}, naming.ReservedFieldNames
-	if b.speaksDAB() {
+	if b.usesDABDialect() {
 		reserved = names.ReservedFields()
 	}
-	taken.Reserve(graphQLItself, reserved...)
+	taken.Reserve(schemaOwner, reserved...)
 	return taken
 }
 
@@ -106,11 +106,11 @@ func (b *builder) nameMembers(d *draft) {
 		alias := d.aliases[field.Name]
 		chosen := slices.ContainsFunc(d.config.Fields, func(f config.Field) bool { return f.Alias.Value == field.Name })
 		claim := spell.Claim{Name: b.memberName(field.Name, chosen), Owner: fmt.Sprintf("the field %q", field.Name), Explicit: alias != nil}
-		members = append(members, b.granting(claim, &field.GraphQL, place(alias), "choose a name with an alias"))
+		members = append(members, b.assignName(claim, &field.GraphQL, place(alias), "choose a name with an alias"))
 	}
 	for _, field := range d.Computed {
 		claim := spell.Claim{Name: field.Name, Owner: fmt.Sprintf("the computed field %q", field.Name), Explicit: true}
-		members = append(members, b.granting(claim, &field.GraphQL, place(d.config.At.Get("computed-fields", field.Name)),
+		members = append(members, b.assignName(claim, &field.GraphQL, place(d.config.At.Get("computed-fields", field.Name)),
 			"rename the field"))
 	}
 	for _, relationship := range d.Relationships {
@@ -118,20 +118,21 @@ func (b *builder) nameMembers(d *draft) {
 			continue
 		}
 		claim := spell.Claim{Name: relationship.Name, Owner: fmt.Sprintf("the relationship %q", relationship.Name), Explicit: true}
-		if relationship.Many && !b.speaksDAB() {
+		if relationship.Many && !b.usesDABDialect() {
 			claim.Derive = func(name string) []string { return []string{name, b.style().Suffixed(name, naming.Aggregate)} }
 		}
 		at := d.config.At.Get("relationships", relationship.Name)
 		if relationship.Computed != nil {
 			at = d.config.At.Get("computed-fields", relationship.Name)
 		}
-		members = append(members, b.granting(claim, &relationship.GraphQL, at, "rename the relationship"))
+		members = append(members, b.assignName(claim, &relationship.GraphQL, at, "rename the relationship"))
 	}
 	for _, unique := range d.Uniques {
-		constraints = append(constraints, b.granting(spell.Claim{Name: unique.Name}, &unique.GraphQL, nil, ""))
+		constraints = append(constraints, b.assignName(spell.Claim{Name: unique.Name}, &unique.GraphQL, nil, ""))
 	}
 	if d.Procedure != nil {
-		arguments = b.argumentClaims(d.Procedure.Arguments, d.Procedure.Overloads, d.Procedure.Returns != "" && !b.speaksDAB(), place(nil))
+		arguments = b.argumentClaims(d.Procedure.Arguments, d.Procedure.Overloads,
+			d.Procedure.Returns != "" && !b.usesDABDialect(), place(nil))
 	}
 	b.nameComputedArguments(d, place(nil))
 	for _, claims := range [][]spell.Claim{members, constraints, arguments} {

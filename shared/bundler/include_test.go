@@ -55,7 +55,8 @@ func (c largeConfig) bundle(tb testing.TB, text []byte) []byte {
 
 func TestIncludedFilesGiveTheSameBundleAsOneFile(t *testing.T) {
 	c := newLargeConfig(t, 5)
-	if whole, split := c.bundle(t, c.whole), c.bundle(t, c.split); !bytes.Equal(whole, split) || bytes.Contains(whole, []byte("@policies")) {
+	if whole, split := c.bundle(t, c.whole), c.bundle(t, c.split); !bytes.Equal(whole, split) ||
+		bytes.Contains(whole, []byte("@policies")) {
 		t.Errorf("the bundles differ, or name a policy: %v", Drift(whole, split))
 	}
 }

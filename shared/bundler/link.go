@@ -27,10 +27,10 @@ func (b *builder) link(declared config.Relationship, source, target *draft, ends
 	fars := linkCandidates(table, target, join{farColumns, ends.to})
 	if source.relation == target.relation {
 		// Both keys lead to the same table, so naming one settles the other.
-		nears, fars = without(nears, fars), without(fars, nears)
+		nears, fars = withoutChosenJoin(nears, fars), withoutChosenJoin(fars, nears)
 	}
-	near, nearFound := b.only(nears, declared.At, table, source.relation, "linking.source.fields", "source.fields")
-	far, farFound := b.only(fars, declared.At, table, target.relation, "linking.target.fields", "target.fields")
+	near, nearFound := b.singleCandidate(nears, declared.At, table, source.relation, "linking.source.fields", "source.fields")
+	far, farFound := b.singleCandidate(fars, declared.At, table, target.relation, "linking.target.fields", "target.fields")
 	if !nearFound || !farFound || len(near.from) != len(near.to) || len(far.from) != len(far.to) {
 		return join{}, nil
 	}
@@ -66,16 +66,16 @@ func linkCandidates(table *catalog.Relation, end *draft, given join) []join {
 		return []join{given}
 	}
 	return slices.DeleteFunc(foreignKeys(table, end.relation), func(j join) bool {
-		return !fits(given.from, j.from) || !fits(given.to, j.to)
+		return !matchesConfig(given.from, j.from) || !matchesConfig(given.to, j.to)
 	})
 }
 
-func fits(given, columns []string) bool {
+func matchesConfig(given, columns []string) bool {
 	return len(given) == 0 || len(given) == len(columns) && covers(given, columns)
 }
 
-// without drops from several candidates the one that the other side has settled on.
-func without(candidates, other []join) []join {
+// withoutChosenJoin drops from several candidates the one that the other side has settled on.
+func withoutChosenJoin(candidates, other []join) []join {
 	if len(candidates) < 2 || len(other) != 1 {
 		return candidates
 	}

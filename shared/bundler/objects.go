@@ -82,8 +82,8 @@ func (o *objects) position(text string, names []string) int {
 	return -1
 }
 
-// spell writes a name as a config would.
-func (o *objects) spell(key objectName) string {
+// qualifiedName writes a name as a config would.
+func (o *objects) qualifiedName(key objectName) string {
 	if key.schema == o.DefaultSchema {
 		return naming.JoinObject("", key.name)
 	}
@@ -95,9 +95,9 @@ func (o *objects) suggest(text string, known []objectName) string {
 	choices := make([]string, len(known))
 	for i, key := range known {
 		if strings.EqualFold(key.name, name) || key.name == text {
-			return fmt.Sprintf("did you mean %q?", o.spell(key))
+			return fmt.Sprintf("did you mean %q?", o.qualifiedName(key))
 		}
-		choices[i] = o.spell(key)
+		choices[i] = o.qualifiedName(key)
 		if schema != "" {
 			choices[i] = naming.JoinObject(key.schema, key.name)
 		}
@@ -110,7 +110,7 @@ func (o *objects) suggest(text string, known []objectName) string {
 
 // findRelation returns the table or view that object names, or reports why there is none.
 func (b *builder) findRelation(object config.Text) *catalog.Relation {
-	object, reachable := b.throughSynonym(object)
+	object, reachable := b.resolveSynonym(object)
 	if !reachable {
 		return nil
 	}
@@ -129,7 +129,7 @@ func (b *builder) findRelation(object config.Text) *catalog.Relation {
 
 // findRoutine returns the overloads that object names, or reports why there are none.
 func (b *builder) findRoutine(object config.Text) []catalog.Routine {
-	object, reachable := b.throughSynonym(object)
+	object, reachable := b.resolveSynonym(object)
 	if !reachable {
 		return nil
 	}
@@ -150,7 +150,7 @@ func (b *builder) findRoutine(object config.Text) []catalog.Routine {
 // warnOfFallback says when a name without a schema was found outside the default one.
 func (b *builder) warnOfFallback(object config.Text, found objectName) {
 	if schema, _, _ := naming.SplitObject(object.Value); schema == "" && !b.objects.same(found.schema, b.objects.DefaultSchema) {
-		b.Warn(object.At, fmt.Sprintf("write %q if that is meant", b.objects.spell(found)),
+		b.Warn(object.At, fmt.Sprintf("write %q if that is meant", b.objects.qualifiedName(found)),
 			"the connection's default schema, %s, has no %q, so the one in %s is used", b.objects.DefaultSchema, object.Value, found.schema)
 	}
 }
@@ -187,9 +187,9 @@ func suggestColumn(text string, names []string, owner *draft) string {
 	return configcheck.Suggest(text, names)
 }
 
-// throughSynonym returns the name of the object that a synonym stands for, and any other name as it is.
+// resolveSynonym returns the name of the object that a synonym stands for, and any other name as it is.
 // It reports a synonym whose object is out of reach.
-func (b *builder) throughSynonym(object config.Text) (config.Text, bool) {
+func (b *builder) resolveSynonym(object config.Text) (config.Text, bool) {
 	names := make([]objectName, len(b.objects.Synonyms))
 	for i, synonym := range b.objects.Synonyms {
 		names[i] = objectName{synonym.Schema, synonym.Name}

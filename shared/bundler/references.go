@@ -172,7 +172,7 @@ func testedBy(d *draft, condition string) (tested map[*model.Field]bool, known b
 	if err != nil {
 		return nil, false
 	}
-	markTested(parsed, 0, tested)
+	markPolicyFields(parsed, 0, tested)
 	return tested, true
 }
 

@@ -74,14 +74,14 @@ func (b *builder) relationship(source *draft, declared config.Relationship) *mod
 		j, r.Link = b.link(declared, source, target, j)
 		ok = r.Link != nil
 	case ok && len(from) == 0:
-		j, ok = b.infer(declared, source.relation, target.relation)
+		j, ok = b.inferJoin(declared, source.relation, target.relation)
 	}
 	if !ok {
 		return nil
 	}
 	r.SourceNames, r.TargetNames = source.exposed(j.from), target.exposed(j.to)
 	if r.Link == nil {
-		r.Refers = refers(source, target, j, r.Many)
+		r.Refers = holdsForeignKey(source, target, j, r.Many)
 		if first := declared.InsertFirst.Value; first != "" {
 			r.Refers = first == "target"
 		}
@@ -91,8 +91,8 @@ func (b *builder) relationship(source *draft, declared config.Relationship) *mod
 	return r
 }
 
-// infer picks the foreign key that fits the cardinality.
-func (b *builder) infer(declared config.Relationship, source, target *catalog.Relation) (join, bool) {
+// inferJoin picks the foreign key that fits the cardinality.
+func (b *builder) inferJoin(declared config.Relationship, source, target *catalog.Relation) (join, bool) {
 	forward := foreignKeys(source, target)
 	var backward, backwardToOne []join
 	for _, j := range foreignKeys(target, source) {
@@ -108,11 +108,11 @@ func (b *builder) infer(declared config.Relationship, source, target *catalog.Re
 	if len(candidates) == 0 {
 		candidates = fallback
 	}
-	return b.only(candidates, declared.At, source, target, "source.fields", "target.fields")
+	return b.singleCandidate(candidates, declared.At, source, target, "source.fields", "target.fields")
 }
 
-// only returns the one candidate, or reports that the config must spell the join out.
-func (b *builder) only(candidates []join, at *config.Node, from, to *catalog.Relation, fromKey, toKey string) (join, bool) {
+// singleCandidate returns the one candidate, or reports that the config must spell the join out.
+func (b *builder) singleCandidate(candidates []join, at *config.Node, from, to *catalog.Relation, fromKey, toKey string) (join, bool) {
 	switch len(candidates) {
 	case 1:
 		return candidates[0], true
@@ -132,8 +132,8 @@ func quoteList(names []string) string {
 	return strings.ReplaceAll(fmt.Sprintf("%q", names), `" "`, `", "`)
 }
 
-// refers reports whether the source row holds the reference, going by the keys when no foreign key says.
-func refers(source, target *draft, j join, many bool) bool {
+// holdsForeignKey reports whether the source row holds the reference, going by the keys when no foreign key says.
+func holdsForeignKey(source, target *draft, j join, many bool) bool {
 	switch {
 	case slices.ContainsFunc(foreignKeys(source.relation, target.relation), j.equal):
 		return true

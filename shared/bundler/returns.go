@@ -12,8 +12,8 @@ import (
 	"github.com/rowgate/rowgate/shared/model"
 )
 
-// returning keeps the overloads that return the rows of the entity which returns names.
-func (b *builder) returning(overloads []catalog.Routine, returns config.Text) (kept []catalog.Routine) {
+// overloadsReturning keeps the overloads that return the rows of the entity which returns names.
+func (b *builder) overloadsReturning(overloads []catalog.Routine, returns config.Text) (kept []catalog.Routine) {
 	target := b.byName[returns.Value]
 	if target == nil || target.relation == nil { // reported with the name, or with that entity's source
 		return nil

@@ -21,8 +21,8 @@ func (b *builder) review(d *draft) {
 	if d.relation == nil || d.incomplete {
 		return
 	}
-	b.reviewMasked(d)
-	b.reviewLogic(d)
+	b.checkDynamicMasking(d)
+	b.reviewTriggers(d)
 	b.reviewRowSecurity(d)
 	for _, declared := range d.config.Relationships {
 		if relationship := d.Relationship(declared.Name); relationship != nil {
@@ -91,8 +91,8 @@ func (b *builder) reviewUpdate(d *draft, r rule) {
 	}
 }
 
-// markTested marks the fields of a policy's own row on which a condition depends. The condition is depth steps from that row.
-func markTested(condition query.Expr, depth int, tested map[*model.Field]bool) {
+// markPolicyFields marks the fields of a policy's own row on which a condition depends. The condition is depth steps from that row.
+func markPolicyFields(condition query.Expr, depth int, tested map[*model.Field]bool) {
 	// Neither function fails, and the copy is of no use.
 	_, _ = query.Rewriter{
 		Operand: func(operand query.Operand) (query.Operand, error) {
@@ -107,7 +107,7 @@ func markTested(condition query.Expr, depth int, tested map[*model.Field]bool) {
 					tested[field] = true
 				}
 			}
-			markTested(where, depth+1, tested)
+			markPolicyFields(where, depth+1, tested)
 			return where, nil
 		},
 	}.Expr(condition)

@@ -9,8 +9,8 @@ import (
 	"github.com/rowgate/rowgate/shared/model"
 )
 
-// reviewLogic warns of the checks that the database's triggers and rules can keep Rowgate from applying.
-func (b *builder) reviewLogic(d *draft) {
+// reviewTriggers warns of the checks that the database's triggers and rules can keep Rowgate from applying.
+func (b *builder) reviewTriggers(d *draft) {
 	for _, action := range []model.Action{model.Create, model.Update} {
 		var roles []string
 		for _, role := range rolesOf(d.Entity) {
@@ -21,12 +21,12 @@ func (b *builder) reviewLogic(d *draft) {
 		effects, keyless, at := d.Effects(action), len(d.KeyNames) == 0, d.config.Source.Object.At
 		switch {
 		case len(roles) == 0:
-		case keyless && (effects.Deferred || d.View && (effects.Before || effects.Instead || effects.After)):
+		case keyless && (effects.Deferred || d.View && (effects.MayRedirectRow() || effects.Instead || effects.After)):
 			b.Warn(at, `name the key in "key-fields", or let the database do the check`,
 				"a trigger or rule of %s may change a row that has no key to be found by, "+
 					"so no check can hold and every %s by %s is refused",
 				d.Object, action, quotedRoles(roles))
-		case effects.Before || effects.Instead:
+		case effects.MayRedirectRow() || effects.Instead:
 			b.Warn(at, "if it does, let the database do the check",
 				"a trigger or rule of %s may skip a row or store it elsewhere; "+
 					"the check cannot be applied to a row that is not found again, so such %s by %s is refused",

@@ -18,7 +18,7 @@ func (b *builder) resolveRoutine(d *draft) {
 	overloads := slices.Clone(b.findRoutine(d.config.Source.Object))
 	returns := d.config.Source.Returns
 	if returns.At.Given() {
-		overloads = b.returning(overloads, returns)
+		overloads = b.overloadsReturning(overloads, returns)
 	}
 	if len(overloads) == 0 {
 		return
@@ -48,7 +48,7 @@ func (b *builder) resolveRoutine(d *draft) {
 			b.applyToResult(d, declared)
 		}
 	}
-	for _, column := range agreedResult(overloads) {
+	for _, column := range commonResultColumns(overloads) {
 		d.Fields = append(d.Fields, &model.Field{Name: column.Name, Column: column})
 	}
 }
@@ -125,8 +125,8 @@ func (b *builder) declaredType(name config.Text) catalog.Type {
 	return catalog.Type{Kind: catalog.Text, Scalar: "String"}
 }
 
-// agreedResult returns the columns that every overload returns, if they can be the fields of one type.
-func agreedResult(overloads []catalog.Routine) []catalog.Column {
+// commonResultColumns returns the columns that every overload returns, if they can be the fields of one type.
+func commonResultColumns(overloads []catalog.Routine) []catalog.Column {
 	result := slices.Clone(overloads[0].Result)
 	for _, routine := range overloads[1:] {
 		if !slices.EqualFunc(result, routine.Result,

@@ -28,7 +28,8 @@ func TestReadRulesBecomeOnePolicyAndMasks(t *testing.T) {
 
 func TestABackendHasItsOwnRulesBesideTheOthers(t *testing.T) {
 	book := buildClean(t, bookWithRules(
-		`{"action": "update", "fields": {"include": ["title"]}}`, `{"action": "update", "fields": {"include": ["notes"]}, "backend-only": true}`,
+		`{"action": "update", "fields": {"include": ["title"]}}`,
+		`{"action": "update", "fields": {"include": ["notes"]}, "backend-only": true}`,
 	)).Entity("book")
 	expect(t, "plain", model.Names(book.FieldsWhere(book.Grant("r", model.Update).Accepts)), "title")
 	expect(t, "backend", model.Names(book.FieldsWhere(book.Grant(model.AsBackend("r"), model.Update).Accepts)), "title, notes")
@@ -39,9 +40,11 @@ func TestRulesThatDisagree(t *testing.T) {
 	expectFaults(t, [][2]string{
 		{bookWithRules(`{"action": "create", "presets": {"owner": "a"}}`, `{"action": "create", "presets": {"owner": "b"}}`),
 			"presets.owner: this preset conflicts with that of the create rule on line 2"},
-		{bookWithRules(`{"action": "create", "presets": {"owner": "a"}, `+some+`}`, `{"action": "create", "fields": {"exclude": ["owner"]}}`),
+		{bookWithRules(`{"action": "create", "presets": {"owner": "a"}, `+some+`}`,
+			`{"action": "create", "fields": {"exclude": ["owner"]}}`),
 			`takes the same writes but may not set "owner"`},
-		{bookWithRules(`{"action": "delete", `+some+`}`, `{"action": "delete", "ignore-read-policy": true}`), "differ in ignore-read-policy"},
+		{bookWithRules(`{"action": "delete", `+some+`}`, `{"action": "delete", "ignore-read-policy": true}`),
+			"differ in ignore-read-policy"},
 		{bookWithRules(`{"action": "read", "limit": 5}`, `{"action": "read", `+some+`}`), "warning: actions[0].limit: this has no effect"},
 		{bookWithRules(`"read"`, `{"action": "read", `+some+`}`), "warning: one of the two has no limits"},
 		{bookWithRules(`"*"`, `{"action": "read", `+some+`}`), "repeats an action"},
@@ -53,7 +56,8 @@ func TestAFaultInANamedPolicySaysWhereThatStands(t *testing.T) {
 	text := strings.TrimSuffix(string(configOf(bookWithRules(`{"action": "read", "policy": {"database": "@policies.own"}}`))), "}") +
 		",\n" + `"policies": {"own": {"database": "@item.ownr eq @claims.sub"}}}`
 	_, err := Build(t.Context(), "c.json", []byte(text), optionsFor(shop()))
-	if faults, _ := errors.AsType[configcheck.Faults](err); len(faults) != 1 || !strings.Contains(faults.Error(), "@policies.own at c.json:2") {
+	if faults, _ := errors.AsType[configcheck.Faults](err); len(faults) != 1 ||
+		!strings.Contains(faults.Error(), "@policies.own at c.json:2") {
 		t.Errorf("got %v", err)
 	}
 }
@@ -63,10 +67,13 @@ func TestUnguardedReferencesAreWarnedOf(t *testing.T) {
 		{"action": "read", "policy": {"database": "@item.name eq @claims.sub"}}]}]}, `
 	withRoutine := shop()
 	withRoutine.Routines = []catalog.Routine{{
-		Schema: "public", Name: "retire", Kind: catalog.VoidFunction, Parameters: []catalog.Parameter{{Name: "p_author_id", Type: integer, Input: true}},
+		Schema: "public", Name: "retire", Kind: catalog.VoidFunction,
+		Parameters: []catalog.Parameter{{Name: "p_author_id", Type: integer, Input: true}},
 	}}
 	routine := func(action string) string {
-		return fmt.Sprintf(`"retire": {"source": {"object": "retire", "type": "stored-procedure"}, "permissions": [{"role": "r", "actions": [%s]}]}`, action)
+		return fmt.Sprintf(
+			`"retire": {"source": {"object": "retire", "type": "stored-procedure"}, "permissions": [{"role": "r", "actions": [%s]}]}`,
+			action)
 	}
 	for entities, want := range map[string]string{
 		limited + bookWithRules(`"create"`): `"r" may create book with author_id pointing at a row of author`,
@@ -83,7 +90,8 @@ func TestUnguardedReferencesAreWarnedOf(t *testing.T) {
 		limited + routine(`{"action": "execute", "check-references": false}`):                        "",
 		`"author": {"source": "author", NONE}, ` + bookWithRules(`"create"`):                         "",
 	} {
-		if _, warnings := build(t, withRoutine, entities); (len(warnings) == 0) != (want == "") || !strings.Contains(warnings.Error(), want) {
+		if _, warnings := build(t, withRoutine, entities); (len(warnings) == 0) != (want == "") ||
+			!strings.Contains(warnings.Error(), want) {
 			t.Errorf("%s\ngot  %v\nwant %s", entities, warnings, want)
 		}
 	}

@@ -13,7 +13,7 @@ func (b *builder) nameStreams(types spell.Namespace) {
 		return
 	}
 	style := b.style()
-	clash := types.Take(graphQLItself, "subscription_root", style.Stem("cursor_ordering"))
+	clash := types.Take(schemaOwner, "subscription_root", style.Stem("cursor_ordering"))
 	if clash != nil {
 		b.Fail(b.file.Root.Get("runtime", "graphql", "subscriptions"), "give that one another name with graphql.type",
 			"subscriptions need the GraphQL name %q, which is taken by %s", clash.Name, clash.Owner)

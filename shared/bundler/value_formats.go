@@ -5,8 +5,8 @@ import (
 	"github.com/rowgate/rowgate/shared/naming"
 )
 
-// chooseForms applies runtime.hex-bytea and runtime.composite-objects to the types that an entity uses.
-func (b *builder) chooseForms(d *draft) {
+// applyValueFormats applies runtime.hex-bytea and runtime.composite-objects to the types that an entity uses.
+func (b *builder) applyValueFormats(d *draft) {
 	runtime := b.file.Settings.Runtime
 	d.eachType(func(t *catalog.Type) {
 		t.Hex = runtime.HexBytea && t.Name == "bytea"
@@ -18,8 +18,8 @@ func (b *builder) chooseForms(d *draft) {
 	})
 }
 
-// serveShapes applies runtime.geojson to the spatial types that an entity uses.
-func (b *builder) serveShapes(d *draft) {
+// applyGeoJSON applies runtime.geojson to the spatial types that an entity uses.
+func (b *builder) applyGeoJSON(d *draft) {
 	if !b.file.Settings.Runtime.GeoJSON {
 		return
 	}

@@ -56,6 +56,18 @@ type Effects struct {
 	Mute bool `json:"mute,omitempty"`
 }
 
+// ModifiesRow reports whether a BEFORE trigger may change the row, but always lets it through.
+func (e Effects) ModifiesRow() bool { return e.Adjusts }
+
+// MayRedirectRow reports whether a BEFORE trigger may also skip the row, or store it elsewhere.
+func (e Effects) MayRedirectRow() bool { return e.Before }
+
+// MaySkipRow reports whether a trigger may skip the row, and stores nothing in its place.
+func (e Effects) MaySkipRow() bool { return e.Quiet }
+
+// NoReturning reports whether the statement can have no RETURNING or OUTPUT clause.
+func (e Effects) NoReturning() bool { return e.Mute }
+
 // Any reports whether the statement fires any trigger or rule.
 func (e Effects) Any() bool { return e != Effects{} }
 

@@ -24,14 +24,14 @@ func (r *reader) access(n *Node, a *Authentication) {
 	}
 	if role := n.Get("anonymous-role"); role.Given() {
 		// Refusing is the safe reading of a variable that was left unset.
-		if !switchedOff(role) && !blank(role) {
+		if !isFalse(role) && !blank(role) {
 			a.AnonymousRole = strings.TrimSpace(r.text(role))
 		}
 		a.RefuseAnonymous = a.AnonymousRole == ""
 		if role.Kind == jsonvalue.String && a.Roles == nil && !strings.EqualFold(role.Text, "anonymous") {
 			r.fail(role, `list every role in "roles" beside it`,
 				"on an entity that does not list it, this role would take the permissions of authenticated")
-		} else if role.Kind == jsonvalue.Bool && !switchedOff(role) {
+		} else if role.Kind == jsonvalue.Bool && !isFalse(role) {
 			r.fail(role, "name a role, or write false", "true is not a role")
 		}
 		// Permissions match a role in any letter case, so an unlisted spelling would take the listed one's.
@@ -74,8 +74,8 @@ func (r *reader) apiKeys(n *Node, a *Authentication) {
 	}
 }
 
-// switchedOff reports whether n is the boolean false. A string never is, so that no variable can drop a check.
-func switchedOff(n *Node) bool { return n.Kind == jsonvalue.Bool && n.Text == "false" }
+// isFalse reports whether n is the boolean false. A string never is, so that no variable can drop a check.
+func isFalse(n *Node) bool { return n.Kind == jsonvalue.Bool && n.Text == "false" }
 
 // blank reports whether n is a string that is empty or needs a variable that is unset.
 func blank(n *Node) bool {

@@ -40,7 +40,7 @@ func (r *reader) databaseRoles(n *Node, databaseType string) *DatabaseRoles {
 		case !known:
 		// PostgreSQL takes "none" to mean the login, and cuts a long name short.
 		case name == "" || name == "none" || len(name) > longestName || strings.ContainsRune(name, 0):
-			r.fail(member, "name a role of the database", "%s cannot be a database role", shown(member))
+			r.fail(member, "name a role of the database", "%s cannot be a database role", quoteAsWritten(member))
 		default:
 			roles.ByRole[role] = name
 		}

@@ -21,7 +21,7 @@ func (r *reader) dataSource(n *Node) DataSource {
 	hasSecret := source.SecretARN != "" || unresolved(secret) || os.Getenv("ROWGATE_SECRET_ARN") != ""
 	if len(n.Members()) > 0 && source.ConnectionString == "" && !unresolved(connection) && !hasSecret {
 		if HasEnv(connection.Text) {
-			r.fail(connection, "set the variable to the database's connection string", "%s is empty", shown(connection))
+			r.fail(connection, "set the variable to the database's connection string", "%s is empty", quoteAsWritten(connection))
 		} else {
 			r.fail(connection, `add "connection-string": "@env('DATABASE_URL')"`, "there is no connection string")
 		}

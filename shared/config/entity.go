@@ -91,8 +91,8 @@ func (r *reader) fields(entity *Node) []Field {
 	return fields
 }
 
-// exposure reads a section that may be a boolean, a name, or an object with enabled and the name under key.
-func (r *reader) exposure(n *Node, key ...string) (enabled bool, name Text) {
+// enabledSection reads a section that may be a boolean, a name, or an object with enabled and the name under key.
+func (r *reader) enabledSection(n *Node, key ...string) (enabled bool, name Text) {
 	if n.Kind == jsonvalue.String {
 		name = r.name(n)
 		if enabled, isFlag := parseFlag(name.Value); isFlag {
@@ -109,7 +109,7 @@ func (r *reader) exposure(n *Node, key ...string) (enabled bool, name Text) {
 
 func (r *reader) entityREST(n *Node) EntityREST {
 	var rest EntityREST
-	rest.Enabled, rest.Path = r.exposure(n, "path")
+	rest.Enabled, rest.Path = r.enabledSection(n, "path")
 	for _, item := range n.Get("methods").Elements() {
 		method := strings.ToUpper(r.choice(item, "", "get", "post", "put", "patch", "delete"))
 		if method != "" && !slices.Contains(rest.Methods, method) {
@@ -121,7 +121,7 @@ func (r *reader) entityREST(n *Node) EntityREST {
 
 func (r *reader) entityGraphQL(n *Node) EntityGraphQL {
 	graphql := EntityGraphQL{Operation: r.choice(n.Get("operation"), "", "query", "mutation"), RootFields: n.Get("root-fields")}
-	graphql.Enabled, graphql.Singular = r.exposure(n, "type", "singular")
+	graphql.Enabled, graphql.Singular = r.enabledSection(n, "type", "singular")
 	return graphql
 }
 

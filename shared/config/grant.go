@@ -35,7 +35,7 @@ func (r *reader) readLimits(action *Node) ReadLimits {
 	if rows, err := strconv.Atoi(strings.TrimSpace(text)); err == nil && rows >= 0 && rows <= math.MaxInt32 {
 		limits.Rows = &rows
 	} else {
-		r.fail(n, "use a whole number from 0 up, or remove the key", "%s is not a valid value", shown(n))
+		r.fail(n, "use a whole number from 0 up, or remove the key", "%s is not a valid value", quoteAsWritten(n))
 	}
 	return limits
 }

@@ -122,7 +122,7 @@ func (r *reader) handlerTarget(n *Node, h *Handler) {
 	case h.Kind == URLHandler && !isWebAddress(h.Target):
 		r.fail(at, `write it as "https://example.com/hook"`, "this is not an http or https URL")
 	case h.Kind == LambdaHandler && !isFunctionName(h.Target):
-		r.fail(at, "give its name or ARN, with any :alias after it", "%s does not name a Lambda function", shown(at))
+		r.fail(at, "give its name or ARN, with any :alias after it", "%s does not name a Lambda function", quoteAsWritten(at))
 	case !h.Kind.Answers():
 		r.checkReceiver(at, h)
 	}

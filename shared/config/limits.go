@@ -96,7 +96,7 @@ func (r *reader) roleLimits(n *Node, inherited RoleLimits) RoleLimits {
 		case isClaim && claim != "":
 			limits.PerClaims = append(limits.PerClaims, claim)
 		default:
-			r.fail(item, `write "ip", or a claim such as "@claims.sub"`, "%s is neither the address nor a claim", shown(item))
+			r.fail(item, `write "ip", or a claim such as "@claims.sub"`, "%s is neither the address nor a claim", quoteAsWritten(item))
 		}
 	}
 	return limits

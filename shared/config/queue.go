@@ -44,8 +44,8 @@ func (r *reader) checkReceiver(at *Node, h *Handler) {
 	_, isQueue := ParseQueue(h.Target)
 	switch {
 	case h.Kind == QueueHandler && !isQueue:
-		r.fail(at, "give its URL or ARN", "%s does not name an SQS queue", shown(at))
+		r.fail(at, "give its URL or ARN", "%s does not name an SQS queue", quoteAsWritten(at))
 	case h.Kind == EventBusHandler && !isBusName(h.Target):
-		r.fail(at, "give its name or ARN", "%s does not name an EventBridge bus", shown(at))
+		r.fail(at, "give its name or ARN", "%s does not name an EventBridge bus", quoteAsWritten(at))
 	}
 }

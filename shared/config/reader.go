@@ -92,13 +92,13 @@ func (r *reader) choice(n *Node, fallback string, choices ...string) string {
 
 func (r *reader) refuseChoice(n *Node, text string, choices []string) {
 	r.problems = append(r.problems, &Problem{
-		At: n, Message: shown(n) + " is not a valid value", Suggestion: "use one of: " + strings.Join(choices, ", "),
+		At: n, Message: quoteAsWritten(n) + " is not a valid value", Suggestion: "use one of: " + strings.Join(choices, ", "),
 		Given: text, Choices: choices,
 	})
 }
 
-// shown quotes a value as the file has it, so that no message holds a variable's content.
-func shown(n *Node) string {
+// quoteAsWritten quotes a value as the file has it, so that no message holds a variable's content.
+func quoteAsWritten(n *Node) string {
 	if HasEnv(n.Text) {
 		return "the content of " + printable(n.Text)
 	}
@@ -118,7 +118,8 @@ func (r *reader) limit(n *Node, fallback, most, unlimited int) int {
 	case err == nil && number >= 1 && number <= most:
 		return number
 	default:
-		r.fail(n, fmt.Sprintf("use a whole number from 1 to %d, or -1 for the most allowed", most), "%s is not a valid value", shown(n))
+		r.fail(n, fmt.Sprintf("use a whole number from 1 to %d, or -1 for the most allowed", most), "%s is not a valid value",
+			quoteAsWritten(n))
 		return fallback
 	}
 }

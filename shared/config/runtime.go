@@ -88,12 +88,12 @@ func (r *reader) path(n *Node, fallback string, taken ...string) string {
 	rest, rooted := strings.CutPrefix(path, "/")
 	if !rooted || !UsablePath(rest) || strings.ContainsAny(rest, " :[]@!$&'()*+,;={}") {
 		r.fail(n, `start it with a slash and use letters, digits, "-", "_" and ".", as in "`+fallback+`"`,
-			"%s is not a usable path", shown(n))
+			"%s is not a usable path", quoteAsWritten(n))
 		return fallback
 	}
 	for _, route := range taken {
 		if strings.HasPrefix(path+"/", route+"/") {
-			r.fail(n, `choose another, such as "`+fallback+`"`, "%s is taken by the built-in route %s", shown(n), route)
+			r.fail(n, `choose another, such as "`+fallback+`"`, "%s is taken by the built-in route %s", quoteAsWritten(n), route)
 			return fallback
 		}
 	}

@@ -29,7 +29,7 @@ func algorithms() []string {
 
 // token reads the settings of a JWT provider that are spelt out key by key.
 func (r *reader) token(jwt *Node, a *Authentication) {
-	a.AnyIssuer = switchedOff(jwt.Get("issuer"))
+	a.AnyIssuer = isFalse(jwt.Get("issuer"))
 	if !a.AnyIssuer {
 		a.Issuer = r.tokenClaim(jwt.Get("issuer"), "iss")
 	}
@@ -51,7 +51,7 @@ func (r *reader) token(jwt *Node, a *Authentication) {
 }
 
 func (r *reader) audiences(n *Node, a *Authentication) {
-	a.AnyAudience = switchedOff(n)
+	a.AnyAudience = isFalse(n)
 	if a.AnyAudience {
 		return
 	}
@@ -73,7 +73,7 @@ func (r *reader) claimPath(n *Node) string {
 	if IsClaimPath(text) {
 		text = strings.ReplaceAll(text, ".[", "[") // some guides put a dot before a bracket
 		if _, err := jsonpath.Parse(text); err != nil {
-			r.fail(n, `write it like $.app.roles[0] or $['https://example.com/user'].id`, "%s is not a JSON path", shown(n))
+			r.fail(n, `write it like $.app.roles[0] or $['https://example.com/user'].id`, "%s is not a JSON path", quoteAsWritten(n))
 		}
 	}
 	return text
@@ -101,7 +101,7 @@ func (r *reader) skew(n *Node) time.Duration {
 	text, known := r.scalar(n)
 	seconds, err := strconv.Atoi(strings.TrimSpace(text))
 	if known && (err != nil || seconds < 0 || seconds > maxSkewSeconds) {
-		r.fail(n, "use a whole number of seconds from 0 to "+strconv.Itoa(maxSkewSeconds), "%s is not a valid value", shown(n))
+		r.fail(n, "use a whole number of seconds from 0 to "+strconv.Itoa(maxSkewSeconds), "%s is not a valid value", quoteAsWritten(n))
 		return 0
 	}
 	return time.Duration(seconds) * time.Second

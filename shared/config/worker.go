@@ -94,7 +94,8 @@ func (r *reader) worker(root *Node) *Worker {
 func (r *reader) event(n *Node) Event {
 	event := Event{
 		Name: n.Key, At: n, Entity: asWritten(n.Get("entity")), Handler: asWritten(n.Get("handler")), When: asWritten(n.Get("when")),
-		Fields: eachAsWritten(n.Get("fields")), Payload: map[string][]Text{}, Ordered: n.Get("ordered").Text == "true", Delivery: r.delivery(n),
+		Fields: eachAsWritten(n.Get("fields")), Payload: map[string][]Text{}, Ordered: n.Get("ordered").Text == "true",
+		Delivery: r.delivery(n),
 	}
 	for _, action := range n.Get("on").Elements() {
 		event.On = append(event.On, action.Text)

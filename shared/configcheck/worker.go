@@ -72,7 +72,8 @@ func checkSchedule(schedule config.Schedule, file *config.File, report *Report) 
 		report.Fail(schedule.Timezone.At, `use an IANA name, such as "Europe/Berlin"`, "%v", err)
 	}
 	if _, err := cron.Parse(schedule.Cron.Value, zone); err != nil && schedule.Cron.At.Given() {
-		report.Fail(schedule.Cron.At, `give minute, hour, day, month and weekday, as in "30 2 * * 1-5"`, "this is not a cron expression: %v", err)
+		report.Fail(schedule.Cron.At, `give minute, hour, day, month and weekday, as in "30 2 * * 1-5"`,
+			"this is not a cron expression: %v", err)
 	}
 	const target = "give a handler, or a routine and the role to call it as"
 	switch handler, routine, role := schedule.Handler.At.Given(), schedule.Routine.At.Given(), schedule.Role.At.Given(); {

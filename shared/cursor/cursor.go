@@ -98,7 +98,7 @@ func (c Cursor) Advance(rows int, last [][]byte) Cursor {
 // Seekable reports whether every sort key's JSON converts back to the very value that it was.
 func Seekable(order []query.Order) bool {
 	for _, key := range order {
-		if _, computed := key.By.(query.Computed); computed || query.Disguised(key.By) {
+		if _, computed := key.By.(query.Computed); computed || query.DynamicallyMasked(key.By) {
 			return false
 		}
 		if t := key.By.Type(); t.Kind == catalog.JSON || t.Kind == catalog.Array || t.Unordered || t.GeoJSON || t.AsObject {

@@ -17,16 +17,16 @@ const maxGroups = 64
 
 // groupRows sorts rows into groups that leave the same defaulted fields out, since SQL can leave a column
 // to its default only for a whole statement. A field with no default needs no group: absent is NULL there.
-func groupRows(t table) ([]database.Group, error) {
+func groupRows(t tableInsert) ([]database.Group, error) {
 	skipped, err := repeatedMatches(t)
 	if err != nil {
 		return nil, err
 	}
-	layout := newLayout(t)
+	layout := newInsertColumns(t)
 	shapes, runs := make([]string, len(t.rows)), 0
 	for i, row := range t.rows {
 		previous := shapes[max(i-1, 0)]
-		shapes[i] = layout.shape(row, len(t.wanted) > 0 || t.traced, previous)
+		shapes[i] = layout.shape(row, len(t.wanted) > 0 || t.tracksOrdinals, previous)
 		if shapes[i] != previous {
 			runs++
 		}
@@ -54,17 +54,17 @@ func groupRows(t table) ([]database.Group, error) {
 	return groups, nil
 }
 
-// layout is the fields that any of a table's rows gives, in the entity's order.
+// insertColumns is the fields that any of a table's rows gives, in the entity's order.
 // A shape has a byte for each of them, 1 if the row's group has it, and a last one for whether the row is traced.
-type layout struct {
+type insertColumns struct {
 	fields    []*model.Field
 	positions map[*model.Field]int
 	flags     []byte
 	spread    []value.Value
 }
 
-func newLayout(t table) *layout {
-	l := &layout{positions: map[*model.Field]int{}}
+func newInsertColumns(t tableInsert) *insertColumns {
+	l := &insertColumns{positions: map[*model.Field]int{}}
 	for _, row := range t.rows {
 		for _, cell := range row.Cells {
 			l.positions[cell.Field] = 0
@@ -84,7 +84,7 @@ func newLayout(t table) *layout {
 }
 
 // shape returns the row's shape, reusing the previous row's string when it is the same.
-func (l *layout) shape(row query.Row, traced bool, previous string) string {
+func (l *insertColumns) shape(row query.Row, traced bool, previous string) string {
 	clear(l.flags)
 	for i, field := range l.fields {
 		if !field.Column.HasDefault {
@@ -103,7 +103,7 @@ func (l *layout) shape(row query.Row, traced bool, previous string) string {
 	return string(l.flags)
 }
 
-func (l *layout) group(shape string) database.Group {
+func (l *insertColumns) group(shape string) database.Group {
 	group := database.Group{Traced: shape[len(l.fields)] == 1}
 	for i, field := range l.fields {
 		if shape[i] == 1 {
@@ -113,7 +113,7 @@ func (l *layout) group(shape string) database.Group {
 	return group
 }
 
-func (l *layout) fill(values []value.Value, row query.Row, shape string) {
+func (l *insertColumns) fill(values []value.Value, row query.Row, shape string) {
 	for i := range l.spread {
 		l.spread[i] = value.Null
 	}
@@ -130,7 +130,7 @@ func (l *layout) fill(values []value.Value, row query.Row, shape string) {
 
 // repeatedMatches finds objects whose match values repeat an earlier object's. They are skipped
 // when matches are, and otherwise an error, because the database would pick a winner at random.
-func repeatedMatches(t table) (map[int]bool, error) {
+func repeatedMatches(t tableInsert) (map[int]bool, error) {
 	if t.match == nil || len(t.rows) < 2 {
 		return nil, nil
 	}

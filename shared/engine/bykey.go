@@ -23,11 +23,11 @@ func (step *step) addConditions(entity *model.Entity, key []value.Value, where q
 		return where
 	}
 	step.address = query.All(query.Equals(entity.Key()[:len(key)], key), where)
-	return query.All(where, step.ByKey.Precondition, shownAs(step.ByKey.Unchanged...))
+	return query.All(where, step.ByKey.Precondition, servedValueEquals(step.ByKey.Unchanged...))
 }
 
-// shownAs returns the condition that a row is served with the cells' values. A JSON field's null may be SQL's or JSON's.
-func shownAs(cells ...query.Cell) (condition query.Expr) {
+// servedValueEquals returns the condition that a row is served with the cells' values. A JSON field's null may be SQL's or JSON's.
+func servedValueEquals(cells ...query.Cell) (condition query.Expr) {
 	for _, cell := range cells {
 		same := query.Holding([]query.Cell{cell})
 		if cell.Null && cell.Field.Type().Kind == catalog.JSON {
@@ -66,7 +66,7 @@ func (s *Session) explainMiss(ctx context.Context, tx driver.Tx, step *step) err
 	entity, action, _ := step.target()
 	demands := step.ByKey
 	sees := func(condition query.Expr) (bool, error) {
-		return s.sees(ctx, tx, entity, query.All(step.address, condition))
+		return s.canReadRow(ctx, tx, entity, query.All(step.address, condition))
 	}
 
 	visible := false
@@ -93,7 +93,7 @@ func (s *Session) explainMiss(ctx context.Context, tx driver.Tx, step *step) err
 		same := rowinput.Generated(cell.Field)
 		if visible {
 			var err error
-			same, err = sees(shownAs(cell))
+			same, err = sees(servedValueEquals(cell))
 			if err != nil {
 				return err
 			}
@@ -128,8 +128,8 @@ func (s *Session) refuseChange(cell query.Cell) error {
 	return work.Miss{Reason: work.GeneratedChanged, Field: cell.Field, Err: rowinput.GeneratedError(cell.Field)}
 }
 
-// sees reports whether the role can read a row that passes a condition. A role that may not look sees none.
-func (s *Session) sees(ctx context.Context, tx driver.Tx, entity *model.Entity, condition query.Expr) (bool, error) {
+// canReadRow reports whether the role can read a row that passes a condition. A role that may not look sees none.
+func (s *Session) canReadRow(ctx context.Context, tx driver.Tx, entity *model.Entity, condition query.Expr) (bool, error) {
 	read := &query.Read{Rows: query.Rows{Entity: entity, Where: condition}, Shape: query.One}
 	if err := s.access.Read(read); fault.Is(err, fault.Forbidden) {
 		return false, nil

@@ -16,8 +16,8 @@ import (
 	"github.com/rowgate/rowgate/shared/query"
 )
 
-// demand is a condition that a role's rules put on written rows.
-type demand struct {
+// writeCondition is a condition that a role's rules put on written rows.
+type writeCondition struct {
 	condition query.Expr
 	// references is set for the check of foreign keys, and lists their fields.
 	references []*model.Field
@@ -25,23 +25,23 @@ type demand struct {
 	ofUpdate bool
 }
 
-// demandsOf puts the references first, since the database too stops at an absent row before any check is judged.
-func demandsOf(rules writecheck.Rules, conditions writecheck.Conditions) (demands []demand) {
+// writeConditionsOf puts the references first, since the database too stops at an absent row before any check is judged.
+func writeConditionsOf(rules writecheck.Rules, conditions writecheck.Conditions) (demands []writeCondition) {
 	if conditions.References != nil {
-		demands = append(demands, demand{condition: conditions.References, references: rules.ReferenceFields})
+		demands = append(demands, writeCondition{condition: conditions.References, references: rules.ReferenceFields})
 	}
 	if conditions.Check != nil {
-		demands = append(demands, demand{condition: conditions.Check})
+		demands = append(demands, writeCondition{condition: conditions.Check})
 	}
 	return demands
 }
 
-func (d demand) ofReferences() bool { return d.references != nil }
+func (d writeCondition) ofReferences() bool { return d.references != nil }
 
 // check is a demand that written rows have yet to pass.
 type check struct {
 	entity *model.Entity
-	demand
+	writeCondition
 	rows *query.Given
 }
 
@@ -99,10 +99,10 @@ type followUp struct {
 
 // identifiedRows returns an empty list of written rows.
 func identifiedRows(entity *model.Entity) *query.Given {
-	return &query.Given{Fields: identifying(entity), Whole: len(entity.Key()) == 0}
+	return &query.Given{Fields: identifyingFields(entity), Whole: len(entity.Key()) == 0}
 }
 
-func newFollowUp(entity *model.Entity, returning []*query.Read, ofInserted, ofUpdated []demand) *followUp {
+func newFollowUp(entity *model.Entity, returning []*query.Read, ofInserted, ofUpdated []writeCondition) *followUp {
 	f := &followUp{entity: entity, returning: len(returning), checked: len(ofInserted)+len(ofUpdated) > 0}
 	f.All, f.Inserted, f.Updated = identifiedRows(entity), identifiedRows(entity), identifiedRows(entity)
 	for _, read := range returning {
@@ -203,9 +203,9 @@ func (r *run) runDeferredChecks(ctx context.Context) (err error) {
 	return nil
 }
 
-// identifying returns the fields to capture of a written row: its key, so that it can be
+// identifyingFields returns the fields to capture of a written row: its key, so that it can be
 // read again with what triggers did to it, or lacking one the whole row.
-func identifying(entity *model.Entity) []*model.Field {
+func identifyingFields(entity *model.Entity) []*model.Field {
 	if len(entity.Key()) > 0 {
 		return entity.Key()
 	}

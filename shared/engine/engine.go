@@ -47,8 +47,8 @@ type Session struct {
 	scope  *scope.Scope
 	access authz.Access
 	limits config.RoleLimits
-	// shown is what the database's own code is shown of the caller, or nil.
-	shown database.Session
+	// dbSession is what the database's own code is shown of the caller, or nil.
+	dbSession database.Session
 	// tx is set while a transaction is open.
 	tx *transaction
 	// hookLog holds what hooks have said of the steps of the running script.
@@ -61,7 +61,7 @@ func (e *Engine) In(request *scope.Scope) *Session {
 	limits := e.limits.ByRole.For(caller.Role)
 	return &Session{
 		engine: e, scope: request, access: e.authorizer.For(*caller), limits: limits,
-		shown: e.db.Session(driver.Caller{
+		dbSession: e.db.Session(driver.Caller{
 			Caller: database.Caller{Role: caller.Role, Claims: caller.Claims, Variables: func() string {
 				return caller.HasuraSession()
 			}},

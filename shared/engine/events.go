@@ -19,7 +19,7 @@ func (r *run) prepareEvents(ctx context.Context) error {
 		return nil
 	}
 	r.raisesEvents = true
-	r.shown = r.engine.producer.ShowWriter(r.shown, r.scope.Caller.HasuraSession(), trace.Parent(ctx))
+	r.dbSession = r.engine.producer.ShowWriter(r.dbSession, r.scope.Caller.HasuraSession(), trace.Parent(ctx))
 	return r.engine.producer.Check(ctx)
 }
 

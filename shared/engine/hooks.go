@@ -86,7 +86,7 @@ func (s *Session) exists(ctx context.Context, entity *model.Entity, key query.Ex
 		return found, err
 	}
 	err = s.retryRead(ctx, func() error {
-		tx, err := s.engine.db.Begin(ctx, s.shown, nil)
+		tx, err := s.engine.db.Begin(ctx, s.dbSession, nil)
 		if err != nil {
 			return err
 		}

@@ -36,7 +36,7 @@ func countRows(rows []query.Row) int {
 // insert runs an insert or upsert, the inserts nested in it, their checks and the Returning reads.
 func (s *Session) insert(ctx context.Context, tx *transaction, insert *query.Insert) (work.Result, error) {
 	run := &insertion{session: s, tx: tx, checksReferencesAtOnce: tx.earlier.Refused(lateReferenceChecks, insert.Entity)}
-	outermost := table{
+	outermost := tableInsert{
 		entity: insert.Entity, rows: insert.Rows, match: insert.Match, returning: insert.Returning, outermost: true, last: true,
 	}
 	if _, err := run.table(ctx, outermost); err != nil {
@@ -71,8 +71,8 @@ type insertion struct {
 	checksReferencesAtOnce bool
 }
 
-// table is rows bound for one entity.
-type table struct {
+// tableInsert is rows bound for one entity.
+type tableInsert struct {
 	entity *model.Entity
 	rows   []query.Row
 	match  *query.Match
@@ -81,20 +81,20 @@ type table struct {
 	wanted    []*model.Field
 	// outermost is set for the insert's own rows, and last if nothing is written after these and what is nested in them.
 	outermost, last bool
-	// traced is set when each written row must be matched to its object for the sake of a check.
-	traced bool
+	// tracksOrdinals is set when each written row must be matched to its object for the sake of a check.
+	tracksOrdinals bool
 }
 
 // listed returns the rows if they are a list in the request, in which an error can point to one.
-func (t table) listed() []query.Row {
+func (t tableInsert) listed() []query.Row {
 	if !t.outermost || len(t.rows) < 2 {
 		return nil
 	}
 	return t.rows
 }
 
-// stored is the written rows of a table, in the order of their objects.
-type stored struct {
+// storedRows is the written rows of a table, in the order of their objects.
+type storedRows struct {
 	capture []*model.Field
 	rows    []database.WrittenRow
 	// unseen is set when the database accepted rows that are not among them.
@@ -102,7 +102,7 @@ type stored struct {
 }
 
 // table writes the rows that t's rows refer to, then t's rows, then the rows that depend on them.
-func (run *insertion) table(ctx context.Context, t table) (stored, error) {
+func (run *insertion) table(ctx context.Context, t tableInsert) (storedRows, error) {
 	nested := gatherNested(t.rows)
 	if len(nested) > 0 {
 		t.rows = slices.Clone(t.rows)
@@ -114,18 +114,18 @@ func (run *insertion) table(ctx context.Context, t table) (stored, error) {
 			dependants = append(dependants, n)
 			copied = slices.Concat(copied, n.relationship.SourceFields())
 		} else if err := run.referenced(ctx, t.rows, n); err != nil {
-			return stored{}, err
+			return storedRows{}, err
 		}
 	}
 	own := t
 	own.last = t.last && len(dependants) == 0
 	written, err := run.write(ctx, own, copied, t.outermost && len(nested) == 0)
 	if err != nil {
-		return stored{}, err
+		return storedRows{}, err
 	}
 	for i, n := range dependants {
 		if err := run.dependants(ctx, written, n, t.last && i == len(dependants)-1); err != nil {
-			return stored{}, err
+			return storedRows{}, err
 		}
 	}
 	return written, nil
@@ -133,41 +133,41 @@ func (run *insertion) table(ctx context.Context, t table) (stored, error) {
 
 // write stores t's own rows and captures the copied fields of each. Its reads and checks go with the write
 // if the insert writes no other table, or if it may commit with this one.
-func (run *insertion) write(ctx context.Context, t table, copied []*model.Field, onlyTable bool) (written stored, err error) {
+func (run *insertion) write(ctx context.Context, t tableInsert, copied []*model.Field, onlyTable bool) (written storedRows, err error) {
 	classes, classOf, err := run.session.classifyRows(t.entity, t.rows)
 	if err != nil {
 		return written, err
 	}
-	var ofInserted, ofUpdated []demand
-	ofUpdated, t.match, err = run.session.matchDemands(ctx, run.tx, t)
+	var ofInserted, ofUpdated []writeCondition
+	ofUpdated, t.match, err = run.session.matchConditions(ctx, run.tx, t)
 	if err != nil {
 		return written, err
 	}
-	demands := append(demandsByClass(classes), ofUpdated)
+	demands := append(conditionsByClass(classes), ofUpdated)
 	references := shareReferences(demands...)
 	// Rows under different rules are checked after the write, once it is known which is which.
-	t.traced = len(classes) > 1 && len(slices.Concat(demands[:len(classes)]...)) > 0
+	t.tracksOrdinals = len(classes) > 1 && len(slices.Concat(demands[:len(classes)]...)) > 0
 	if len(classes) == 1 {
-		ofInserted = classes[0].demands
+		ofInserted = classes[0].conditions
 	}
 	then := newFollowUp(t.entity, t.returning, ofInserted, ofUpdated)
-	then.checked = then.checked || t.traced
-	if len(then.Reads) > 0 || len(copied) > 0 || t.traced {
-		written.capture = slices.Concat(identifying(t.entity), copied)
+	then.checked = then.checked || t.tracksOrdinals
+	if len(then.Reads) > 0 || len(copied) > 0 || t.tracksOrdinals {
+		written.capture = slices.Concat(identifyingFields(t.entity), copied)
 	}
 	groups, err := groupRows(t)
 	if err != nil {
 		return written, err
 	}
 	minRows, effects := 0, t.entity.Effects(model.Create)
-	if t.match == nil && !effects.Quiet && !database.IsDryRun(ctx) {
+	if t.match == nil && !effects.MaySkipRow() && !database.IsDryRun(ctx) {
 		minRows = len(t.rows)
 	}
 	if t.match != nil {
 		effects = effects.With(t.entity.Effects(model.Update))
 	}
 	run.defers = run.defers || effects.Deferred
-	inOneBatch := !t.traced && len(groups) <= maxGroups
+	inOneBatch := !t.tracksOrdinals && len(groups) <= maxGroups
 	var early *driver.EarlyCommit
 	if t.last && inOneBatch {
 		early = run.earlyCommit(then.checked, minRows)
@@ -195,7 +195,7 @@ func (run *insertion) write(ctx context.Context, t table, copied []*model.Field,
 	if err := then.setRows(all, results != nil, minRows); err != nil {
 		return written, err
 	}
-	if t.traced {
+	if t.tracksOrdinals {
 		then.checks = append(then.checks, checksByClass(t.entity, classes, classOf, all.Rows)...)
 	}
 	returning := then.Reads[:len(t.returning)]

@@ -48,7 +48,7 @@ func gatherNested(rows []query.Row) []*nestedRows {
 func (run *insertion) referenced(ctx context.Context, owners []query.Row, n *nestedRows) error {
 	from, _ := n.relationship.Copied()
 	for _, round := range splitRepeats(n) {
-		written, err := run.table(ctx, table{entity: n.relationship.Target(), rows: round.rows, match: n.match, wanted: from})
+		written, err := run.table(ctx, tableInsert{entity: n.relationship.Target(), rows: round.rows, match: n.match, wanted: from})
 		if err != nil {
 			return err
 		}
@@ -65,7 +65,7 @@ func (run *insertion) referenced(ctx context.Context, owners []query.Row, n *nes
 }
 
 // dependants copies each owner's key into the rows nested in it, and writes them. The parameter last says that the insert ends with them.
-func (run *insertion) dependants(ctx context.Context, owners stored, n *nestedRows, last bool) error {
+func (run *insertion) dependants(ctx context.Context, owners storedRows, n *nestedRows, last bool) error {
 	for i := range n.rows {
 		if err := run.copyKey(&n.rows[i], n.relationship, owners, n.owners[i]); err != nil {
 			return err
@@ -73,7 +73,7 @@ func (run *insertion) dependants(ctx context.Context, owners stored, n *nestedRo
 	}
 	rounds := splitRepeats(n)
 	for i, round := range rounds {
-		next := table{entity: n.relationship.Target(), rows: round.rows, match: n.match, last: last && i == len(rounds)-1}
+		next := tableInsert{entity: n.relationship.Target(), rows: round.rows, match: n.match, last: last && i == len(rounds)-1}
 		if _, err := run.table(ctx, next); err != nil {
 			return err
 		}
@@ -82,7 +82,7 @@ func (run *insertion) dependants(ctx context.Context, owners stored, n *nestedRo
 }
 
 // copyKey gives row the key of the written row that came from the object at ordinal.
-func (run *insertion) copyKey(row *query.Row, relationship *model.Relationship, written stored, ordinal int) error {
+func (run *insertion) copyKey(row *query.Row, relationship *model.Relationship, written storedRows, ordinal int) error {
 	at, found := slices.BinarySearchFunc(written.rows, ordinal, func(w database.WrittenRow, ordinal int) int {
 		return cmp.Compare(w.Ordinal, ordinal)
 	})

@@ -39,15 +39,15 @@ func (s *Session) Page(ctx context.Context, read *query.Read, after string, coun
 	if !page.More {
 		return page, nil
 	}
-	if !s.showsPlace(entity, order) {
+	if !s.cursorMayHoldKeys(entity, order) {
 		page.Last = nil
 	}
 	page.Next = place.Advance(read.Limit, page.Last).String()
 	return page, nil
 }
 
-// showsPlace reports whether a cursor can hold its row's sort keys. It counts rows instead when one is hidden or masked.
-func (s *Session) showsPlace(entity *model.Entity, order []query.Order) bool {
+// cursorMayHoldKeys reports whether a cursor can hold its row's sort keys. It counts rows instead when one is hidden or masked.
+func (s *Session) cursorMayHoldKeys(entity *model.Entity, order []query.Order) bool {
 	return len(entity.SortKey()) > 0 && s.access.ShowsSortKeys(entity, order) && cursor.Seekable(order)
 }
 
@@ -80,7 +80,7 @@ type Place struct {
 func (s *Session) Seek(read *query.Read, after string) (place Place, err error) {
 	place = Place{entity: read.Entity, order: s.access.WithoutTies(read.Entity, read.Order)}
 	place.start, err = s.seek(read, place.order, after)
-	if err != nil || !s.showsPlace(read.Entity, place.order) {
+	if err != nil || !s.cursorMayHoldKeys(read.Entity, place.order) {
 		return place, err
 	}
 	if read.MayTieOnKey() { // only Page can tell whether the next row has the same keys

@@ -29,7 +29,7 @@ func (r *run) read(ctx context.Context) error {
 		return nil // only actions were asked for
 	}
 	err := r.retryRead(ctx, func() error {
-		returned, err := r.engine.db.Read(ctx, r.shown, reads)
+		returned, err := r.engine.db.Read(ctx, r.dbSession, reads)
 		if err != nil {
 			return err
 		}
@@ -47,7 +47,7 @@ func (r *run) readPage(ctx context.Context) error {
 	if len(reads) > 1 {
 		total = reads[1]
 	}
-	page, err := r.engine.db.Page(ctx, r.shown, reads[0], total)
+	page, err := r.engine.db.Page(ctx, r.dbSession, reads[0], total)
 	r.results[0].Page = &page
 	return err
 }

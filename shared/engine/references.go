@@ -23,7 +23,7 @@ func referenceFailure(fields []*model.Field) error {
 }
 
 // shareReferences gives all the reference checks of one statement the same fields, and so the same failure. It returns those fields.
-func shareReferences(lists ...[]demand) (fields []*model.Field) {
+func shareReferences(lists ...[]writeCondition) (fields []*model.Field) {
 	for _, d := range slices.Concat(lists...) {
 		for _, field := range d.references {
 			if !slices.Contains(fields, field) {

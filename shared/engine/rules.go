@@ -18,8 +18,8 @@ import (
 type rowClass struct {
 	rules  []*model.Grant
 	fields map[*model.Field]bool
-	// demands is what each of the rows must pass.
-	demands []demand
+	// conditions is what each of the rows must pass.
+	conditions []writeCondition
 }
 
 // classifyRows returns the classes of an insert's rows, and if there are several the position of each row's.
@@ -45,21 +45,21 @@ func (s *Session) classifyRows(entity *model.Entity, rows []query.Row) (classes 
 		if err != nil {
 			return nil, nil, err
 		}
-		classes[i].demands = demandsOf(rules, rules.Conditions())
+		classes[i].conditions = writeConditionsOf(rules, rules.Conditions())
 	}
 	return classes, classOf, nil
 }
 
-func demandsByClass(classes []rowClass) (lists [][]demand) {
+func conditionsByClass(classes []rowClass) (lists [][]writeCondition) {
 	for _, class := range classes {
-		lists = append(lists, class.demands)
+		lists = append(lists, class.conditions)
 	}
 	return lists
 }
 
 // strictestCheck returns the condition that a row passes the checks of all classes, their references aside.
 func strictestCheck(classes []rowClass) (condition query.Expr) {
-	for _, d := range slices.Concat(demandsByClass(classes)...) {
+	for _, d := range slices.Concat(conditionsByClass(classes)...) {
 		if !d.ofReferences() {
 			condition = query.All(condition, d.condition)
 		}
@@ -76,7 +76,7 @@ func checksByClass(entity *model.Entity, classes []rowClass, classOf []int, writ
 				rows.Rows = append(rows.Rows, row.Values[:len(rows.Fields)])
 			}
 		}
-		for _, d := range class.demands {
+		for _, d := range class.conditions {
 			if len(rows.Rows) > 0 {
 				checks = append(checks, check{entity, d, rows})
 			}
@@ -85,14 +85,14 @@ func checksByClass(entity *model.Entity, classes []rowClass, classOf []int, writ
 	return checks
 }
 
-// updateDemands returns what the rows of an update must pass, and a condition to add to the update's own.
+// updateConditions returns what the rows of an update must pass, and a condition to add to the update's own.
 //
 // A row must pass the check of a rule whose policy admitted it. Where rules differ in both, the rows are read first.
 // The added condition then leaves out any that another transaction has changed in between.
-func updateDemands(ctx context.Context, tx driver.Tx, rules writecheck.Rules, rows query.Rows, keyed bool,
-) (demands []demand, unchanged query.Expr, err error) {
+func updateConditions(ctx context.Context, tx driver.Tx, rules writecheck.Rules, rows query.Rows, keyed bool,
+) (demands []writeCondition, unchanged query.Expr, err error) {
 	if !rules.Paired() {
-		return demandsOf(rules, rules.Conditions()), nil, nil
+		return writeConditionsOf(rules, rules.Conditions()), nil, nil
 	}
 	reads := []*query.Read{query.CountOf(rows.Entity, rows.Where)}
 	for _, rule := range rules.Each {
@@ -107,7 +107,7 @@ func updateDemands(ctx context.Context, tx driver.Tx, rules writecheck.Rules, ro
 	for i, rule := range rules.Each {
 		switch count := number(counts[1+i]); {
 		case total == 0: // a row that turns up now has an unknown rule, so it must pass them all
-			demands = append(demands, demandsOf(rules, rules.Given(onlyAt(i, len(admitted))))...)
+			demands = append(demands, writeConditionsOf(rules, rules.Given(onlyAt(i, len(admitted))))...)
 			continue
 		case count == 0:
 			admitted[i] = query.Or{}
@@ -127,7 +127,7 @@ func updateDemands(ctx context.Context, tx driver.Tx, rules writecheck.Rules, ro
 		unchanged = query.All(unchanged, writecheck.Any(query.Not{Of: admitted[i]}, rule.Stored))
 	}
 	if total > 0 {
-		demands = demandsOf(rules, rules.Given(admitted))
+		demands = writeConditionsOf(rules, rules.Given(admitted))
 	}
 	return demands, unchanged, nil
 }
@@ -194,8 +194,8 @@ func assigns(set []query.Assignment) func(*model.Field) bool {
 	}
 }
 
-// matchDemands is updateDemands for the rows that an upsert updates. It returns the match to write with.
-func (s *Session) matchDemands(ctx context.Context, tx driver.Tx, t table) ([]demand, *query.Match, error) {
+// matchConditions is updateDemands for the rows that an upsert updates. It returns the match to write with.
+func (s *Session) matchConditions(ctx context.Context, tx driver.Tx, t tableInsert) ([]writeCondition, *query.Match, error) {
 	if t.match == nil || len(t.match.Update) == 0 {
 		return nil, t.match, nil
 	}
@@ -204,7 +204,7 @@ func (s *Session) matchDemands(ctx context.Context, tx driver.Tx, t table) ([]de
 	}
 	rules, err := s.access.WriteChecks(t.entity, t.match.Rules, sets)
 	if err != nil || !rules.Paired() {
-		return demandsOf(rules, rules.Conditions()), t.match, err
+		return writeConditionsOf(rules, rules.Conditions()), t.match, err
 	}
 	var matchable [][]query.Cell
 	for _, row := range t.rows {
@@ -216,7 +216,7 @@ func (s *Session) matchDemands(ctx context.Context, tx driver.Tx, t table) ([]de
 	// A field that is matched on is set to the value that it has.
 	moves := func(field *model.Field) bool { return sets(field) && !slices.Contains(t.match.On, field) }
 	keyed := len(t.entity.Key()) > 0 && !slices.ContainsFunc(t.entity.Key(), moves)
-	demands, unchanged, err := updateDemands(ctx, tx, rules, matched, keyed)
+	demands, unchanged, err := updateConditions(ctx, tx, rules, matched, keyed)
 	match := *t.match
 	match.Where = query.All(match.Where, unchanged)
 	return demands, &match, err

@@ -161,7 +161,8 @@ func (r *run) runSteps(ctx context.Context) (err error) {
 		if i == len(r.steps)-1 {
 			r.tx.early = r.earlyCommit(ctx)
 		}
-		if r.results[i], err = r.execute(ctx, r.tx, &r.steps[i]); err != nil {
+		r.results[i], err = r.execute(ctx, r.tx, &r.steps[i])
+		if err != nil {
 			return &work.StepError{Position: i, Err: err}
 		}
 		held += resultBytes(r.results[i])

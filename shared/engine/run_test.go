@@ -55,12 +55,13 @@ type notes struct {
 func newNotes(t *testing.T) notes {
 	t.Helper()
 	t.Parallel()
-	built, err := bundler.Build(t.Context(), "rowgate.json", fmt.Appendf(nil, notesConfig, dbtest.Postgres(t, notesSchema)), bundler.Options{
-		Introspect: func(ctx context.Context, source config.DataSource) (*catalog.Snapshot, error) {
-			return app.Introspect(ctx, source, nil)
-		},
-		DeclaredType: app.DeclaredType, AllowSecrets: true,
-	})
+	built, err := bundler.Build(t.Context(), "rowgate.json", fmt.Appendf(nil, notesConfig, dbtest.Postgres(t, notesSchema)),
+		bundler.Options{
+			Introspect: func(ctx context.Context, source config.DataSource) (*catalog.Snapshot, error) {
+				return app.Introspect(ctx, source, nil)
+			},
+			DeclaredType: app.DeclaredType, AllowSecrets: true,
+		})
 	must(t, err)
 	loaded, err := bundle.Parse(built.Bundle)
 	must(t, err)
@@ -136,11 +137,13 @@ func TestAUnitFailsAsAWhole(t *testing.T) {
 		// step is nil if the error is no step's.
 		step *work.StepError
 	}{
-		"a refused step": {work.Unit{Steps: []work.Step{n.insert("1"), forbidden}}, fault.Forbidden, &work.StepError{Position: 1, Refused: true}},
+		"a refused step": {work.Unit{Steps: []work.Step{n.insert("1"), forbidden}}, fault.Forbidden,
+			&work.StepError{Position: 1, Refused: true}},
 		"a failed check": {work.Unit{Steps: []work.Step{n.insert("1"), n.insert("100")}}, fault.CheckFailed, &work.StepError{Position: 1}},
 		"a duplicate":    {work.Unit{Steps: []work.Step{n.insert("1"), n.insert("1")}}, fault.Duplicate, &work.StepError{Position: 1}},
 		"an answer that does not fit": {
-			work.Unit{Steps: []work.Step{n.insert("1")}, Respond: respond, Fits: func([]byte) error { return tooLarge }}, fault.ResponseTooLarge, nil,
+			work.Unit{Steps: []work.Step{n.insert("1")}, Respond: respond, Fits: func([]byte) error { return tooLarge }},
+			fault.ResponseTooLarge, nil,
 		},
 		"a script's refused step": {work.Unit{Script: func(_ context.Context, run work.Runner) (work.Answer, error) {
 			if _, err := run(n.insert("1")); err != nil {

@@ -67,7 +67,7 @@ func (r *run) attempt(ctx context.Context, list []stage, earlier driver.Attempt)
 func (s *Session) begin(ctx context.Context, earlier driver.Attempt) (tx driver.Tx, err error) {
 	defer s.waitedSince(time.Now())
 	err = Reconnecting(func() error {
-		tx, err = s.engine.db.Begin(ctx, s.shown, earlier)
+		tx, err = s.engine.db.Begin(ctx, s.dbSession, earlier)
 		return err
 	})
 	return tx, err

@@ -30,7 +30,7 @@ func (s *Session) update(ctx context.Context, tx *transaction, step *step) (resu
 		return readUnchanged(ctx, tx, update)
 	}
 	rows := query.Rows{Entity: update.Entity, Where: update.Where}
-	demands, unchanged, err := updateDemands(ctx, tx, step.updateCheck, rows, keepsKey(update.Entity, update.Set))
+	demands, unchanged, err := updateConditions(ctx, tx, step.updateCheck, rows, keepsKey(update.Entity, update.Set))
 	if err != nil {
 		return result, err
 	}
@@ -47,7 +47,7 @@ func (s *Session) update(ctx context.Context, tx *transaction, step *step) (resu
 	case len(then.Reads) == 0:
 		outcome, err = tx.Update(ctx, update, nil, nil)
 	default:
-		outcome, err = tx.Update(ctx, update, identifying(update.Entity), &then.FollowUp)
+		outcome, err = tx.Update(ctx, update, identifyingFields(update.Entity), &then.FollowUp)
 	}
 	if err != nil {
 		return result, s.writeFailed(update.Entity, references, nil, err)
@@ -106,11 +106,11 @@ func (s *Session) planTogether(step *step) (put *database.Put, afterUpdate, afte
 		return nil, nil, nil
 	}
 	classes, _, checkErr := s.classifyRows(entity, insert.Rows)
-	groups, groupErr := groupRows(table{entity: entity, rows: insert.Rows, match: insert.Match})
+	groups, groupErr := groupRows(tableInsert{entity: entity, rows: insert.Rows, match: insert.Match})
 	if checkErr != nil || groupErr != nil {
 		return nil, nil, nil
 	}
-	ofInserted, ofUpdated := classes[0].demands, demandsOf(step.updateCheck, step.updateCheck.Conditions())
+	ofInserted, ofUpdated := classes[0].conditions, writeConditionsOf(step.updateCheck, step.updateCheck.Conditions())
 	shareReferences(ofInserted, ofUpdated)
 	afterUpdate = newFollowUp(entity, update.Returning, nil, ofUpdated)
 	afterInsert = newFollowUp(entity, insert.Returning, ofInserted, nil)
@@ -118,7 +118,7 @@ func (s *Session) planTogether(step *step) (put *database.Put, afterUpdate, afte
 		return nil, nil, nil
 	}
 	batch := &database.Batch{
-		Entity: entity, Groups: groups, Match: insert.Match, Capture: identifying(entity),
+		Entity: entity, Groups: groups, Match: insert.Match, Capture: identifyingFields(entity),
 		Checked: afterInsert.checked, Check: strictestCheck(classes),
 	}
 	return &database.Put{Update: update, Batch: batch, AfterUpdate: &afterUpdate.FollowUp, AfterInsert: &afterInsert.FollowUp},

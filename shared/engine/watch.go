@@ -22,7 +22,7 @@ func (s *Session) Watch(ctx context.Context, only work.Step) (*watch.Read, error
 	if err := r.through(ctx, stages.before); err != nil {
 		return nil, withoutPosition(err)
 	}
-	return &watch.Read{Plan: r.steps[0].Reads[0], Role: s.scope.Caller.Role, Session: s.shown, Timeout: s.limits.Timeout}, nil
+	return &watch.Read{Plan: r.steps[0].Reads[0], Role: s.scope.Caller.Role, Session: s.dbSession, Timeout: s.limits.Timeout}, nil
 }
 
 // ReadEach runs reads from Watch, for callers of one role, in as few statements as it can. It stops at the first that fails.

@@ -64,7 +64,8 @@ func (r *Request) fitsAs(contentType string, body []byte) error {
 	}
 	switch {
 	case d.maxBytes > 0 && len(body) > d.maxBytes:
-		return fault.New(fault.ResponseTooLarge, "the response of %d bytes is larger than max-response-size-mb allows; %s", len(body), advice)
+		return fault.New(fault.ResponseTooLarge, "the response of %d bytes is larger than max-response-size-mb allows; %s",
+			len(body), advice)
 	case len(body) <= most/longestEscape, contentType == Binary && len(body) <= most/4*3:
 		return nil
 	case contentType != Binary && len(body) <= most && EscapedSize(body) <= most:
@@ -129,7 +130,8 @@ func (d *delivery) compress(body []byte) []byte {
 	writer, _ := gzipWriters.Get().(*gzip.Writer)
 	writer.Reset(&out)
 	_, err := writer.Write(body)
-	if d.compressed = nil; err == nil && writer.Close() == nil && (!d.balanced || out.buffer.Len() <= maxBalancedBytes/4*3) {
+	d.compressed = nil
+	if err == nil && writer.Close() == nil && (!d.balanced || out.buffer.Len() <= maxBalancedBytes/4*3) {
 		d.compressed = out.buffer.Bytes()
 	}
 	out = cappedBuffer{} // the pooled writer must not keep the bytes alive
@@ -167,7 +169,8 @@ func acceptsGzip(acceptEncoding []string) bool {
 				quality, err := strconv.ParseFloat(strings.TrimSpace(weight), 64)
 				accepted = err == nil && quality > 0
 			}
-			if coding = strings.TrimSpace(coding); strings.EqualFold(coding, "gzip") {
+			coding = strings.TrimSpace(coding)
+			if strings.EqualFold(coding, "gzip") {
 				return accepted
 			} else if coding == "*" {
 				wildcard = accepted

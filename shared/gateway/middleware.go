@@ -76,7 +76,8 @@ func (g *Gateway) authenticate(next Next) Next {
 		if g.options.ConnectEarly != nil && g.options.Authenticator.AwaitsKeys(r.Header) && !g.started.Swap(true) {
 			ctx = g.options.ConnectEarly(ctx)
 		}
-		if r.Caller, err = g.identify(ctx, r); err != nil {
+		r.Caller, err = g.identify(ctx, r)
+		if err != nil {
 			return Response{}, err
 		}
 		if err := g.refuseForgery(r); err != nil {
@@ -103,7 +104,8 @@ func decodeRequest(next Next) Next {
 		if slices.ContainsFunc(r.Segments, notUTF8) {
 			return Response{}, fault.New(fault.BadRequest, "the path is not UTF-8")
 		}
-		if r.Body, err = decodeBody(r.Body, r.Header, r.arrival.BodyIsText); err != nil {
+		r.Body, err = decodeBody(r.Body, r.Header, r.arrival.BodyIsText)
+		if err != nil {
 			return Response{}, err
 		}
 		return next(ctx, r)

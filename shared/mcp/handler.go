@@ -69,10 +69,12 @@ func (h *Handler) Serve(ctx context.Context, request *gateway.Request) (gateway.
 	server := h.server(request.Caller.Role)
 	// A client signs in only when it is told to.
 	if len(server.offered) == 0 && request.Caller.Key == "" && !request.Caller.Claims.Given() && h.issuer() != "" {
-		return gateway.Response{}, fault.New(fault.Unauthenticated, "sign in: there is no tool for a caller without a token").WithCode(identity.NoCredentials)
+		return gateway.Response{}, fault.New(fault.Unauthenticated, "sign in: there is no tool for a caller without a token").
+			WithCode(identity.NoCredentials)
 	}
 	if request.Method != http.MethodPost {
-		return gateway.Response{}, gateway.WrongMethod([]string{http.MethodPost}, "this server has no sessions or streams, so it takes only POST")
+		return gateway.Response{}, gateway.WrongMethod([]string{http.MethodPost},
+			"this server has no sessions or streams, so it takes only POST")
 	}
 	return h.answer(ctx, server, request)
 }
@@ -83,7 +85,8 @@ func (h *Handler) answer(ctx context.Context, server *roleServer, request *gatew
 	if err != nil {
 		return gateway.Response{}, err
 	}
-	ctx = context.WithValue(ctx, exchangeKey{}, served{&exchange{ctx: ctx, request: request, batched: message.Kind == jsonvalue.Array}, server})
+	ctx = context.WithValue(ctx, exchangeKey{},
+		served{&exchange{ctx: ctx, request: request, batched: message.Kind == jsonvalue.Array}, server})
 	// The deadline is the tools' alone, so that the SDK stays to deliver a call's own account of running out of time.
 	inner, err := http.NewRequestWithContext(context.WithoutCancel(ctx), http.MethodPost, h.runtime.MCP.Path, bytes.NewReader(request.Body))
 	if err != nil {

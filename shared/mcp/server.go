@@ -57,7 +57,8 @@ func (h *Handler) newServer(role string) *roleServer {
 		s.AddTool(&sdk.Tool{
 			Name: tool.Name, Title: tool.Title, Description: tool.Description, InputSchema: tool.Input(), OutputSchema: tool.Output(),
 			Annotations: &sdk.ToolAnnotations{
-				Title: tool.Title, ReadOnlyHint: tool.ReadOnly, DestructiveHint: &tool.Destructive, IdempotentHint: tool.Idempotent, OpenWorldHint: new(bool),
+				Title: tool.Title, ReadOnlyHint: tool.ReadOnly, DestructiveHint: &tool.Destructive, IdempotentHint: tool.Idempotent,
+				OpenWorldHint: new(bool),
 			},
 		}, func(ctx context.Context, request *sdk.CallToolRequest) (*sdk.CallToolResult, error) {
 			return h.call(servedIn(ctx).exchange, tool, request.Params.Arguments), nil

@@ -83,8 +83,9 @@ func (c Computed) Type() *catalog.Type { return c.Of }
 // Type implements Operand.
 func (s Shielded) Type() *catalog.Type { return s.Of.Type() }
 
-// Disguised reports whether the database may serve a stand-in for an operand, because it comes from a column that the database masks.
-func Disguised(operand Operand) bool {
+// DynamicallyMasked reports whether the database may serve a stand-in for an operand, because it comes from a column
+// that the database masks.
+func DynamicallyMasked(operand Operand) bool {
 	switch o := operand.(type) {
 	case Column:
 		return o.Field.Column.Masked
@@ -93,14 +94,19 @@ func Disguised(operand Operand) bool {
 	case Aggregate:
 		return len(o.Fields) > 0 && o.Fields[0].Column.Masked
 	case Converted:
-		return Disguised(o.Of)
+		return DynamicallyMasked(o.Of)
 	case Related:
-		return Disguised(o.Of)
+		return DynamicallyMasked(o.Of)
 	case Shielded:
-		return Disguised(o.Of)
+		return DynamicallyMasked(o.Of)
 	case Computed:
-		return slices.ContainsFunc(o.Arguments, Disguised)
+		return slices.ContainsFunc(o.Arguments, DynamicallyMasked)
 	default:
 		return false
 	}
 }
+
+// Disguised is DynamicallyMasked.
+//
+// Deprecated: use DynamicallyMasked.
+func Disguised(operand Operand) bool { return DynamicallyMasked(operand) }

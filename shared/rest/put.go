@@ -27,7 +27,8 @@ func (x *exchange) put(ctx context.Context) (response gateway.Response, err erro
 		return response, err
 	}
 	if x.key == nil {
-		if x.key, body.Items, err = x.keyInBody(body); err != nil {
+		x.key, body.Items, err = x.keyInBody(body)
+		if err != nil {
 			return response, err
 		}
 		if x.key == nil {
@@ -47,7 +48,8 @@ func (x *exchange) put(ctx context.Context) (response gateway.Response, err erro
 		return x.insertNew(ctx, insert)
 	}
 	step := work.Step{Update: update, OftenAbsent: x.Method == http.MethodPut, ByKey: &work.ByKey{Unchanged: row.Unchanged}}
-	if step.ByKey.Precondition, err = x.precondition(); err != nil {
+	step.ByKey.Precondition, err = x.precondition()
+	if err != nil {
 		return response, err
 	}
 	if !mustExist && len(row.Unchanged) == 0 {
@@ -133,7 +135,9 @@ func (x *exchange) insertAbsent(changed *rowinput.Row) *query.Insert {
 	if len(row.Missing()) > 0 {
 		return nil
 	}
-	return &query.Insert{Entity: x.entity, Rows: []query.Row{{Cells: row.Cells}}, Match: &query.Match{On: key}, Returning: x.returning(true)}
+	return &query.Insert{
+		Entity: x.entity, Rows: []query.Row{{Cells: row.Cells}}, Match: &query.Match{On: key}, Returning: x.returning(true),
+	}
 }
 
 // wordMiss gives the error of an update that found no row Data API builder's code and status.

@@ -38,7 +38,7 @@ func (r *Renderer) typedOperand(operand query.Operand, scope *Scope) Typed {
 	return Typed{r.Operand(operand, scope), operand.Type()}
 }
 
-func (r *Renderer) beyond(c query.Beyond, scope *Scope) string {
+func (r *Renderer) rowComparison(c query.Beyond, scope *Scope) string {
 	operator := query.Greater
 	if c.Descending {
 		operator = query.Less

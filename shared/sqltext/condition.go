@@ -77,7 +77,7 @@ func (r *Renderer) test(condition query.Expr, scope *Scope) string {
 		}
 		return r.Dialect.In(operand(c.Left), c.Left.Type(), c.Values)
 	case query.Beyond:
-		return r.beyond(c, scope)
+		return r.rowComparison(c, scope)
 	case query.Spatial:
 		return r.spatial(c, scope)
 	case query.JSONMatch:

@@ -70,8 +70,8 @@ type Scope struct {
 	standIns *standIns
 	// joins counts the subqueries under an outermost row that may become joins.
 	joins int
-	// leftByReference is set once something in the scope has referred to an outer row.
-	leftByReference bool
+	// refersToOuterRow is set once something in the scope has referred to an outer row.
+	refersToOuterRow bool
 }
 
 // Alias returns a table alias that the statement has not used.
@@ -85,7 +85,7 @@ func (r *Renderer) Enter(outer *Scope) *Scope { return &Scope{Alias: r.Alias(), 
 
 func (s *Scope) up(steps int) *Scope {
 	for range steps {
-		s.leftByReference = true
+		s.refersToOuterRow = true
 		s = s.Outer
 	}
 	return s

@@ -44,7 +44,7 @@ func (r *Renderer) exists(c query.Exists, scope *Scope, conjunct bool) string {
 		outermost = outermost.Outer
 	}
 	fenced := false
-	switch joins := conjunct && c.Up == 0 && !inner.leftByReference; {
+	switch joins := conjunct && c.Up == 0 && !inner.refersToOuterRow; {
 	case joins:
 		outermost.joins += tables
 		fenced = outermost.joins > mostJoins

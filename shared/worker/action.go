@@ -44,7 +44,9 @@ func (w *Worker) toAction(a *action.Action, h *config.Handler) *queue {
 func (w *Worker) askAction(ctx context.Context, a *action.Action, event outbox.Event) (jsonvalue.Value, error) {
 	none := jsonvalue.Value{Kind: jsonvalue.Null}
 	// If a worker dies, another calls again with the same key.
-	request := handler.Request{Body: []byte(event.Data), ID: event.ID, Header: http.Header{"Idempotency-Key": {event.ID}}, Session: sessionOf(event)}
+	request := handler.Request{
+		Body: []byte(event.Data), ID: event.ID, Header: http.Header{"Idempotency-Key": {event.ID}}, Session: sessionOf(event),
+	}
 	trace.Inject(ctx, request.Header)
 	response, err := w.client.Call(ctx, a.Handler, request)
 	if err != nil {

@@ -69,9 +69,10 @@ func oneByOne(timeout time.Duration, send func(context.Context, *run, outbox.Eve
 // toHandler returns a queue that sends the body of each event to a handler. On a bus, kind is the events' DetailType.
 func (w *Worker) toHandler(h *config.Handler, kind string, bodyOf func(outbox.Event) ([]byte, error)) *queue {
 	if !h.Kind.Answers() {
-		return &queue{timeout: h.Timeout, batchSize: handler.MaxBatch, send: func(ctx context.Context, _ *run, events []outbox.Event) []error {
-			return w.publish(ctx, h, kind, bodyOf, events)
-		}}
+		return &queue{timeout: h.Timeout, batchSize: handler.MaxBatch,
+			send: func(ctx context.Context, _ *run, events []outbox.Event) []error {
+				return w.publish(ctx, h, kind, bodyOf, events)
+			}}
 	}
 	return oneByOne(h.Timeout, func(ctx context.Context, _ *run, event outbox.Event) error {
 		body, err := bodyOf(event)

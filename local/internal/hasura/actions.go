@@ -41,7 +41,7 @@ func (d *document) readSignatures(folder string) error {
 }
 
 // actionSection returns actions or custom_types, which a folder has in one file and exported JSON at its top.
-func (p *pass) actionSection(key string) *config.Node {
+func (p *translation) actionSection(key string) *config.Node {
 	if file := p.root.Get("actions"); file.Kind == jsonvalue.Object {
 		return file.Get(key)
 	}
@@ -49,7 +49,7 @@ func (p *pass) actionSection(key string) *config.Node {
 }
 
 // actions returns the config's actions and types. A type is written only if an action reaches it.
-func (p *pass) actions() (actions, types value) {
+func (p *translation) actions() (actions, types value) {
 	var written []value
 	for _, n := range p.entries(p.actionSection("actions")) {
 		name := p.name(n.Get("name"))
@@ -58,7 +58,7 @@ func (p *pass) actions() (actions, types value) {
 			p.fail(n.Get("name"), "the action %q is listed twice", name)
 		}
 		action, err := p.customAction(candidate, name)
-		if p.carries(candidate, err) {
+		if p.includes(candidate, err) {
 			written, p.written["actions."+name] = append(written, member(name, action)), candidate
 		}
 	}
@@ -66,7 +66,7 @@ func (p *pass) actions() (actions, types value) {
 	return object(written...), p.reachedTypes(written)
 }
 
-func (p *pass) customAction(owner part, name string) (value, error) {
+func (p *translation) customAction(owner part, name string) (value, error) {
 	definition := p.object(owner.at.Get("definition"))
 	asynchronous := p.text(definition.Get("kind")) == "asynchronous"
 	if asynchronous && p.flag(definition.Get("forward_client_headers")) {
@@ -85,7 +85,7 @@ func (p *pass) customAction(owner part, name string) (value, error) {
 		}
 	}
 	if returns == "" {
-		return value{}, unfit(nil, "neither the metadata nor actions.graphql gives its type")
+		return value{}, cannotTranslate(nil, "neither the metadata nor actions.graphql gives its type")
 	}
 	const hasuraTimeout = 30
 	handler, err := p.handler(owner, handlerSpec{
@@ -99,10 +99,10 @@ func (p *pass) customAction(owner part, name string) (value, error) {
 	for _, permission := range p.entries(owner.at.Get("permissions")) {
 		holders[p.name(permission.Get("role"))] = true
 	}
-	p.roles.withHeirs(holders)
+	p.roles.withInheritingRoles(holders)
 	roles := slices.DeleteFunc(slices.Clone(p.Roles), func(role string) bool { return role != admin && !holders[role] })
 	if slices.Contains(roles, config.Wildcard) {
-		return value{}, unfit(nil, "a config would read the role * as all roles")
+		return value{}, cannotTranslate(nil, "a config would read the role * as all roles")
 	}
 	return object(
 		member("description", comment(description)), member("operation", text(operation)), member("arguments", arguments),
@@ -119,7 +119,7 @@ func typedField(name, notation, description string) value {
 }
 
 // typedFields reads a list of {name, type, description}.
-func (p *pass) typedFields(n *config.Node) value {
+func (p *translation) typedFields(n *config.Node) value {
 	var fields []value
 	for _, item := range p.entries(n) {
 		fields = append(fields, typedField(p.name(item.Get("name")), p.name(item.Get("type")), p.text(item.Get("description"))))
@@ -136,7 +136,7 @@ func typeNames(fields value) []string {
 	return names
 }
 
-func (p *pass) reachedTypes(actions []value) value {
+func (p *translation) reachedTypes(actions []value) value {
 	var pending []string
 	for _, action := range actions {
 		pending = slices.Concat(pending, typeNames(action.Get("arguments")), typeNames(list(action.Get("returns"))))
@@ -157,7 +157,7 @@ func (p *pass) reachedTypes(actions []value) value {
 }
 
 // customType writes one type. A name that the metadata does not declare is one of the database's scalars.
-func (p *pass) customType(name string) value {
+func (p *translation) customType(name string) value {
 	section := p.object(p.actionSection("custom_types"))
 	entry := &config.Node{Line: section.Line, Parent: section}
 	for _, kind := range []string{"scalars", "enums", "input_objects", "objects"} {
@@ -171,7 +171,7 @@ func (p *pass) customType(name string) value {
 	if entry.Kind == jsonvalue.Absent {
 		candidate.at = p.root // the same in every pass
 	}
-	if !p.carries(candidate, nil) {
+	if !p.includes(candidate, nil) {
 		return value{}
 	}
 	p.written["types."+name] = candidate
@@ -197,13 +197,13 @@ func (p *pass) customType(name string) value {
 	)
 }
 
-func (p *pass) typeRelationships(typeName string, entry *config.Node) value {
+func (p *translation) typeRelationships(typeName string, entry *config.Node) value {
 	var relationships []value
 	for _, n := range p.entries(entry.Get("relationships")) {
 		name := p.name(n.Get("name"))
 		candidate := part{at: n, what: fmt.Sprintf("the relationship %q of the type %q", name, typeName)}
 		relationship, err := p.typeRelationship(n)
-		if p.carries(candidate, err) {
+		if p.includes(candidate, err) {
 			relationships = append(relationships, member(name, relationship))
 			p.written["types."+typeName+".relationships."+name] = candidate
 		}
@@ -211,9 +211,9 @@ func (p *pass) typeRelationships(typeName string, entry *config.Node) value {
 	return object(relationships...)
 }
 
-func (p *pass) typeRelationship(n *config.Node) (value, error) {
+func (p *translation) typeRelationship(n *config.Node) (value, error) {
 	if source := cmp.Or(p.text(n.Get("source")), "default"); source != p.source.name {
-		return value{}, unfit(n, "it leads to the source %q", source)
+		return value{}, cannotTranslate(n, "it leads to the source %q", source)
 	}
 	target, err := p.trackedTable(n.Get("remote_table"))
 	if err != nil {

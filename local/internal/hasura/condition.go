@@ -9,13 +9,13 @@ import (
 // condition is the text of a policy, and how tightly its outermost operator binds.
 type condition struct {
 	text    string
-	binding binding
+	binding precedence
 }
 
-type binding int
+type precedence int
 
 const (
-	tightest binding = iota // a call, or a negation
+	tightest precedence = iota // a call, or a negation
 	comparing
 	joinedByAnd
 	joinedByOr
@@ -27,8 +27,8 @@ var (
 	never  = condition{text: "false"}
 )
 
-// within returns the text as an operand of an operator that binds as given.
-func (c condition) within(operator binding) string {
+// asOperandOf returns the text as an operand of an operator that binds as given.
+func (c condition) asOperandOf(operator precedence) string {
 	if c.binding > operator {
 		return "(" + c.text + ")"
 	}
@@ -39,13 +39,13 @@ func allOf(parts ...condition) condition { return joined(parts, " and ", joinedB
 
 func anyOf(parts ...condition) condition { return joined(parts, " or ", joinedByOr, never, always) }
 
-func joined(parts []condition, keyword string, operator binding, neutral, deciding condition) condition {
+func joined(parts []condition, keyword string, operator precedence, neutral, deciding condition) condition {
 	var kept []condition
 	var texts []string
 	seen := map[condition]bool{neutral: true}
 	for _, part := range parts {
 		if !seen[part] {
-			seen[part], kept, texts = true, append(kept, part), append(texts, part.within(min(operator, joinedByAnd)))
+			seen[part], kept, texts = true, append(kept, part), append(texts, part.asOperandOf(min(operator, joinedByAnd)))
 		}
 	}
 	switch {

@@ -14,7 +14,7 @@ import (
 const triggerTimeoutSeconds, triggerRetrySeconds = 60, 10
 
 // events returns the config's events, one for each event trigger of a table that is carried over.
-func (p *pass) events() value {
+func (p *translation) events() value {
 	var written []value
 	for _, n := range p.source.Get("tables").Elements() {
 		for _, trigger := range p.entries(n.Get("event_triggers")) {
@@ -24,7 +24,7 @@ func (p *pass) events() value {
 				p.fail(trigger.Get("name"), "the event trigger %q is listed twice", name)
 			}
 			event, err := p.event(candidate, name, n.Get("table"))
-			if p.carries(candidate, err) {
+			if p.includes(candidate, err) {
 				written, p.written["events."+name] = append(written, member(name, event)), candidate
 			}
 		}
@@ -33,7 +33,7 @@ func (p *pass) events() value {
 	return object(written...)
 }
 
-func (p *pass) event(owner part, name string, tableName *config.Node) (value, error) {
+func (p *translation) event(owner part, name string, tableName *config.Node) (value, error) {
 	t, err := p.trackedTable(tableName)
 	if err != nil {
 		return value{}, err
@@ -53,7 +53,7 @@ func (p *pass) event(owner part, name string, tableName *config.Node) (value, er
 		on, payloads = append(on, kind[1]), append(payloads, member(kind[1], payload))
 	}
 	if on == nil {
-		return value{}, unfit(definition, "no change to its table raises it")
+		return value{}, cannotTranslate(definition, "no change to its table raises it")
 	}
 	fields, err := p.triggerColumns(t, definition.Get("update", "columns"))
 	if err != nil {
@@ -77,30 +77,30 @@ func (p *pass) event(owner part, name string, tableName *config.Node) (value, er
 }
 
 // triggerColumns reads "*", which it returns as absent, or a list of columns.
-func (p *pass) triggerColumns(t *table, n *config.Node) (value, error) {
+func (p *translation) triggerColumns(t *table, n *config.Node) (value, error) {
 	if !n.Given() || n.Text == "*" {
 		return value{}, nil
 	}
 	names, err := p.columnNames(t, n)
 	if names == nil && err == nil {
-		err = unfit(n, "it lists no column")
+		err = cannotTranslate(n, "it lists no column")
 	}
 	return texts(names), err
 }
 
 // retries is always written, since Hasura's default is none.
-func (p *pass) retries(retry *config.Node) value {
+func (p *translation) retries(retry *config.Node) value {
 	n := retry.Get("num_retries")
 	p.is(n, jsonvalue.Number)
 	return member("retries", value{Kind: jsonvalue.Number, Text: cmp.Or(n.Text, "0")})
 }
 
-func (p *pass) retrySeconds(n *config.Node) value {
+func (p *translation) retrySeconds(n *config.Node) value {
 	return member("retry-seconds", value{Kind: jsonvalue.Number, Text: strconv.Itoa(p.timeout(n, triggerRetrySeconds))})
 }
 
 // schedules returns the config's schedules, one for each cron trigger.
-func (p *pass) schedules() value {
+func (p *translation) schedules() value {
 	var written []value
 	for _, trigger := range p.entries(p.root.Get("cron_triggers")) {
 		name := p.name(trigger.Get("name"))
@@ -110,14 +110,15 @@ func (p *pass) schedules() value {
 		}
 		retry := p.object(trigger.Get("retry_conf"))
 		handler, err := p.handler(candidate, handlerSpec{
-			name: name, url: trigger.Get("webhook"), settings: trigger, timeoutSeconds: p.timeout(retry.Get("timeout_seconds"), triggerTimeoutSeconds),
+			name: name, url: trigger.Get("webhook"), settings: trigger,
+			timeoutSeconds: p.timeout(retry.Get("timeout_seconds"), triggerTimeoutSeconds),
 		})
 		schedule := object(
 			member("cron", text(p.text(trigger.Get("schedule")))), member("handler", text(handler)),
 			member("payload", when(trigger.Get("payload").Given(), trigger.Get("payload").Value())),
 			member("comment", text(p.text(trigger.Get("comment")))), p.retries(retry), p.retrySeconds(retry.Get("retry_interval_seconds")),
 		)
-		if p.carries(candidate, err) {
+		if p.includes(candidate, err) {
 			written, p.written["schedules."+name] = append(written, member(name, schedule)), candidate
 		}
 	}

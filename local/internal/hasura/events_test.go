@@ -29,7 +29,8 @@ func TestEventAndCronTriggers(t *testing.T) {
 			t.Errorf("%s is %s", key, got)
 		}
 	}
-	expectIn(t, result.LeftOut.Error(), `"by_hand": no change to its table raises it`, `"stale"`, `"garbled": this is not a cron expression`)
+	expectIn(t, result.LeftOut.Error(), `"by_hand": no change to its table raises it`, `"stale"`,
+		`"garbled": this is not a cron expression`)
 }
 
 func TestAnAsynchronousAction(t *testing.T) {

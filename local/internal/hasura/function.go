@@ -44,29 +44,29 @@ func (t *table) computedFor(read *permission) (names []string) {
 }
 
 // routine returns the function that n names. Hasura tracks none that has overloads.
-func (p *pass) routine(n *config.Node) (*catalog.Routine, error) {
+func (p *translation) routine(n *config.Node) (*catalog.Routine, error) {
 	name := p.objectName(n)
 	switch overloads := p.objects.routines[p.objects.key(name)]; {
 	case len(overloads) == 0:
-		return nil, unfit(n, "the database has no function %s that can be called", name)
+		return nil, cannotTranslate(n, "the database has no function %s that can be called", name)
 	case len(overloads) > 1:
-		return nil, unfit(n, "%s has overloads", name)
+		return nil, cannotTranslate(n, "%s has overloads", name)
 	case expands(name.String()):
-		return nil, unfit(n, "a config would read its name as a reference to a variable")
+		return nil, cannotTranslate(n, "a config would read its name as a reference to a variable")
 	default:
 		return overloads[0], nil
 	}
 }
 
 // returned returns the tracked table whose rows a function returns, or nil.
-func (p *pass) returned(routine *catalog.Routine) *table {
+func (p *translation) returned(routine *catalog.Routine) *table {
 	if routine.RowsOf == nil {
 		return nil
 	}
 	return p.tracked[p.objects.key(objectName{routine.RowsOf.Schema, routine.RowsOf.Name})]
 }
 
-func (p *pass) readComputedFields(t *table) {
+func (p *translation) readComputedFields(t *table) {
 	for _, n := range p.entries(t.settings().Get("computed_fields")) {
 		field, definition := &computedField{name: p.name(n.Get("name"))}, n.Get("definition")
 		if t.computedField(field.name) != nil {
@@ -79,11 +79,11 @@ func (p *pass) readComputedFields(t *table) {
 		} else if err == nil {
 			field.returns = p.returned(routine)
 			if field.returns == nil {
-				err = unfit(nil, "it returns neither a value nor the rows of a tracked table")
+				err = cannotTranslate(nil, "it returns neither a value nor the rows of a tracked table")
 			}
 		}
 		candidate := part{at: n, what: fmt.Sprintf("the computed field %q of %s", field.name, t.name)}
-		if !p.carries(candidate, err) {
+		if !p.includes(candidate, err) {
 			continue
 		}
 		var returns value
@@ -100,7 +100,7 @@ func (p *pass) readComputedFields(t *table) {
 	}
 }
 
-func (p *pass) computedFields(t *table) value {
+func (p *translation) computedFields(t *table) value {
 	var members []value
 	for _, field := range t.computed {
 		members = append(members, member(field.name, field.settings))
@@ -109,15 +109,15 @@ func (p *pass) computedFields(t *table) value {
 	return object(members...)
 }
 
-func (p *pass) functionEntities() (entities []value) {
+func (p *translation) functionEntities() (entities []value) {
 	for _, n := range p.entries(p.source.Get("functions")) {
 		name := p.objects.nameOf(n.Get("function"))
 		routine, err := p.routine(n.Get("function"))
 		if err == nil && p.returned(routine) == nil {
-			err = unfit(nil, "it does not return the rows of a tracked table")
+			err = cannotTranslate(nil, "it does not return the rows of a tracked table")
 		}
 		candidate := part{at: n, what: "the function " + name.String()}
-		if !p.carries(candidate, err) {
+		if !p.includes(candidate, err) {
 			continue
 		}
 		p.Functions++
@@ -128,7 +128,7 @@ func (p *pass) functionEntities() (entities []value) {
 	return entities
 }
 
-func (p *pass) functionEntity(n *config.Node, routine *catalog.Routine, entity, typeName string) value {
+func (p *translation) functionEntity(n *config.Node, routine *catalog.Routine, entity, typeName string) value {
 	configuration, returned := n.Get("configuration"), p.returned(routine)
 	operation := p.text(configuration.Get("exposed_as"))
 	switch {
@@ -155,13 +155,13 @@ func (p *pass) functionEntity(n *config.Node, routine *catalog.Routine, entity, 
 	)
 }
 
-func (p *pass) functionPermissions(n *config.Node, returned *table, isQuery bool) value {
+func (p *translation) functionPermissions(n *config.Node, returned *table, isQuery bool) value {
 	listed := map[string]bool{}
 	for _, entry := range n.Get("permissions").Elements() {
 		listed[entry.Get("role").Text] = true
 	}
-	p.roles.withHeirs(listed)
-	inferred := isQuery && p.switched("HASURA_GRAPHQL_INFER_FUNCTION_PERMISSIONS", true)
+	p.roles.withInheritingRoles(listed)
+	inferred := isQuery && p.booleanVariable("HASURA_GRAPHQL_INFER_FUNCTION_PERMISSIONS", true)
 	var entries []value
 	for _, role := range p.Roles {
 		if role == admin || (inferred || listed[role]) && returned.permissions[grantKey{role, "read"}] != nil {

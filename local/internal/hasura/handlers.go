@@ -31,7 +31,7 @@ var (
 
 // handler adds a webhook to the config's handlers, unless an equal one is there, and returns its name.
 // If validation refuses the handler, the next pass leaves its owner out.
-func (p *pass) handler(owner part, spec handlerSpec) (string, error) {
+func (p *translation) handler(owner part, spec handlerSpec) (string, error) {
 	if p.rejected[owner] != "" {
 		return "", nil
 	}
@@ -53,9 +53,9 @@ func (p *pass) handler(owner part, spec handlerSpec) (string, error) {
 	return name, nil
 }
 
-func (p *pass) handlerSettings(spec handlerSpec) (value, error) {
+func (p *translation) handlerSettings(spec handlerSpec) (value, error) {
 	if expands(spec.settings.Value().JSON()) {
-		return value{}, unfit(spec.settings, "a config would read part of this as a reference to a variable")
+		return value{}, cannotTranslate(spec.settings, "a config would read part of this as a reference to a variable")
 	}
 	var url value
 	if spec.urlFromEnv != nil && spec.urlFromEnv.Given() {
@@ -63,7 +63,7 @@ func (p *pass) handlerSettings(spec handlerSpec) (value, error) {
 	} else if spec.url != nil && spec.url.Given() {
 		url = withReferences(p.name(spec.url))
 	} else {
-		return value{}, unfit(spec.settings, "its webhook has no URL")
+		return value{}, cannotTranslate(spec.settings, "its webhook has no URL")
 	}
 	var headers []value
 	for _, n := range p.entries(spec.settings.Get("headers")) {
@@ -81,7 +81,7 @@ func (p *pass) handlerSettings(spec handlerSpec) (value, error) {
 	request, err := p.requestTransform(p.object(spec.settings.Get("request_transform")))
 	responseBody, responseErr := p.bodyTransform(p.object(spec.settings.Get("response_transform")).Get("body"))
 	if responseBody.Given() && responseBody.Kind != jsonvalue.String {
-		responseErr = unfit(spec.settings.Get("response_transform"), "only a JSON template can transform a response")
+		responseErr = cannotTranslate(spec.settings.Get("response_transform"), "only a JSON template can transform a response")
 	}
 	const longestTimeout = 900
 	timeout := value{Kind: jsonvalue.Number, Text: strconv.Itoa(min(spec.timeoutSeconds, longestTimeout))}
@@ -98,7 +98,7 @@ func withReferences(content string) value {
 }
 
 // withoutSecrets moves each secret that the metadata spells out into a variable, since a bundle refuses it.
-func (p *pass) withoutSecrets(name string, settings value) value {
+func (p *translation) withoutSecrets(name string, settings value) value {
 	root, err := config.Parse(object(member("handlers", object(member(name, settings)))).Append(nil))
 	if err != nil {
 		return settings
@@ -111,9 +111,9 @@ func (p *pass) withoutSecrets(name string, settings value) value {
 	return root.Get("handlers", name).Value()
 }
 
-func (p *pass) requestTransform(n *config.Node) (value, error) {
+func (p *translation) requestTransform(n *config.Node) (value, error) {
 	if kind := p.text(n.Get("content_type")); kind != "" && kind != "application/json" {
-		return value{}, unfit(n.Get("content_type"), "only version 2 of a transform is carried over with this content type")
+		return value{}, cannotTranslate(n.Get("content_type"), "only version 2 of a transform is carried over with this content type")
 	}
 	body, err := p.bodyTransform(n.Get("body"))
 	query := p.templates(n.Get("query_params"))
@@ -130,7 +130,7 @@ func (p *pass) requestTransform(n *config.Node) (value, error) {
 }
 
 // bodyTransform returns the member body or form.
-func (p *pass) bodyTransform(n *config.Node) (value, error) {
+func (p *translation) bodyTransform(n *config.Node) (value, error) {
 	if n.Kind != jsonvalue.Object {
 		return member("body", text(p.text(n))), nil
 	}
@@ -142,12 +142,12 @@ func (p *pass) bodyTransform(n *config.Node) (value, error) {
 	case "x_www_form_urlencoded":
 		return member("form", p.templates(p.object(n.Get("form_template")))), nil
 	default:
-		return value{}, unfit(n.Get("action"), "the transform's action %q is unknown", action)
+		return value{}, cannotTranslate(n.Get("action"), "the transform's action %q is unknown", action)
 	}
 }
 
 // templates reads a map of templates. YAML leaves one such as 10 unquoted.
-func (p *pass) templates(n *config.Node) value {
+func (p *translation) templates(n *config.Node) value {
 	var members []value
 	for _, item := range n.Members() {
 		members = append(members, member(item.Key, when(item.Given(), jsonvalue.Text(item.Text))))
@@ -156,7 +156,7 @@ func (p *pass) templates(n *config.Node) value {
 }
 
 // timeout reads a number of seconds.
-func (p *pass) timeout(n *config.Node, fallback int) int {
+func (p *translation) timeout(n *config.Node, fallback int) int {
 	if !p.is(n, jsonvalue.Number) {
 		return fallback
 	}
@@ -168,13 +168,13 @@ func (p *pass) timeout(n *config.Node, fallback int) int {
 }
 
 // readHook reads a permission's validate_input, and returns the name of its handler, or "".
-func (p *pass) readHook(t *table, kind permissionKind, g *permission) (string, error) {
+func (p *translation) readHook(t *table, kind permissionKind, g *permission) (string, error) {
 	n := p.object(g.at.Get("permission", "validate_input"))
 	if !n.Given() || !kind.takes("validate_input") {
 		return "", nil
 	}
 	if n.Get("type").Text != "http" {
-		return "", unfit(n, "its validate_input is not of the type http, and without that it would grant more")
+		return "", cannotTranslate(n, "its validate_input is not of the type http, and without that it would grant more")
 	}
 	definition := p.object(n.Get("definition"))
 	return p.handler(g.part, handlerSpec{
@@ -184,12 +184,12 @@ func (p *pass) readHook(t *table, kind permissionKind, g *permission) (string, e
 }
 
 // hooks writes a hook for each action and handler, with the roles whose permissions have it.
-func (p *pass) hooks(t *table) value {
+func (p *translation) hooks(t *table) value {
 	var hooks []value
 	for _, kind := range permissionKinds {
 		var handlers []string
 		roles := map[string][]string{}
-		for _, role := range p.roles.carried {
+		for _, role := range p.roles.imported {
 			g := t.permissions[grantKey{role, kind.action}]
 			if g == nil || g.hook == "" {
 				continue
@@ -211,7 +211,7 @@ func (p *pass) hooks(t *table) value {
 const authHookVariable = "HASURA_GRAPHQL_AUTH_HOOK"
 
 // signInHandler returns the settings of the provider Webhook, if Hasura's environment has an authentication webhook.
-func (p *pass) signInHandler() value {
+func (p *translation) signInHandler() value {
 	if p.options.Getenv(authHookVariable) == "" {
 		return value{}
 	}

@@ -61,8 +61,8 @@ type part struct {
 	derived bool
 }
 
-// pass is one attempt at writing the config.
-type pass struct {
+// translation is one attempt at writing the config.
+type translation struct {
 	reader
 	Result
 	options Options
@@ -92,7 +92,7 @@ func (m *Metadata) Import(ctx context.Context, snapshot *catalog.Snapshot, o Opt
 	// Validation knows best what a config can say, so each pass leaves out what it refused in the last.
 	objects, rejected, checks := newObjects(snapshot, o.DatabaseType), map[part]string{}, bundlerOptions(snapshot, o)
 	for {
-		p := &pass{
+		p := &translation{
 			reader: reader{document: &m.document}, options: o, root: m.root, source: chosen, objects: objects,
 			rejected: rejected, written: map[string]part{}, entityNames: spell.Namespace{}, tracked: map[objectName]*table{},
 		}
@@ -111,7 +111,7 @@ func (m *Metadata) Import(ctx context.Context, snapshot *catalog.Snapshot, o Opt
 	}
 }
 
-func (p *pass) write(sources []source) (value, error) {
+func (p *translation) write(sources []source) (value, error) {
 	p.readTables()
 	p.readRoles()
 	for _, t := range p.tables {
@@ -137,19 +137,20 @@ func (p *pass) write(sources []source) (value, error) {
 		return whole, err
 	}
 	if listed := p.source.Get("tables").Elements(); len(p.tables) == 0 && len(listed) > 0 && len(p.rejected) == 0 {
-		return whole, fmt.Errorf("the database has none of the metadata's tables, such as %s; apply the migrations, or check the connection string",
+		return whole, fmt.Errorf("the database has none of the metadata's tables, such as %s; apply the migrations, "+
+			"or check the connection string",
 			p.objects.nameOf(listed[0].Get("table")))
 	}
 	return whole, nil
 }
 
-// carries reports whether a part goes into the config. If unfit is not nil, or validation refused the part, it reports why not.
-func (p *pass) carries(candidate part, unfit error) bool {
+// includes reports whether a part goes into the config. If unfit is not nil, or validation refused the part, it reports why not.
+func (p *translation) includes(candidate part, unfit error) bool {
 	reason, at := p.rejected[candidate], candidate.at
 	if unfit != nil {
 		reason = unfit.Error()
 	}
-	if placed, ok := errors.AsType[*obstacle](unfit); ok {
+	if placed, ok := errors.AsType[*untranslatable](unfit); ok {
 		at = cmp.Or(placed.at, at)
 	}
 	if reason != "" {
@@ -158,22 +159,22 @@ func (p *pass) carries(candidate part, unfit error) bool {
 	return reason == ""
 }
 
-func (p *pass) leaveOut(at *config.Node, format string, args ...any) {
+func (p *translation) leaveOut(at *config.Node, format string, args ...any) {
 	p.LeftOut = append(p.LeftOut, p.fault(at, format, args...))
 }
 
-func (p *pass) note(format string, args ...any) {
+func (p *translation) note(format string, args ...any) {
 	p.Notes = append(p.Notes, fmt.Sprintf(format, args...))
 }
 
-// obstacle is the reason why a part cannot be carried over, and the value that is to blame.
-type obstacle struct {
+// untranslatable is the reason why a part cannot be carried over, and the value that is to blame.
+type untranslatable struct {
 	at     *config.Node
 	reason string
 }
 
-func (o *obstacle) Error() string { return o.reason }
+func (o *untranslatable) Error() string { return o.reason }
 
-func unfit(at *config.Node, format string, args ...any) error {
-	return &obstacle{at, fmt.Sprintf(format, args...)}
+func cannotTranslate(at *config.Node, format string, args ...any) error {
+	return &untranslatable{at, fmt.Sprintf(format, args...)}
 }

@@ -21,8 +21,10 @@ func blog(databaseType string) *catalog.Snapshot {
 		{Schema: schema, Name: "author", Uniques: key, Columns: []catalog.Column{{Name: "id", Type: number}, {Name: "name", Type: words}}},
 		{
 			Schema: schema, Name: "post", Uniques: key,
-			Columns:     []catalog.Column{{Name: "id", Type: number}, {Name: "author_id", Type: number}, {Name: "title", Type: words}, {Name: "two words", Type: words}},
-			ForeignKeys: []catalog.ForeignKey{{Columns: []string{"author_id"}, TargetSchema: schema, TargetName: "author", TargetColumns: []string{"id"}}},
+			Columns: []catalog.Column{{Name: "id", Type: number}, {Name: "author_id", Type: number}, {Name: "title", Type: words},
+				{Name: "two words", Type: words}},
+			ForeignKeys: []catalog.ForeignKey{{Columns: []string{"author_id"}, TargetSchema: schema, TargetName: "author",
+				TargetColumns: []string{"id"}}},
 		},
 	}}
 }
@@ -47,7 +49,8 @@ func importFrom(t *testing.T, path string, o Options) (Result, error) {
 	if o.Getenv == nil {
 		o.Getenv = func(string) string { return "" }
 	}
-	if o.DatabaseType, err = metadata.DatabaseType(o.Source); err != nil {
+	o.DatabaseType, err = metadata.DatabaseType(o.Source)
+	if err != nil {
 		return Result{}, err
 	}
 	return metadata.Import(t.Context(), blog(o.DatabaseType), o)
@@ -75,18 +78,23 @@ func TestEachFormOfMetadataGivesOneConfig(t *testing.T) {
 	var first string
 	for path, files := range map[string][]string{
 		"v3": {
-			"v3/config.yaml", "version: 2\nmetadata_directory: meta", "v3/meta/version.yaml", "version: 3", "v3/meta/tables.yaml", "[]", "v3/meta/actions.yaml", "",
+			"v3/config.yaml", "version: 2\nmetadata_directory: meta", "v3/meta/version.yaml", "version: 3", "v3/meta/tables.yaml", "[]",
+			"v3/meta/actions.yaml", "",
 			"v3/meta/databases/databases.yaml", `[{name: blog, kind: postgres, tables: "!include blog/tables/tables.yaml"}]`,
 			"v3/meta/databases/blog/tables/tables.yaml", "- !include a.yaml", "v3/meta/databases/blog/tables/a.yaml", author,
 		},
 		"windows": {
-			"windows/databases/databases.yaml", "\uFEFF- name: blog\r\n  tables: '!include blog\\t.yaml'\r\n", "windows/databases/blog/t.yaml", "[" + author + "]",
+			"windows/databases/databases.yaml", "\uFEFF- name: blog\r\n  tables: '!include blog\\t.yaml'\r\n",
+			"windows/databases/blog/t.yaml", "[" + author + "]",
 		},
-		"v2/metadata": {"v2/metadata/version.yaml", "version: 2", "v2/metadata/tables.yaml", "[" + author + "]", "v2/metadata/functions.yaml", "[]"},
+		"v2/metadata": {"v2/metadata/version.yaml", "version: 2", "v2/metadata/tables.yaml", "[" + author + "]",
+			"v2/metadata/functions.yaml", "[]"},
 		"three.json":  {"three.json", `{"version": 3, ` + source + `}`},
 		"export.json": {"export.json", `{"resource_version": 9, "metadata": {"version": 3, ` + source + `}}`},
 		"two.json":    {"two.json", `{"version": 2, "tables": [` + author + `]}`},
-		"merged.yaml": {"merged.yaml", "base: &p {columns: '*', filter: {id: 2}}\ntables: [{table: author, select_permissions: [{role: r, permission: {<<: *p, filter: {id: 0x1}}}]}]"},
+		"merged.yaml": {"merged.yaml",
+			"base: &p {columns: '*', filter: {id: 2}}\ntables: [{table: author, select_permissions: [{role: r, permission: {<<: *p, " +
+				"filter: {id: 0x1}}}]}]"},
 	} {
 		inFolder(t, files...)
 		result, err := importFrom(t, path, Options{})
@@ -124,7 +132,8 @@ func TestAPermissionThatCannotBeCarriedIsLeftOutWhole(t *testing.T) {
 		return "insert_permissions: [{role: reader, permission: {check: {}, " + keys + "}}]"
 	}
 	for _, c := range []struct{ kind, keys, want string }{
-		{"postgres", selecting(`{_or: [{}, {title: {_ancestor: a}}]}`), "filter._or[1].title._ancestor: the select permission of the role \"reader\" on public.post"},
+		{"postgres", selecting(`{_or: [{}, {title: {_ancestor: a}}]}`),
+			"filter._or[1].title._ancestor: the select permission of the role \"reader\" on public.post"},
 		{"postgres", selecting(`{_not: {gone: 1}}`), `filter._not.gone: `},
 		{"postgres", selecting(`{_exists: {_table: untracked, _where: {}}}`), "public.untracked is not tracked"},
 		{"postgres", selecting(`{id: {_eq: many}}`), "'many'"},
@@ -194,7 +203,8 @@ func TestBrokenMetadataGetsTheFileAndTheKey(t *testing.T) {
 		laughs += "a" + pair[1:] + ": &a" + pair[1:] + " [" + strings.Repeat("*a"+pair[:1]+", ", 10) + "]\n"
 	}
 	for _, c := range [][3]string{
-		{post, "table: post\nselect_permissions:\n- role: r\n  permission:\n    columns: []", post + ":4: select_permissions[0].permission.filter: this is missing"},
+		{post, "table: post\nselect_permissions:\n- role: r\n  permission:\n    columns: []",
+			post + ":4: select_permissions[0].permission.filter: this is missing"},
 		{post, "table: post\nselect_permissions: {role: r}", post + ":2: select_permissions: expected a list, but found an object"},
 		{post, "table: post\n" + selecting("{_or: {id: 1}}"), "permission.filter._or: expected a list"},
 		{post, "table: post\n" + selecting("{}, limit: -1"), "permission.limit: expected a whole number"},
@@ -211,11 +221,13 @@ func TestBrokenMetadataGetsTheFileAndTheKey(t *testing.T) {
 		{tables, "- '!include post.yaml'\n- '!include gone.yaml'", tables + ":2: [1]: cannot read m/databases/gone.yaml"},
 		{tables, "- '!include tables.yaml'", "includes itself"},
 		{tables, "- table: post\n- table: post", "[1].table: public.post is tracked twice"},
-		{"m/inherited_roles.yaml", "- {role_name: a, role_set: [b]}\n- {role_name: b, role_set: [a]}", "m/inherited_roles.yaml:1: [0].role_set: the role \"a\" inherits from itself"},
+		{"m/inherited_roles.yaml", "- {role_name: a, role_set: [b]}\n- {role_name: b, role_set: [a]}",
+			"m/inherited_roles.yaml:1: [0].role_set: the role \"a\" inherits from itself"},
 		{"m/allow_list.yaml", "- collection: gone", "m/allow_list.yaml:1: [0].collection"},
 		{"m/version.yaml", "version: 4", "m/version.yaml:1: version: "},
 	} {
-		inFolder(t, "m/databases/databases.yaml", "- {name: s, tables: '!include tables.yaml'}", tables, "- '!include post.yaml'", post, "table: post", c[0], c[1])
+		inFolder(t, "m/databases/databases.yaml", "- {name: s, tables: '!include tables.yaml'}", tables, "- '!include post.yaml'", post,
+			"table: post", c[0], c[1])
 		_, err := importFrom(t, "m", Options{})
 		if _, placed := errors.AsType[configcheck.Faults](err); !placed || !strings.Contains(filepath.ToSlash(err.Error()), c[2]) {
 			t.Errorf("%.200s gives %v; want %s", c[1], err, c[2])
@@ -250,7 +262,8 @@ func TestTheReportNamesWhatStaysBehind(t *testing.T) {
   delete_permission: [{role: guest}]
   select_permissions: [{role: guest, permission: {columns: [id], filter: {title: x-hasura-ticket}}}]`,
 		"m/actions.yaml", "actions: [{name: login}, {name: pay}]\ncustom_types: {}", "m/remote_schemas.yaml", "- name: maps",
-		"m/cron_triggers.yaml", "- name: nightly", "m/rest_endpoints.yaml", "- name: feed", "m/api_limits.yaml", "disabled: false\nsize_limit: {global: 3}")
+		"m/cron_triggers.yaml", "- name: nightly", "m/rest_endpoints.yaml", "- name: feed", "m/api_limits.yaml",
+		"disabled: false\nsize_limit: {global: 3}")
 	result, err := importFrom(t, "m", Options{
 		ConnectionString: "postgres://app:hush@db/blog",
 		Getenv: func(name string) string {
@@ -261,17 +274,22 @@ func TestTheReportNamesWhatStaysBehind(t *testing.T) {
 		t.Fatal(err)
 	}
 	report := filepath.ToSlash(result.LeftOut.Error()) + strings.Join(result.Notes, "\n")
-	expectIn(t, report, "m/tables.yaml:3: [0].event_triggers[0]", "weather", "[0].delete_permission: this setting", "m/actions.yaml:1: actions[0]: ", `the action "pay"`,
-		"maps", "nightly", "feed", "size_limit", "Set DATABASE_URL", "Not set here: "+jwtVariable+".", `role "guest" on public.post uses a session variable`)
+	expectIn(t, report, "m/tables.yaml:3: [0].event_triggers[0]", "weather", "[0].delete_permission: this setting",
+		"m/actions.yaml:1: actions[0]: ", `the action "pay"`,
+		"maps", "nightly", "feed", "size_limit", "Set DATABASE_URL", "Not set here: "+jwtVariable+".",
+		`role "guest" on public.post uses a session variable`)
 	if strings.Contains(report+string(result.Text), "hush") {
 		t.Errorf("a secret got out:\n%s\n%s", report, result.Text)
 	}
 }
 
 func FuzzImport(f *testing.F) {
-	f.Add(`{tables: [{table: post, ` + selecting(`{_not: {_exists: {_table: post, _where: {id: {_in: [1, null], _cne: [$, id]}}}}}`) + `}]}`)
-	f.Add(`{tables: [{table: author, array_relationships: [{name: p, using: {manual_configuration: {remote_table: author, column_mapping: {id: id}}}}]}]}`)
-	f.Add(`{sources: [{name: a, kind: mssql, customization: {root_fields: {prefix: a}}, tables: [{table: post, configuration: {custom_name: x}}]}]}`)
+	f.Add(`{tables: [{table: post, ` +
+		selecting(`{_not: {_exists: {_table: post, _where: {id: {_in: [1, null], _cne: [$, id]}}}}}`) + `}]}`)
+	f.Add(
+		`{tables: [{table: author, array_relationships: [{name: p, using: {manual_configuration: {remote_table: author, column_mapping: {id: id}}}}]}]}`)
+	f.Add(
+		`{sources: [{name: a, kind: mssql, customization: {root_fields: {prefix: a}}, tables: [{table: post, configuration: {custom_name: x}}]}]}`)
 	path := filepath.Join(f.TempDir(), "m.yaml")
 	f.Fuzz(func(t *testing.T, metadata string) {
 		if strings.Contains(metadata, "include") {

@@ -5,7 +5,7 @@ import (
 )
 
 // inherit gives an inherited role the permission that its parents have, unless it has one of its own.
-func (p *pass) inherit(t *table, kind permissionKind, role inheritedRole) {
+func (p *translation) inherit(t *table, kind permissionKind, role inheritedRole) {
 	key := grantKey{role.name, kind.action}
 	if _, own := t.permissions[key]; own {
 		return
@@ -26,17 +26,17 @@ func (p *pass) inherit(t *table, kind permissionKind, role inheritedRole) {
 	case kind.action == "read" && len(carried) > 0: // with a parent fewer it can only show less
 		g = combined(t, carried)
 	case len(carried) < len(parents):
-		problem = unfit(nil, "it inherits from one that was left out")
+		problem = cannotTranslate(nil, "it inherits from one that was left out")
 	case slices.ContainsFunc(parents, func(other *permission) bool {
 		return other.hook != parents[0].hook ||
 			p.action(t, kind.action, other, nil).JSON() != p.action(t, kind.action, parents[0], nil).JSON()
 	}):
-		problem = unfit(nil, "those of its parents differ, so Hasura does not grant it either")
+		problem = cannotTranslate(nil, "those of its parents differ, so Hasura does not grant it either")
 	default:
 		g = new(*parents[0])
 	}
 	t.permissions[key] = nil
-	if p.carries(candidate, problem) {
+	if p.includes(candidate, problem) {
 		g.part, t.permissions[key] = candidate, g
 	}
 }
@@ -55,10 +55,10 @@ func combined(t *table, reads []*permission) *permission {
 			}
 		}
 	}
-	g.filter, _ = g.passedBy(func(*permission) bool { return true })
+	g.filter, _ = g.parentCondition(func(*permission) bool { return true })
 	// shows masks a field by the parents that have it, and reports whether any does.
 	shows := func(name string, has func(*permission) bool) bool {
-		mask, holders := g.passedBy(has)
+		mask, holders := g.parentCondition(has)
 		if holders > 0 && mask != g.filter {
 			g.masks[name] = mask
 		}
@@ -96,8 +96,8 @@ func (g *permission) add(parent *permission) {
 	}
 }
 
-// passedBy returns the condition that some parent among those chosen passes a row, and their number.
-func (g *permission) passedBy(chosen func(*permission) bool) (condition, int) {
+// parentCondition returns the condition that some parent among those chosen passes a row, and their number.
+func (g *permission) parentCondition(chosen func(*permission) bool) (condition, int) {
 	var filters []condition
 	for _, parent := range g.parents {
 		if chosen(parent) {

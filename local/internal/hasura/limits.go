@@ -25,7 +25,7 @@ var apiLimits = []apiLimit{
 }
 
 // limits turns api_limits into runtime.limits. As in Hasura, they do not bind admin.
-func (p *pass) limits() value {
+func (p *translation) limits() value {
 	all := p.object(p.root.Get("api_limits"))
 	if p.flag(all.Get("disabled")) {
 		return value{}
@@ -67,7 +67,7 @@ func (p *pass) limits() value {
 }
 
 // limitKeys returns the keys that stand for one role's value of a limit.
-func (p *pass) limitKeys(limit apiLimit, n *config.Node) []value {
+func (p *translation) limitKeys(limit apiLimit, n *config.Node) []value {
 	if !n.Given() {
 		return nil
 	}
@@ -88,7 +88,7 @@ func (p *pass) limitKeys(limit apiLimit, n *config.Node) []value {
 }
 
 // uniqueParams returns a list even if it is empty, since a role would otherwise inherit the global one.
-func (p *pass) uniqueParams(n *config.Node) value {
+func (p *translation) uniqueParams(n *config.Node) value {
 	if n.Kind == jsonvalue.String {
 		if !strings.EqualFold(n.Text, "ip") {
 			p.fail(n, "expected IP, or a list of session variables")

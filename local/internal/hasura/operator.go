@@ -12,8 +12,8 @@ import (
 	"github.com/rowgate/rowgate/shared/query"
 )
 
-// subject is what a rule tests: its text in a policy, and its type.
-type subject struct {
+// testedOperand is what a rule tests: its text in a policy, and its type.
+type testedOperand struct {
 	text string
 	of   *catalog.Type
 }
@@ -27,7 +27,7 @@ var (
 )
 
 // tests translates the operators on one field. A bare value stands for _eq.
-func (p *pass) tests(s scope, field subject, n *config.Node) (condition, error) {
+func (p *translation) tests(s scope, field testedOperand, n *config.Node) (condition, error) {
 	if n.Kind != jsonvalue.Object {
 		return compare(s, field, "eq", n)
 	}
@@ -37,7 +37,7 @@ func (p *pass) tests(s scope, field subject, n *config.Node) (condition, error) 
 	return allOf(parts...), err
 }
 
-func (p *pass) test(s scope, field subject, operator string, n *config.Node) (condition, error) {
+func (p *translation) test(s scope, field testedOperand, operator string, n *config.Node) (condition, error) {
 	switch rest := operator[min(1, len(operator)):]; {
 	case comparisons[operator] != "":
 		return compare(s, field, comparisons[operator], n)
@@ -66,7 +66,7 @@ func (p *pass) test(s scope, field subject, operator string, n *config.Node) (co
 	case slices.Contains(shapeTests, operator):
 		return apply(s, operator, field, field.of, n)
 	default:
-		return never, unfit(n, "a policy has no operator like %s", n.Key)
+		return never, cannotTranslate(n, "a policy has no operator like %s", n.Key)
 	}
 }
 
@@ -81,7 +81,7 @@ func claimOf(n *config.Node) (string, error) {
 	case !strings.HasPrefix(name, "x-hasura-"):
 		return "", nil
 	case name == "x-hasura-allowed-roles" || name == "x-hasura-default-role":
-		return "", unfit(n, "Hasura keeps %s out of the session, so the rule fails there for every token", name)
+		return "", cannotTranslate(n, "Hasura keeps %s out of the session, so the rule fails there for every token", name)
 	case strings.Trim(name, "abcdefghijklmnopqrstuvwxyz0123456789_-") != "":
 		return "@claims[" + quoted(name) + "]", nil
 	default:
@@ -99,7 +99,7 @@ func operand(n *config.Node, t *catalog.Type) (string, error) {
 	case t.Kind == catalog.JSON || n.Kind == jsonvalue.Array && t.Kind == catalog.Array || n.Kind == jsonvalue.Object && t.Spatial():
 		return quoted(string(n.JSON())), nil
 	case n.Kind >= jsonvalue.Array:
-		return "", unfit(n, "expected a value of type %s, but found %s", t.Name, n.Kind)
+		return "", cannotTranslate(n, "expected a value of type %s, but found %s", t.Name, n.Kind)
 	case n.Kind == jsonvalue.Number && t.Numeric(), t.Kind == catalog.Boolean && (n.Text == "true" || n.Text == "false"):
 		return n.Text, nil
 	default:
@@ -107,7 +107,7 @@ func operand(n *config.Node, t *catalog.Type) (string, error) {
 	}
 }
 
-func compare(s scope, field subject, operator string, n *config.Node) (condition, error) {
+func compare(s scope, field testedOperand, operator string, n *config.Node) (condition, error) {
 	if n.Given() {
 		right, err := operand(n, field.of)
 		return compared(field.text, operator, right), err
@@ -119,7 +119,7 @@ func compare(s scope, field subject, operator string, n *config.Node) (condition
 	return s.unknown(), nil
 }
 
-func apply(s scope, function string, field subject, t *catalog.Type, n *config.Node) (condition, error) {
+func apply(s scope, function string, field testedOperand, t *catalog.Type, n *config.Node) (condition, error) {
 	if !n.Given() {
 		return s.unknown(), nil
 	}
@@ -128,7 +128,7 @@ func apply(s scope, function string, field subject, t *catalog.Type, n *config.N
 }
 
 // otherColumn reads a column of the innermost row, or with "$" before it one of the permission's own.
-func (p *pass) otherColumn(s scope, n *config.Node) (string, error) {
+func (p *translation) otherColumn(s scope, n *config.Node) (string, error) {
 	name := n
 	switch path := n.Elements(); {
 	case len(path) == 1:
@@ -136,7 +136,7 @@ func (p *pass) otherColumn(s scope, n *config.Node) (string, error) {
 	case len(path) == 2 && path[0].Text == "$":
 		name, s.table, s.prefix = path[1], s.own, "@item."
 	case n.Kind == jsonvalue.Array:
-		return "", unfit(n, `a column is compared with a column, or with ["$", column]`)
+		return "", cannotTranslate(n, `a column is compared with a column, or with ["$", column]`)
 	}
 	c, err := p.column(s.table, p.name(name), name)
 	if err != nil {
@@ -146,18 +146,18 @@ func (p *pass) otherColumn(s scope, n *config.Node) (string, error) {
 }
 
 // elements reads the operand of an operator that takes a list: a session variable that holds one, or its items.
-func (p *pass) elements(n *config.Node) (claim string, items []*config.Node, err error) {
+func (p *translation) elements(n *config.Node) (claim string, items []*config.Node, err error) {
 	claim, err = claimOf(n)
 	if claim != "" || err != nil {
 		return "list(" + claim + ")", nil, err
 	}
 	if n.Kind != jsonvalue.Array {
-		return "", nil, unfit(n, "expected a list or a session variable, but found %s", n.Kind)
+		return "", nil, cannotTranslate(n, "expected a list or a session variable, but found %s", n.Kind)
 	}
 	return "", n.Items, nil
 }
 
-func (p *pass) oneOf(s scope, field subject, n *config.Node) (condition, error) {
+func (p *translation) oneOf(s scope, field testedOperand, n *config.Node) (condition, error) {
 	claim, items, err := p.elements(n)
 	if claim != "" || err != nil {
 		return compared(field.text, "in", claim), err
@@ -178,7 +178,7 @@ func (p *pass) oneOf(s scope, field subject, n *config.Node) (condition, error) 
 	return anyOf(listed, otherwise), err
 }
 
-func (p *pass) isNull(field subject, n *config.Node) condition {
+func (p *translation) isNull(field testedOperand, n *config.Node) condition {
 	if n.Text != "true" && n.Text != "false" {
 		p.fail(n, "expected true or false")
 	}
@@ -188,18 +188,18 @@ func (p *pass) isNull(field subject, n *config.Node) condition {
 	return compared(field.text, "ne", "null")
 }
 
-func (p *pass) cast(s scope, field subject, n *config.Node) (condition, error) {
+func (p *translation) cast(s scope, field testedOperand, n *config.Node) (condition, error) {
 	p.needs(n, jsonvalue.Object)
 	parts, err := each(sorted(n), func(target *config.Node) (condition, error) {
 		if target.Key != "String" && target.Key != "text" || field.of.Kind != catalog.JSON {
-			return never, unfit(target, "a policy can cast only JSON to String")
+			return never, cannotTranslate(target, "a policy can cast only JSON to String")
 		}
-		return p.tests(s, subject{call("text", field.text).text, query.TextType}, target)
+		return p.tests(s, testedOperand{call("text", field.text).text, query.TextType}, target)
 	})
 	return allOf(parts...), err
 }
 
-func (p *pass) hasKeys(s scope, field subject, all bool, n *config.Node) (condition, error) {
+func (p *translation) hasKeys(s scope, field testedOperand, all bool, n *config.Node) (condition, error) {
 	function, join := "hasanykey", anyOf
 	if all {
 		function, join = "hasallkeys", allOf
@@ -217,21 +217,21 @@ func (p *pass) hasKeys(s scope, field subject, all bool, n *config.Node) (condit
 	return join(parts...), err
 }
 
-func (p *pass) matches(s scope, field subject, function string, n *config.Node) (condition, error) {
+func (p *translation) matches(s scope, field testedOperand, function string, n *config.Node) (condition, error) {
 	if claim, _ := claimOf(n); p.options.DatabaseType != config.MSSQL || claim != "" || n.Kind != jsonvalue.String {
 		return apply(s, function, field, query.TextType, n)
 	}
 	// Hasura hands SQL Server the pattern as it is. There a backslash is plain, and [%] escapes.
 	pattern := strings.NewReplacer(`\`, `\\`, "[%]", `\%`, "[_]", `\_`, "[[]", "[", "[", "\x00").Replace(n.Text)
 	if strings.Contains(pattern, "\x00") {
-		return never, unfit(n, "a policy's patterns have no character classes")
+		return never, cannotTranslate(n, "a policy's patterns have no character classes")
 	}
 	return call(function, field.text, quoted(pattern)), nil
 }
 
-func (p *pass) near(field subject, n *config.Node) (condition, error) {
+func (p *translation) near(field testedOperand, n *config.Node) (condition, error) {
 	if !n.Get("from").Given() || !n.Get("distance").Given() {
-		return never, unfit(n, "expected from and distance")
+		return never, cannotTranslate(n, "expected from and distance")
 	}
 	from, fromErr := operand(n.Get("from"), field.of)
 	distance, distanceErr := operand(n.Get("distance"), query.NumberType)
@@ -239,7 +239,7 @@ func (p *pass) near(field subject, n *config.Node) (condition, error) {
 	if spheroid := n.Get("use_spheroid"); spheroid.Given() {
 		arguments = append(arguments, strconv.FormatBool(spheroid.Text == "true"))
 		if spheroid.Text != "true" && spheroid.Text != "false" {
-			return never, unfit(spheroid, "a policy takes only a constant here")
+			return never, cannotTranslate(spheroid, "a policy takes only a constant here")
 		}
 	}
 	return call("st_dwithin", arguments...), cmp.Or(fromErr, distanceErr)

@@ -67,7 +67,7 @@ func (g *permission) covers(columns []string) bool {
 	return g != nil && !slices.ContainsFunc(columns, func(name string) bool { return !g.has(name) || g.masks[name] != always })
 }
 
-func (p *pass) readPermissions(t *table) {
+func (p *translation) readPermissions(t *table) {
 	t.permissions = map[grantKey]*permission{}
 	for _, kind := range permissionKinds {
 		for _, n := range p.entries(t.settings().Get(kind.key)) {
@@ -77,7 +77,7 @@ func (p *pass) readPermissions(t *table) {
 			}
 			t.permissions[key] = nil
 			g := &permission{part: part{at: n, what: kind.describe(key.role, t)}}
-			if key.role != admin && p.needs(n.Get("permission"), jsonvalue.Object) && p.carries(g.part, p.readPermission(t, kind, g)) {
+			if key.role != admin && p.needs(n.Get("permission"), jsonvalue.Object) && p.includes(g.part, p.readPermission(t, kind, g)) {
 				t.permissions[key] = g
 			}
 		}
@@ -87,12 +87,12 @@ func (p *pass) readPermissions(t *table) {
 	}
 }
 
-func (p *pass) readPermission(t *table, kind permissionKind, g *permission) error {
+func (p *translation) readPermission(t *table, kind permissionKind, g *permission) error {
 	n := g.at.Get("permission")
 	var problems [7]error
 	for _, setting := range n.Members() {
 		if setting.Given() && !isKnown(setting.Key) {
-			problems[0] = unfit(setting, "this key is unknown, and may be a limit")
+			problems[0] = cannotTranslate(setting, "this key is unknown, and may be a limit")
 		}
 	}
 	g.hook, problems[1] = p.readHook(t, kind, g)
@@ -113,7 +113,7 @@ func (p *pass) readPermission(t *table, kind permissionKind, g *permission) erro
 	} else {
 		g.backendOnly = p.flag(n.Get("backend_only"))
 		if t.relation.ReadOnly {
-			problems[6] = unfit(nil, "the database accepts no write to this view")
+			problems[6] = cannotTranslate(nil, "the database accepts no write to this view")
 		}
 	}
 	return cmp.Or(problems[:]...)
@@ -126,7 +126,7 @@ func isKnown(key string) bool {
 		slices.ContainsFunc(permissionKinds, func(kind permissionKind) bool { return kind.takes(key) })
 }
 
-func (p *pass) readColumnList(t *table, g *permission, n *config.Node, optional bool) error {
+func (p *translation) readColumnList(t *table, g *permission, n *config.Node, optional bool) error {
 	g.allColumns = n.Text == "*" || optional && !n.Given()
 	if g.allColumns || !p.needs(n, jsonvalue.Array) {
 		return nil
@@ -138,12 +138,12 @@ func (p *pass) readColumnList(t *table, g *permission, n *config.Node, optional 
 		}
 	}
 	if slices.Contains(names, config.Wildcard) {
-		return unfit(n, "a config would read the column * as all columns")
+		return cannotTranslate(n, "a config would read the column * as all columns")
 	}
 	return err
 }
 
-func (p *pass) readLimits(t *table, g *permission, n *config.Node) (err error) {
+func (p *translation) readLimits(t *table, g *permission, n *config.Node) (err error) {
 	g.aggregates = p.flag(n.Get("allow_aggregations"))
 	if limit := n.Get("limit"); p.is(limit, jsonvalue.Number) {
 		rows, invalid := strconv.ParseUint(limit.Text, 10, 63)
@@ -166,13 +166,13 @@ func (p *pass) readLimits(t *table, g *permission, n *config.Node) (err error) {
 	for _, field := range p.list(n.Get("computed_fields")) {
 		g.computed = append(g.computed, p.name(field))
 		if !t.declaresComputed(field.Text) {
-			err = unfit(field, "%s has no computed field %q", t.name, field.Text)
+			err = cannotTranslate(field, "%s has no computed field %q", t.name, field.Text)
 		}
 	}
 	return err
 }
 
-func (p *pass) presets(t *table, set *config.Node) (presets []value, err error) {
+func (p *translation) presets(t *table, set *config.Node) (presets []value, err error) {
 	for _, n := range sorted(set) {
 		c, err := p.column(t, n.Key, n)
 		if err != nil {
@@ -187,16 +187,16 @@ func (p *pass) presets(t *table, set *config.Node) (presets []value, err error) 
 		case claim != "":
 			preset = text(claim)
 		case expands(preset.JSON()) || strings.Contains(strings.ToLower(preset.Text), "@claim"):
-			return nil, unfit(n, "a config would read this constant as a reference")
+			return nil, cannotTranslate(n, "a config would read this constant as a reference")
 		}
 		presets = append(presets, member(c.exposed(), preset))
 	}
 	return presets, nil
 }
 
-func (p *pass) tablePermissions(t *table) value {
+func (p *translation) tablePermissions(t *table) value {
 	entries := []value{object(member("role", text(admin)), member("actions", texts([]string{config.Wildcard})))}
-	for _, role := range p.roles.carried {
+	for _, role := range p.roles.imported {
 		var actions []value
 		for _, kind := range permissionKinds {
 			if g := t.permissions[grantKey{role, kind.action}]; g != nil {
@@ -213,7 +213,7 @@ func (p *pass) tablePermissions(t *table) value {
 }
 
 // action writes a permission. Read is the same role's, or nil.
-func (p *pass) action(t *table, name string, g, read *permission) value {
+func (p *translation) action(t *table, name string, g, read *permission) value {
 	// The columns are listed even when they are all, so that one which is added later stays hidden as in Hasura.
 	fields := []value{member("include", when(!g.allColumns && name != "delete", texts(g.columns)))}
 	var limits []value
@@ -243,7 +243,7 @@ func (p *pass) action(t *table, name string, g, read *permission) value {
 	return action
 }
 
-func (p *pass) readSettings(t *table, g *permission) []value {
+func (p *translation) readSettings(t *table, g *permission) []value {
 	var masks []value
 	for _, c := range t.relation.Columns {
 		masks = append(masks, member(t.columns[p.objects.fold(c.Name)].exposed(), text(g.masks[c.Name].text)))

@@ -28,7 +28,7 @@ func (t *table) relationship(name string) *relationship {
 	return t.relationships[at]
 }
 
-func (p *pass) readRelationships(t *table) {
+func (p *translation) readRelationships(t *table) {
 	for _, key := range []string{"object_relationships", "array_relationships"} {
 		for _, n := range p.entries(t.settings().Get(key)) {
 			r := &relationship{name: p.name(n.Get("name")), many: key == "array_relationships"}
@@ -36,14 +36,14 @@ func (p *pass) readRelationships(t *table) {
 				p.fail(n.Get("name"), "%s has two relationships called %q", t.name, r.name)
 			}
 			candidate := part{at: n, what: fmt.Sprintf("the relationship %q of %s", r.name, t.name)}
-			if p.needs(n.Get("using"), jsonvalue.Object) && p.carries(candidate, p.join(t, r, n.Get("using"))) {
+			if p.needs(n.Get("using"), jsonvalue.Object) && p.includes(candidate, p.join(t, r, n.Get("using"))) {
 				t.relationships, p.written[t.key()+".relationships."+r.name] = append(t.relationships, r), candidate
 			}
 		}
 	}
 }
 
-func (p *pass) join(t *table, r *relationship, using *config.Node) (err error) {
+func (p *translation) join(t *table, r *relationship, using *config.Node) (err error) {
 	manual, key := using.Get("manual_configuration"), using.Get("foreign_key_constraint_on")
 	columns := key
 	if key.Kind == jsonvalue.Object {
@@ -55,7 +55,7 @@ func (p *pass) join(t *table, r *relationship, using *config.Node) (err error) {
 	switch {
 	case manual.Given() == key.Given():
 		p.fail(using, "expected either foreign_key_constraint_on or manual_configuration")
-		return unfit(using, "it is broken")
+		return cannotTranslate(using, "it is broken")
 	case manual.Given():
 		return p.manualJoin(t, r, p.object(manual))
 	case key.Get("table").Given() || r.many:
@@ -71,7 +71,7 @@ func (p *pass) join(t *table, r *relationship, using *config.Node) (err error) {
 }
 
 // foreignKey finds the key on the given columns of t. It must lead to a tracked table, and to wanted if that is given.
-func (p *pass) foreignKey(t *table, columns *config.Node, wanted *table) (from, to []string, target *table, err error) {
+func (p *translation) foreignKey(t *table, columns *config.Node, wanted *table) (from, to []string, target *table, err error) {
 	names, err := p.columnNames(t, columns)
 	if err != nil {
 		return nil, nil, nil, err
@@ -82,12 +82,12 @@ func (p *pass) foreignKey(t *table, columns *config.Node, wanted *table) (from, 
 			continue
 		}
 		if target != nil && (target != leadsTo || !sameSet(to, key.TargetColumns)) {
-			return nil, nil, nil, unfit(columns, "several foreign keys of %s are on these columns", t.name)
+			return nil, nil, nil, cannotTranslate(columns, "several foreign keys of %s are on these columns", t.name)
 		}
 		from, to, target = key.Columns, key.TargetColumns, leadsTo
 	}
 	if target == nil {
-		err = unfit(columns, "%s has no foreign key on these columns that leads to the tracked table", t.name)
+		err = cannotTranslate(columns, "%s has no foreign key on these columns that leads to the tracked table", t.name)
 	}
 	return from, to, target, err
 }
@@ -96,9 +96,9 @@ func sameSet(a, b []string) bool {
 	return slices.Equal(slices.Sorted(slices.Values(a)), slices.Sorted(slices.Values(b)))
 }
 
-func (p *pass) manualJoin(t *table, r *relationship, manual *config.Node) (err error) {
+func (p *translation) manualJoin(t *table, r *relationship, manual *config.Node) (err error) {
 	if native := manual.Get("remote_native_query"); native.Given() {
-		return unfit(native, "it leads to a native query")
+		return cannotTranslate(native, "it leads to a native query")
 	}
 	order := manual.Get("insertion_order")
 	if !slices.Contains([]string{"", "before_parent", "after_parent"}, p.text(order)) {
@@ -120,12 +120,12 @@ func (p *pass) manualJoin(t *table, r *relationship, manual *config.Node) (err e
 		r.from, r.to = append(r.from, from.Name), append(r.to, to.Name)
 	}
 	if len(r.from) == 0 {
-		return unfit(mapping, "it joins no columns")
+		return cannotTranslate(mapping, "it joins no columns")
 	}
 	return nil
 }
 
-func (p *pass) relationships(t *table) value {
+func (p *translation) relationships(t *table) value {
 	var members []value
 	for _, r := range t.relationships {
 		p.Relationships++
@@ -156,8 +156,8 @@ func hasKey(from *catalog.Relation, columns []string, to *catalog.Relation) bool
 }
 
 // hiddenJoin lifts Rowgate's rules on joined columns, if they would take the relationship from a role that has it in Hasura.
-func (p *pass) hiddenJoin(t *table, r *relationship) (allowed value) {
-	for _, role := range p.roles.carried {
+func (p *translation) hiddenJoin(t *table, r *relationship) (allowed value) {
+	for _, role := range p.roles.imported {
 		both := func(action string) (near, far *permission, found bool) {
 			near, far = t.permissions[grantKey{role, action}], r.target.permissions[grantKey{role, action}]
 			return near, far, near != nil && far != nil

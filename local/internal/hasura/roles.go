@@ -15,8 +15,8 @@ const admin = "admin"
 
 // roles is the roles that the metadata names.
 type roles struct {
-	// carried lists those that the config has, sorted, without admin.
-	carried []string
+	// imported lists those that the config has, sorted, without admin.
+	imported []string
 	// inherited lists the inherited roles, each after its parents.
 	inherited []inheritedRole
 }
@@ -27,7 +27,7 @@ type inheritedRole struct {
 	parents []string
 }
 
-func (p *pass) readRoles() {
+func (p *translation) readRoles() {
 	places := map[string]*config.Node{}
 	found := func(n *config.Node) {
 		if name := p.name(n); places[name] == nil && name != admin {
@@ -55,19 +55,19 @@ func (p *pass) readRoles() {
 	for _, name := range slices.Backward(slices.Sorted(maps.Keys(places))) {
 		var problem error
 		if twin := folded[strings.ToLower(name)]; twin != "" {
-			problem = unfit(nil, "a config cannot tell it from the role %q, which differs only in letter case", twin)
+			problem = cannotTranslate(nil, "a config cannot tell it from the role %q, which differs only in letter case", twin)
 		} else if strings.Contains(name, ",") || name != strings.TrimSpace(name) || expands(name) {
-			problem = unfit(nil, "a request cannot name it")
+			problem = cannotTranslate(nil, "a request cannot name it")
 		}
-		if p.carries(part{at: places[name], what: fmt.Sprintf("the role %q and all its permissions", name)}, problem) {
-			folded[strings.ToLower(name)], p.roles.carried = name, append(p.roles.carried, name)
+		if p.includes(part{at: places[name], what: fmt.Sprintf("the role %q and all its permissions", name)}, problem) {
+			folded[strings.ToLower(name)], p.roles.imported = name, append(p.roles.imported, name)
 		}
 	}
-	slices.Reverse(p.roles.carried)
-	p.Roles = append([]string{admin}, p.roles.carried...)
+	slices.Reverse(p.roles.imported)
+	p.Roles = append([]string{admin}, p.roles.imported...)
 }
 
-func (p *pass) inheritedRoles() (ordered []inheritedRole) {
+func (p *translation) inheritedRoles() (ordered []inheritedRole) {
 	declared := map[string]inheritedRole{}
 	for _, n := range p.entries(p.root.Get("inherited_roles")) {
 		p.needs(n.Get("role_set"), jsonvalue.Array)
@@ -98,8 +98,8 @@ func (p *pass) inheritedRoles() (ordered []inheritedRole) {
 	return ordered
 }
 
-// withHeirs adds to a set of roles those that inherit from one of them.
-func (r *roles) withHeirs(holders map[string]bool) {
+// withInheritingRoles adds to a set of roles those that inherit from one of them.
+func (r *roles) withInheritingRoles(holders map[string]bool) {
 	for _, role := range r.inherited {
 		if slices.ContainsFunc(role.parents, func(parent string) bool { return holders[parent] }) {
 			holders[role.name] = true

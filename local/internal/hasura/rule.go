@@ -36,10 +36,10 @@ func (s scope) negate() scope {
 }
 
 // rule translates a filter or a check into a policy.
-func (p *pass) rule(t *table, n *config.Node) (condition, error) {
+func (p *translation) rule(t *table, n *config.Node) (condition, error) {
 	c, err := p.boolExp(scope{table: t, prefix: "@item.", own: t}, n)
 	if err == nil && expands(c.text) {
-		err = unfit(n, "a config would read a constant in it as a reference to a variable")
+		err = cannotTranslate(n, "a config would read a constant in it as a reference to a variable")
 	}
 	return c, err
 }
@@ -66,13 +66,13 @@ func each(nodes []*config.Node, translate func(*config.Node) (condition, error))
 	return parts, err
 }
 
-func (p *pass) boolExp(s scope, n *config.Node) (condition, error) {
+func (p *translation) boolExp(s scope, n *config.Node) (condition, error) {
 	p.needs(n, jsonvalue.Object)
 	parts, err := each(sorted(n), func(member *config.Node) (condition, error) { return p.term(s, member) })
 	return allOf(parts...), err
 }
 
-func (p *pass) term(s scope, n *config.Node) (condition, error) {
+func (p *translation) term(s scope, n *config.Node) (condition, error) {
 	switch operator := operatorOf(n.Key); operator {
 	case "and", "or":
 		p.needs(n, jsonvalue.Array)
@@ -90,10 +90,10 @@ func (p *pass) term(s scope, n *config.Node) (condition, error) {
 		if err != nil {
 			return never, err
 		}
-		return p.some(s, "@entities."+identifier(target.entity), target, n.Get("_where"))
+		return p.existsCondition(s, "@entities."+identifier(target.entity), target, n.Get("_where"))
 	}
 	if c := s.table.columns[p.objects.fold(n.Key)]; c != nil {
-		return p.tests(s, subject{s.prefix + identifier(c.exposed()), &c.Type}, n)
+		return p.tests(s, testedOperand{s.prefix + identifier(c.exposed()), &c.Type}, n)
 	}
 	if r := s.table.relationship(n.Key); r != nil {
 		return p.related(s, r, n)
@@ -101,18 +101,18 @@ func (p *pass) term(s scope, n *config.Node) (condition, error) {
 	field := s.table.computedField(n.Key)
 	switch {
 	case field == nil:
-		return never, unfit(n, "%s has no column, relationship or computed field %q, or that was left out", s.table.name, n.Key)
+		return never, cannotTranslate(n, "%s has no column, relationship or computed field %q, or that was left out", s.table.name, n.Key)
 	case field.returns != nil:
-		return p.some(s, s.prefix+identifier(field.name), field.returns, n)
+		return p.existsCondition(s, s.prefix+identifier(field.name), field.returns, n)
 	default:
-		return p.tests(s, subject{s.prefix + identifier(field.name), field.result}, n)
+		return p.tests(s, testedOperand{s.prefix + identifier(field.name), field.result}, n)
 	}
 }
 
-func (p *pass) related(s scope, r *relationship, n *config.Node) (condition, error) {
+func (p *translation) related(s scope, r *relationship, n *config.Node) (condition, error) {
 	path := s.prefix + identifier(r.name)
 	if r.many || !p.isPath(r.target, n) || identifier(r.name) != r.name || identifier(n.Items[0].Key) != n.Items[0].Key {
-		return p.some(s, path, r.target, n)
+		return p.existsCondition(s, path, r.target, n)
 	}
 	s.table, s.prefix, s.negated = r.target, path+s.prefix[len(s.prefix)-1:], false
 	return p.boolExp(s, n)
@@ -120,7 +120,7 @@ func (p *pass) related(s scope, r *relationship, n *config.Node) (condition, err
 
 // isPath reports whether a rule is one plain comparison, perhaps at the end of relationships.
 // Only then does a path in a policy mean that a related row exists and passes.
-func (p *pass) isPath(t *table, n *config.Node) bool {
+func (p *translation) isPath(t *table, n *config.Node) bool {
 	if len(n.Members()) != 1 {
 		return false
 	}
@@ -133,8 +133,8 @@ func (p *pass) isPath(t *table, n *config.Node) bool {
 		comparisons[operatorOf(tests[0].Key)] != "" && tests[0].Value().Scalar()
 }
 
-// some returns the condition that one of the rows at path passes a rule.
-func (p *pass) some(s scope, path string, target *table, n *config.Node) (condition, error) {
+// existsCondition returns the condition that one of the rows at path passes a rule.
+func (p *translation) existsCondition(s scope, path string, target *table, n *config.Node) (condition, error) {
 	variable := "r"
 	if first := strings.ToLower(target.name.name[:1]); first >= "a" && first <= "z" {
 		variable = first

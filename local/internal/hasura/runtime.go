@@ -25,13 +25,13 @@ var unlimited = value{Kind: jsonvalue.Number, Text: "-1"}
 
 func reference(variable string) value { return text("@env('" + variable + "')") }
 
-// switched reads one of Hasura's boolean variables.
-func (p *pass) switched(variable string, fallback bool) bool {
+// booleanVariable reads one of Hasura's boolean variables.
+func (p *translation) booleanVariable(variable string, fallback bool) bool {
 	given := strings.ToLower(strings.TrimSpace(p.options.Getenv(variable)))
 	return given == "" && fallback || slices.Contains([]string{"true", "t", "yes", "y", "1"}, given)
 }
 
-func (p *pass) dataSource() value {
+func (p *translation) dataSource() value {
 	connection := p.options.ConnectionString
 	if connection == "" || configcheck.HoldsPassword(connection) {
 		connection = reference("DATABASE_URL").Text
@@ -44,7 +44,7 @@ func (p *pass) dataSource() value {
 	)
 }
 
-func (p *pass) runtime() value {
+func (p *translation) runtime() value {
 	hidden := p.names(p.object(p.root.Get("graphql_schema_introspection")).Get("disabled_for_roles"))
 	onPostgreSQL := when(p.options.DatabaseType == config.PostgreSQL, yes)
 	return object(
@@ -68,7 +68,7 @@ func (p *pass) runtime() value {
 	)
 }
 
-func (p *pass) style() naming.Style {
+func (p *translation) style() naming.Style {
 	n := p.object(p.source.Get("customization"))
 	roots, types := p.object(n.Get("root_fields")), p.object(n.Get("type_names"))
 	convention := p.text(n.Get("naming_convention"))
@@ -83,7 +83,7 @@ func (p *pass) style() naming.Style {
 	}
 }
 
-func (p *pass) naming() value {
+func (p *translation) naming() value {
 	style := p.style()
 	for _, section := range p.source.Get("customization").Members() {
 		for _, n := range section.Members() {
@@ -101,14 +101,14 @@ func (p *pass) naming() value {
 }
 
 // cors follows Hasura's default, which lets a page from any origin call.
-func (p *pass) cors() value {
+func (p *translation) cors() value {
 	origins := strings.Fields(strings.ReplaceAll(cmp.Or(strings.TrimSpace(p.options.Getenv("HASURA_GRAPHQL_CORS_DOMAIN")), "*"), ",", " "))
-	return when(!p.switched("HASURA_GRAPHQL_DISABLE_CORS", false), object(
+	return when(!p.booleanVariable("HASURA_GRAPHQL_DISABLE_CORS", false), object(
 		member("origins", texts(origins)), member("allow-credentials", when(!slices.Contains(origins, "*"), yes)),
 	))
 }
 
-func (p *pass) authentication() value {
+func (p *translation) authentication() value {
 	adminKey := list(object(
 		member("name", text(admin)), member("key", reference(secretVariable)), member("role", text(admin)),
 		member("impersonate", yes), member("optional", yes),
@@ -137,7 +137,7 @@ func (p *pass) authentication() value {
 }
 
 // allowList is written even when it is empty or off, so that Hasura's variable turns it on here too.
-func (p *pass) allowList() value {
+func (p *translation) allowList() value {
 	collections := map[string]*config.Node{}
 	for _, n := range p.entries(p.root.Get("query_collections")) {
 		collections[p.name(n.Get("name"))] = p.object(n.Get("definition")).Get("queries")
@@ -156,14 +156,14 @@ func (p *pass) allowList() value {
 		for _, listed := range p.entries(collections[name.Text]) {
 			label, document := p.name(listed.Get("name")), p.name(listed.Get("query"))
 			candidate := part{at: listed, what: fmt.Sprintf("the allowed operation %q", label)}
-			if p.carries(candidate, nil) {
+			if p.includes(candidate, nil) {
 				p.written[fmt.Sprintf("runtime.graphql.allow-list.operations[%d]", len(operations))] = candidate
 				operations = append(operations,
 					object(member("name", comment(label)), member("roles", roles), member("query", text(document))))
 			}
 		}
 	}
-	enabled := p.switched(allowListVariable, false)
+	enabled := p.booleanVariable(allowListVariable, false)
 	p.ListedOperations = len(operations)
 	if !enabled && len(operations) > 0 {
 		p.note("As in Hasura, the allow list binds only when %s is true, which it is not here.", allowListVariable)

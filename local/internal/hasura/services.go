@@ -12,7 +12,7 @@ const tableKeys = `table is_enum configuration object_relationships array_relati
 	select_permissions insert_permissions update_permissions delete_permissions event_triggers remote_relationships`
 
 // reportServices names what Hasura does beyond serving one database's rows.
-func (p *pass) reportServices(sources []source) {
+func (p *translation) reportServices(sources []source) {
 	for _, other := range sources {
 		if other.Node != p.source.Node {
 			p.leaveOut(other.Node, "the source %q: a config serves one database; import another with --source", other.name)
@@ -35,10 +35,11 @@ func (p *pass) reportServices(sources []source) {
 }
 
 // reportList leaves out all of a list on one line.
-func (p *pass) reportList(n *config.Node, what string) {
+func (p *translation) reportList(n *config.Node, what string) {
 	var names []string
 	for _, item := range p.entries(n) {
-		for _, name := range []*config.Node{item.Get("name"), item.Get("root_field_name"), item.Get("stored_procedure", "name"), item.Get("stored_procedure")} {
+		for _, name := range []*config.Node{item.Get("name"), item.Get("root_field_name"), item.Get("stored_procedure", "name"),
+			item.Get("stored_procedure")} {
 			if name.Text != "" {
 				names = append(names, name.Text)
 				break
@@ -51,23 +52,25 @@ func (p *pass) reportList(n *config.Node, what string) {
 }
 
 // reportSettings names what Hasura's environment asks for here, and Rowgate does not do.
-func (p *pass) reportSettings() {
+func (p *translation) reportSettings() {
 	for _, variable := range []string{"HASURA_GRAPHQL_JWT_SECRETS", "HASURA_GRAPHQL_ADMIN_SECRETS", "HASURA_GRAPHQL_ACCESS_KEY"} {
 		if p.options.Getenv(variable) != "" {
 			p.note("%s is not read, so callers who rely on it are refused.", variable)
 		}
 	}
-	if p.switched("HASURA_GRAPHQL_STRINGIFY_NUMERIC_TYPES", false) {
+	if p.booleanVariable("HASURA_GRAPHQL_STRINGIFY_NUMERIC_TYPES", false) {
 		p.note("HASURA_GRAPHQL_STRINGIFY_NUMERIC_TYPES is not read: bigint and numeric values are JSON numbers, with all their digits.")
 	}
-	if p.switched("HASURA_GRAPHQL_V1_BOOLEAN_NULL_COLLAPSE", false) {
+	if p.booleanVariable("HASURA_GRAPHQL_V1_BOOLEAN_NULL_COLLAPSE", false) {
 		p.note("HASURA_GRAPHQL_V1_BOOLEAN_NULL_COLLAPSE is not read: a null operand in a filter is an error.")
 	}
 	role := p.options.Getenv(anonymousVariable)
 	for _, t := range p.tables {
 		for _, kind := range permissionKinds {
-			if g := t.permissions[grantKey{role, kind.action}]; g != nil && strings.Contains(p.action(t, kind.action, g, nil).JSON(), "@claims") {
-				p.note("%s uses a session variable. Rowgate takes none from the headers of a caller without a token, so such a request is refused.",
+			if g := t.permissions[grantKey{role, kind.action}]; g != nil &&
+				strings.Contains(p.action(t, kind.action, g, nil).JSON(), "@claims") {
+				p.note("%s uses a session variable. Rowgate takes none from the headers of a caller without a token, "+
+					"so such a request is refused.",
 					strings.ToUpper(g.what[:1])+g.what[1:])
 			}
 		}

@@ -8,7 +8,7 @@ import (
 )
 
 // noteSubscriptionRoots points out a select permission whose subscriptions differ from its queries. Here they are the same.
-func (p *pass) noteSubscriptionRoots(permission *config.Node, what string) {
+func (p *translation) noteSubscriptionRoots(permission *config.Node, what string) {
 	rootsIn := func(key string, all ...string) []string {
 		if !permission.Get(key).Given() {
 			return all

@@ -40,7 +40,7 @@ func (c *column) exposed() string { return cmp.Or(c.alias, c.Name) }
 func (t *table) key() string { return "entities." + t.entity }
 
 // objectName reads the name of a table or function.
-func (p *pass) objectName(n *config.Node) objectName {
+func (p *translation) objectName(n *config.Node) objectName {
 	if n.Kind == jsonvalue.Object {
 		p.name(n.Get("name"))
 		p.text(n.Get("schema"))
@@ -50,7 +50,7 @@ func (p *pass) objectName(n *config.Node) objectName {
 	return p.objects.nameOf(n)
 }
 
-func (p *pass) readTables() {
+func (p *translation) readTables() {
 	seen := map[objectName]bool{}
 	for _, n := range p.entries(p.source.Get("tables")) {
 		name := p.objectName(n.Get("table"))
@@ -60,12 +60,12 @@ func (p *pass) readTables() {
 		case seen[key]:
 			p.fail(t.at, "%s is tracked twice", name)
 		case t.relation == nil || len(t.relation.Columns) == 0:
-			problem = unfit(t.at, "the database has no such table or view, or this login cannot see it")
+			problem = cannotTranslate(t.at, "the database has no such table or view, or this login cannot see it")
 		case expands(name.String()):
-			problem = unfit(t.at, "a config would read its name as a reference to a variable")
+			problem = cannotTranslate(t.at, "a config would read its name as a reference to a variable")
 		}
 		seen[p.objects.key(name)] = true
-		if t.relation == nil && problem == nil || !p.carries(t.part, problem) {
+		if t.relation == nil && problem == nil || !p.includes(t.part, problem) {
 			continue
 		}
 		p.readColumns(t, p.object(n.Get("configuration")))
@@ -79,7 +79,7 @@ func (p *pass) readTables() {
 func (t *table) settings() *config.Node { return t.at.Parent }
 
 // nameEntity returns a free name for an entity, and the GraphQL name that must be spelt out beside it, if any.
-func (p *pass) nameEntity(name objectName, custom string) (entity, typeName string) {
+func (p *translation) nameEntity(name objectName, custom string) (entity, typeName string) {
 	wish := cmp.Or(custom, p.objects.graphQL(name))
 	entity = p.entityNames.TakeNumbered("", wish, nil)
 	// A convention respells an entity's name, but never a custom one.
@@ -89,14 +89,14 @@ func (p *pass) nameEntity(name objectName, custom string) (entity, typeName stri
 	return entity, typeName
 }
 
-func (p *pass) readColumns(t *table, configuration *config.Node) {
+func (p *translation) readColumns(t *table, configuration *config.Node) {
 	t.columns = map[string]*column{}
 	for i, c := range t.relation.Columns {
 		t.columns[p.objects.fold(c.Name)] = &column{Column: &t.relation.Columns[i]}
 	}
 	configured := func(n *config.Node) *column {
 		c, err := p.column(t, n.Key, n)
-		if !p.carries(part{at: n, what: "the settings of a column"}, err) {
+		if !p.includes(part{at: n, what: "the settings of a column"}, err) {
 			return &column{}
 		}
 		return c
@@ -110,15 +110,15 @@ func (p *pass) readColumns(t *table, configuration *config.Node) {
 	}
 }
 
-func (p *pass) column(t *table, name string, at *config.Node) (*column, error) {
+func (p *translation) column(t *table, name string, at *config.Node) (*column, error) {
 	if c := t.columns[p.objects.fold(name)]; c != nil {
 		return c, nil
 	}
-	return nil, unfit(at, "%s has no column %q", t.name, name)
+	return nil, cannotTranslate(at, "%s has no column %q", t.name, name)
 }
 
 // columnNames reads one column or a list of them, and returns their names as the database spells them.
-func (p *pass) columnNames(t *table, n *config.Node) (names []string, err error) {
+func (p *translation) columnNames(t *table, n *config.Node) (names []string, err error) {
 	items := []*config.Node{n}
 	if n.Kind == jsonvalue.Array {
 		items = n.Items
@@ -134,15 +134,15 @@ func (p *pass) columnNames(t *table, n *config.Node) (names []string, err error)
 }
 
 // trackedTable returns the table that n names, if it is among those carried over.
-func (p *pass) trackedTable(n *config.Node) (*table, error) {
+func (p *translation) trackedTable(n *config.Node) (*table, error) {
 	name := p.objectName(n)
 	if t := p.tracked[p.objects.key(name)]; t != nil {
 		return t, nil
 	}
-	return nil, unfit(n, "the table %s is not tracked, or was left out", name)
+	return nil, cannotTranslate(n, "the table %s is not tracked, or was left out", name)
 }
 
-func (p *pass) tableEntity(t *table) value {
+func (p *translation) tableEntity(t *table) value {
 	source := text(naming.JoinObject(t.relation.Schema, t.relation.Name))
 	if t.relation.View {
 		p.Views++
@@ -171,7 +171,7 @@ func restPath(entity string) value {
 	return when(entity == bundler.OpenAPIPath, text(entity+"_rows"))
 }
 
-func (p *pass) fields(t *table) value {
+func (p *translation) fields(t *table) value {
 	var fields []value
 	for _, stored := range t.relation.Columns {
 		c := t.columns[p.objects.fold(stored.Name)]
@@ -184,7 +184,7 @@ func (p *pass) fields(t *table) value {
 	return when(len(fields) > 0, list(fields...))
 }
 
-func (p *pass) rootFields(n *config.Node) value {
+func (p *translation) rootFields(n *config.Node) value {
 	p.object(n)
 	var names []value
 	for _, form := range append(slices.Clone(naming.RootForms), naming.Stream) {
@@ -194,17 +194,17 @@ func (p *pass) rootFields(n *config.Node) value {
 }
 
 // rootName reads a name, or {name, comment}.
-func (p *pass) rootName(n *config.Node) string {
+func (p *translation) rootName(n *config.Node) string {
 	if n.Kind == jsonvalue.Object {
 		n = n.Get("name")
 	}
 	return p.text(n)
 }
 
-func (p *pass) enum(t *table) value {
+func (p *translation) enum(t *table) value {
 	n := t.settings().Get("is_enum")
 	candidate := part{at: n, what: "the enum of " + t.name.String()}
-	if !p.flag(n) || !p.carries(candidate, nil) {
+	if !p.flag(n) || !p.includes(candidate, nil) {
 		return value{}
 	}
 	p.written[t.key()+".enum"] = candidate

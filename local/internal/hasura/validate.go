@@ -34,7 +34,7 @@ func bundlerOptions(snapshot *catalog.Snapshot, o Options) bundler.Options {
 }
 
 // validate returns the errors and warnings of a config. Its connection string may be in a variable that is not set yet.
-func (p *pass) validate(ctx context.Context, whole value, options bundler.Options) (configcheck.Faults, error) {
+func (p *translation) validate(ctx context.Context, whole value, options bundler.Options) (configcheck.Faults, error) {
 	whole.Items = slices.Clone(whole.Items)
 	whole.Items[0] = member("data-source",
 		object(member("database-type", text(p.options.DatabaseType)), member("connection-string", text("unused"))))
@@ -46,7 +46,7 @@ func (p *pass) validate(ctx context.Context, whole value, options bundler.Option
 }
 
 // reject notes the parts that have errors, and reports whether there were any.
-func (p *pass) reject(faults configcheck.Faults) bool {
+func (p *translation) reject(faults configcheck.Faults) bool {
 	known := len(p.rejected)
 	for _, derived := range []bool{false, true} {
 		for _, fault := range faults {
@@ -62,7 +62,7 @@ func (p *pass) reject(faults configcheck.Faults) bool {
 }
 
 // ownerOf returns the smallest part that a key of the config lies in.
-func (p *pass) ownerOf(key string) (part, bool) {
+func (p *translation) ownerOf(key string) (part, bool) {
 	for ; key != ""; key = key[:max(0, strings.LastIndexAny(key, ".["))] {
 		if owner, found := p.written[key]; found {
 			return owner, true
@@ -72,7 +72,7 @@ func (p *pass) ownerOf(key string) (part, bool) {
 }
 
 // accept passes on what validation says of a config whose parts are all sound.
-func (p *pass) accept(faults configcheck.Faults) error {
+func (p *translation) accept(faults configcheck.Faults) error {
 	for _, fault := range faults {
 		switch {
 		case fault.Warning && strings.Contains(fault.Message, " in GraphQL, because "):

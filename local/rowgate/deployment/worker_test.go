@@ -40,8 +40,9 @@ func TestTheWorkerIsDeclaredWithItsSchedulesAndTargets(t *testing.T) {
 		"Resources." + first + ".Properties.ScheduleExpression":                           "cron(30 4 1 * ? *)",
 		"Resources." + second + ".Properties.ScheduleExpression":                          "cron(30 4 ? * 6 *)",
 		"Resources." + first + ".Properties.ScheduleExpressionTimezone":                   "Europe/Berlin",
-		"Resources." + first + ".Properties.Target.Input":                                 `{"schedule": "pay_day", "time": "<aws.scheduler.scheduled-time>"}`,
-		"Resources.ParkedEventsAlarm.Properties.MetricName":                               "eventsParked",
+		"Resources." + first +
+			".Properties.Target.Input": `{"schedule": "pay_day", "time": "<aws.scheduler.scheduled-time>"}`,
+		"Resources.ParkedEventsAlarm.Properties.MetricName": "eventsParked",
 	})
 	text := read(t, filepath.Join(dir, TemplateFile))
 	for _, grant := range []string{`"arn:aws:sqs:eu-west-1:123456789012:mail"`, `!If [JobsIsArn, !Ref "Jobs", `, `:event-bus/", "shop"]]`} {

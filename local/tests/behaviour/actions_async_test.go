@@ -18,7 +18,9 @@ func TestAsynchronousActions(t *testing.T) {
 				"roles": []string{"authenticated", "clerk"},
 			},
 			"types.Rendered": object{"fields": object{"job_id": "Int!"}, "relationships": object{
-				"job": object{"cardinality": "one", "target.entity": "job", "source.fields": []string{"job_id"}, "target.fields": []string{"id"}},
+				"job": object{
+					"cardinality": "one", "target.entity": "job", "source.fields": []string{"job_id"}, "target.fields": []string{"id"},
+				},
 			}},
 		}
 		ann, bob := object{"sub": "ann"}, object{"sub": "bob"}

@@ -29,7 +29,8 @@ func items(expected ...int) want {
 
 // failsAt wants an error in a valid operation, with the data that goes with it, that changed nothing.
 func failsAt(root, code, data string) want {
-	return all(body(http.StatusOK, fmt.Sprintf(`{"errors":[{"message":%q,"path":[%q],"extensions":%[1]q}],"data":%[3]s}`, anything, root, data)),
+	return all(body(http.StatusOK,
+		fmt.Sprintf(`{"errors":[{"message":%q,"path":[%q],"extensions":%[1]q}],"data":%[3]s}`, anything, root, data)),
 		part("errors.0.extensions.code", encode(code)), wroteNothing)
 }
 

@@ -20,7 +20,8 @@ func ledger(e *engine) schema {
 		script: `CREATE TABLE account (id int PRIMARY KEY, balance int NOT NULL, notes ` + text + `);
 			CREATE TABLE entry (id int PRIMARY KEY, account_id int REFERENCES account (id), amount int NOT NULL)`,
 		tables: []string{"entry", "account"},
-		seed: `INSERT INTO account VALUES (1, 5, NULL), (2, 5, ` + e.pick("repeat('x', 1200000)", "REPLICATE(CAST(N'x' AS nvarchar(max)), 1200000)") +
+		seed: `INSERT INTO account VALUES (1, 5, NULL), (2, 5, ` +
+			e.pick("repeat('x', 1200000)", "REPLICATE(CAST(N'x' AS nvarchar(max)), 1200000)") +
 			`); INSERT INTO entry VALUES (1, 1, 1), (2, 1, 1), (3, 1, 1)`,
 		config: object{"runtime.host.max-response-size-mb": 1, "entities": object{
 			"account": object{"source": "account", "permissions": checked("@item.balance ge 0"),
@@ -42,7 +43,8 @@ func TestAWriteThatTakesItsCommitAlongStoresNothingWhenItFails(t *testing.T) {
 		}
 		const check, tooLarge = "check constraint", "max-response-size-mb"
 		parent := func(balance, amount string) request {
-			return mutate(`insert_account_one(object: {id: 3, balance: ` + balance + `, entries: {data: {id: 9, amount: ` + amount + `}}}) {id}`)
+			return mutate(`insert_account_one(object: {id: 3, balance: ` + balance + `, entries: {data: {id: 9, amount: ` + amount +
+				`}}}) {id}`)
 		}
 		refuses(s, "an insert's check", post("/api/account", `{"id":3,"balance":-1}`), check)
 		refuses(s, "one of several rows", post("/api/account", `[{"id":3,"balance":1},{"id":4,"balance":-1}]`), check)
@@ -112,7 +114,8 @@ func TestAFunctionThatTakesItsCommitAlong(t *testing.T) {
 			try("one that fits after all is stored once", post("/procedures/pages", `{"count":5,"size":100000}`), status(201),
 				stored("SELECT n FROM visit", "5")),
 			try("large rows", post("/procedures/pages", `{"count":3,"size":400000}`), status(413), unchanged),
-			try("many rows, whose names make them too large", post("/procedures/pages", `{"count":100000,"size":0}`), status(413), unchanged),
+			try("many rows, whose names make them too large", post("/procedures/pages", `{"count":100000,"size":0}`),
+				status(413), unchanged),
 		)
 	})
 }

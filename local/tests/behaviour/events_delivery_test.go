@@ -33,7 +33,8 @@ func TestEventDelivery(t *testing.T) {
 		scenario("a retry has the same id, and the last parks", only(object{"retries": 1, "retry-seconds": 1}), func(t *testing.T) {
 			w.answerWith(failing(500))
 			w.exec(t, insert)
-			expectText(t, w.invoke(t, "{}"), `"eventsDelivered":0,"eventsFailed":2,"level":"INFO","serverFaults":0,"oldestEventSeconds":0,"eventsParked":1`)
+			expectText(t, w.invoke(t, "{}"),
+				`"eventsDelivered":0,"eventsFailed":2,"level":"INFO","serverFaults":0,"oldestEventSeconds":0,"eventsParked":1`)
 			calls := w.take()
 			if len(calls) != 2 || calls[0].body.Get("id").Text != calls[1].body.Get("id").Text {
 				t.Fatalf("got %v", calls)
@@ -81,7 +82,8 @@ func TestEventDelivery(t *testing.T) {
 		})
 
 		scenario("what is too large is parked at once", only(nil), func(t *testing.T) {
-			w.exec(t, "INSERT INTO job (id, state) VALUES (1, "+e.pick("repeat('x'", "REPLICATE(CAST('x' AS nvarchar(max))")+", 7000000)), (2, 'b')")
+			w.exec(t, "INSERT INTO job (id, state) VALUES (1, "+e.pick("repeat('x'", "REPLICATE(CAST('x' AS nvarchar(max))")+
+				", 7000000)), (2, 'b')")
 			w.answerWith(failing(http.StatusRequestEntityTooLarge))
 			w.expectChanges(t, "INSERT >b")
 			expectText(t, w.outbox(t), "parked 1 the event has 7000")
@@ -146,7 +148,9 @@ func TestEventDelivery(t *testing.T) {
 func TestWorkerLeavesNoConnection(t *testing.T) {
 	t.Parallel()
 	w := newWatched(t, openPostgreSQL(t), "")
-	w.install(t, object{"events.changed": onJob(nil), "data-source.connection-string": withOption(t, w.site.url, "application_name", "the-worker")})
+	w.install(t, object{
+		"events.changed": onJob(nil), "data-source.connection-string": withOption(t, w.site.url, "application_name", "the-worker"),
+	})
 	w.exec(t, "INSERT INTO job (id) VALUES (1)")
 	w.expectChanges(t, "INSERT >")
 	eventually(t, "its sessions to end", func() bool {

@@ -33,7 +33,8 @@ func TestEventTriggers(t *testing.T) {
 			expectJSON(t, call.body.Get("trigger"), `{"name":"changed"}`)
 			expectJSON(t, call.body.Get("table"), `{"schema":"`+e.pick("public", "dbo")+`","name":"job"}`)
 			expectJSON(t, call.body.Get("delivery_info"), `{"current_retry":0,"max_retries":10}`)
-			expectJSON(t, call.body.Get("event").Get("data"), `{"old":null,"new":{"id":1,"state":`+state+`,"price":12.50,"note":null,"team_id":null}}`)
+			expectJSON(t, call.body.Get("event").Get("data"),
+				`{"old":null,"new":{"id":1,"state":`+state+`,"price":12.50,"note":null,"team_id":null}}`)
 			expectJSON(t, call.body.Get("event").Get("session_variables"), e.pick(`{"x-hasura-role":"anonymous"}`, "null"))
 			expectText(t, call.header.Get("Traceparent"), e.pick("0af7651916cd43dd8448eb211c80319c", ""))
 			w.expectOutbox(t, "")
@@ -60,17 +61,19 @@ func TestEventTriggers(t *testing.T) {
 
 		scenario("fields", object{"on": []string{"update"}, "fields": []string{"price", "note"}}, func(t *testing.T) {
 			w.exec(t, "INSERT INTO job (id, state) VALUES (1, 'a'); UPDATE job SET state = 'b', price = NULL")
-			w.exec(t, "UPDATE job SET state = 'c', price = 1; UPDATE job SET state = 'd', price = 1; UPDATE job SET state = 'e', price = NULL")
+			w.exec(t,
+				"UPDATE job SET state = 'c', price = 1; UPDATE job SET state = 'd', price = 1; UPDATE job SET state = 'e', price = NULL")
 			w.expectRecorded(t, "UPDATE b>c", "UPDATE d>e")
 		})
 
-		scenario("payload", object{"payload": object{"create": []string{"id"}, "update": []string{"price", "id"}}, "ordered": true}, func(t *testing.T) {
-			w.exec(t, "INSERT INTO job (id, state) VALUES (1, 'a'); UPDATE job SET price = 2; DELETE FROM job")
-			calls := w.recorded(t)
-			expectJSON(t, calls[0].body.Get("event").Get("data"), `{"old":null,"new":{"id":1}}`)
-			expectJSON(t, calls[1].body.Get("event").Get("data"), `{"old":{"id":1,"price":null},"new":{"id":1,"price":2.00}}`)
-			expectJSON(t, calls[2].row("old"), `{"id":1,"state":"a","price":2.00,"note":null,"team_id":null}`)
-		})
+		scenario("payload", object{"payload": object{"create": []string{"id"}, "update": []string{"price", "id"}}, "ordered": true},
+			func(t *testing.T) {
+				w.exec(t, "INSERT INTO job (id, state) VALUES (1, 'a'); UPDATE job SET price = 2; DELETE FROM job")
+				calls := w.recorded(t)
+				expectJSON(t, calls[0].body.Get("event").Get("data"), `{"old":null,"new":{"id":1}}`)
+				expectJSON(t, calls[1].body.Get("event").Get("data"), `{"old":{"id":1,"price":null},"new":{"id":1,"price":2.00}}`)
+				expectJSON(t, calls[2].row("old"), `{"id":1,"state":"a","price":2.00,"note":null,"team_id":null}`)
+			})
 
 		const history = `INSERT INTO job (id, state, price, team_id) VALUES (1, 'new', 5, 1), (2, 'it''s $1 @p1 \', 50, 2);
 UPDATE job SET state = 'done' WHERE id = 1; UPDATE job SET price = 6 WHERE id = 1; DELETE FROM job WHERE id = 1`
@@ -132,7 +135,8 @@ CREATE TABLE odd_all PARTITION OF "Odd's $rowgate$" FOR VALUES WITH (MODULUS 1, 
 		odd := e.pick(`"Odd's $rowgate$"`, `[Odd's $rowgate$]`)
 		w.install(t, object{"entities.odd.source": odd, "events.Odd-1": onJob(object{"entity": "odd", "when": "@item.at lt 'now'"})})
 		w.exec(t, e.pick(
-			`SET timezone = 'Asia/Tokyo'; INSERT INTO `+odd+` VALUES (1, 'x', '2020-01-02 03:04:05Z', true, '"\u0000"', '(1,2)'); RESET timezone`,
+			`SET timezone = 'Asia/Tokyo'; INSERT INTO `+odd+
+				` VALUES (1, 'x', '2020-01-02 03:04:05Z', true, '"\u0000"', '(1,2)'); RESET timezone`,
 			`INSERT INTO `+odd+` VALUES ('x', '2020-01-02 03:04:05', 1, NULL, 3); IF @@IDENTITY <> 1 THROW 50000, 'another identity', 1`))
 		w.exec(t, "UPDATE "+odd+" SET at = '2999-01-01'")
 		calls := w.recorded(t)

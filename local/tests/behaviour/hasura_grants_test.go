@@ -65,7 +65,8 @@ func TestHasuraReach(t *testing.T) {
 			try("bool_or of no rows", flags("bool_or", "{_is_null: true}"), ids(4)),
 			try("presets alone", mutate(`update_list(where: {}) {affected_rows}`).holding("closer"), affected(1),
 				stored("SELECT id FROM list WHERE title = 'closed'", "1")),
-			try("a nested insert", mutate(`insert_list(objects: {id: 9, tasks: {data: {id: 9}}}) {affected_rows}`).holding("user"), affected(2)),
+			try("a nested insert", mutate(`insert_list(objects: {id: 9, tasks: {data: {id: 9}}}) {affected_rows}`).holding("user"),
+				affected(2)),
 			try("an upsert", mutate(`insert_list(objects: {id: 1, title: "x"}, on_conflict: {constraint: list_key, update_columns: [title]})
 				{affected_rows}`).holding("user"), affected(1)),
 			try("no insert of its own", insertTask.holding("user"), invalid),

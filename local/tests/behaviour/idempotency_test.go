@@ -116,7 +116,8 @@ func TestIdempotencyKeys(t *testing.T) {
 			r := keyed(post("/api/visit", `{"label":"a"}`), "k6")
 			s.expect(t, r, status(http.StatusCreated))
 			s.exec(t, "UPDATE rowgate.idempotency_keys SET expires_at = '2020-01-01'")
-			s.with(t, nil).expect(t, r, header(replayedHeader, ""), visitsAre("a; a"), stored("SELECT COUNT(*) FROM rowgate.idempotency_keys", "1"))
+			s.with(t, nil).expect(t, r, header(replayedHeader, ""), visitsAre("a; a"),
+				stored("SELECT COUNT(*) FROM rowgate.idempotency_keys", "1"))
 		})
 		s.scenario(t, "round trips", func(t *testing.T) {
 			counted, wire := s.behindProxy(t)
@@ -242,7 +243,8 @@ func TestARepeatReachesNoHandler(t *testing.T) {
 			"actions.count":        object{"operation": "mutation", "returns": "Int!", "handler": "mine", "roles": []string{"anonymous"}},
 		})
 		for name, r := range map[string]request{
-			"an action": mutate("count"), "an action in REST": post("/procedures/count", "{}"), "a hook": post("/api/visit", `{"label":"a"}`),
+			"an action": mutate("count"), "an action in REST": post("/procedures/count", "{}"),
+			"a hook": post("/api/visit", `{"label":"a"}`),
 		} {
 			s.scenario(t, name, func(t *testing.T) {
 				s.repeats(t, r, lacks("error"))

@@ -29,7 +29,8 @@ func TestInstall(t *testing.T) {
 		}
 
 		// Installing again leaves the trigger and its event alone.
-		identity := e.pick("SELECT oid FROM pg_trigger WHERE tgname", "SELECT object_id FROM sys.triggers WHERE name") + " = 'rowgate_event_changed'"
+		identity := e.pick("SELECT oid FROM pg_trigger WHERE tgname", "SELECT object_id FROM sys.triggers WHERE name") +
+			" = 'rowgate_event_changed'"
 		made := w.query(t, identity)
 		must(t, w.admin.Install(t.Context(), w.plan, ""))
 		if again := w.query(t, identity); again != made || made == "" {
@@ -74,7 +75,8 @@ func TestInstall(t *testing.T) {
 		must(t, err)
 		must(t, w.admin.Remove(t.Context()))
 		must(t, w.admin.Remove(t.Context()))
-		expectText(t, w.query(t, e.pick("SELECT nspname FROM pg_namespace WHERE nspname", "SELECT name FROM sys.schemas WHERE name")+" = 'rowgate'"), "")
+		expectText(t, w.query(t, e.pick("SELECT nspname FROM pg_namespace WHERE nspname", "SELECT name FROM sys.schemas WHERE name")+
+			" = 'rowgate'"), "")
 	})
 }
 

@@ -28,7 +28,8 @@ func TestRESTETags(t *testing.T) {
 			try("a selection", get(row+"?$select=id&$count=true"), part("value", `[{"id":2}]`), header("ETag", tag)),
 			try("a list", get("/api/node"), ids(1, 2, 3), header("ETag", "")),
 			try("no row", get("/api/node/id/9").with("If-None-Match", "*"), rows("[]"), header("ETag", "")),
-			try("not modified", get(row).with("If-None-Match", `"1", `+tag), status(http.StatusNotModified), header("ETag", tag), lacks("value")),
+			try("not modified", get(row).with("If-None-Match", `"1", `+tag), status(http.StatusNotModified), header("ETag", tag),
+				lacks("value")),
 			try("modified", get(row).with("If-None-Match", tag), ids(2)).given(theirs),
 			try("related rows are not covered", get(row+"?$expand=parent").with("If-None-Match", tag), ids(2)),
 			try("a stale read", get(row).with("If-Match", tag), stale).given(theirs),
@@ -96,12 +97,14 @@ func TestExpectedRows(t *testing.T) {
 			try("an earlier field is undone", mutate(`insert_visit_one(object: {label: "a"}) {id}
 				delete_node_by_pk(id: 9) @expect(rows: 1) {id}`), unexpected),
 			try("none", mutate("delete_node_by_pk(id: 9) @expect(rows: 0) {id}"), result("null")),
-			try("nested inserts", mutate("insert_node_one(object: {id: 8, kids: {data: [{id: 9}]}}) @expect(rows: 2) {id}"), result(`{"id":8}`)),
+			try("nested inserts", mutate("insert_node_one(object: {id: 8, kids: {data: [{id: 9}]}}) @expect(rows: 2) {id}"),
+				result(`{"id":8}`)),
 			try("many updates add up", mutate(`update_node_many(updates: [{where: {id: {_eq: 1}}, _set: {name: "a"}},
 				{where: {id: {_gt: 1}}, _set: {name: "b"}}]) @expect(rows: 3) {affected_rows}`), lacks("errors")),
 			try("nothing to write", mutate("update_node_many(updates: []) @expect(rows: 1) {affected_rows}"), unexpected),
 			try("a variable", gqlWith("mutation ($n: Int!) {"+rename+" @expect(rows: $n) {affected_rows}}", `{"n":3}`), unexpected),
-			try("on the second of merged fields", mutate(rename+" {affected_rows} "+rename+" @expect(rows: 1) {affected_rows}"), unexpected),
+			try("on the second of merged fields", mutate(rename+" {affected_rows} "+rename+" @expect(rows: 1) {affected_rows}"),
+				unexpected),
 			try("a negative count", mutate(rename+" @expect(rows: -1) {affected_rows}"), invalid),
 			try("in a query", gql("{node @expect(rows: 3) {id}}"), invalid),
 			try("on an inner field", mutate(rename+" {affected_rows @expect(rows: 2)}"), invalid),
@@ -109,7 +112,8 @@ func TestExpectedRows(t *testing.T) {
 			try("introspection", gql("{__schema {directives {name}}}"), mentions(`"expect"`)),
 		)
 		s.with(t, object{"runtime.graphql.dialect": "dab"}).run(t,
-			try("in DAB's dialect", mutate(`updatenode(id: 2, item: {name: "x"}) @expect(rows: 2) {id}`), mentions("PreconditionFailed"), unchanged),
+			try("in DAB's dialect", mutate(`updatenode(id: 2, item: {name: "x"}) @expect(rows: 2) {id}`),
+				mentions("PreconditionFailed"), unchanged),
 			try("as expected in DAB's dialect", mutate(`updatenode(id: 2, item: {name: "x"}) @expect(rows: 1) {id}`), result(`{"id":2}`)),
 		)
 	})

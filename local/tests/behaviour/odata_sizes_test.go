@@ -55,7 +55,8 @@ func TestODataSizesAndPaths(t *testing.T) {
 		parts := series(8, `{"id":"%d","method":"GET","url":"note?$top=500"}`, ",")
 		s.expect(t, post("/odata/$batch", `{"requests":[`+parts+`]}`), status(200), nearlyFull, readsAtMost(11))
 
-		s.expect(t, get("/odata/doc(1)/file/$value"), status(200), that("all its bytes", func(a answer) bool { return len(a.body) == 3_000_000 }))
+		s.expect(t, get("/odata/doc(1)/file/$value"), status(200),
+			that("all its bytes", func(a answer) bool { return len(a.body) == 3_000_000 }))
 		s.expect(t, get("/odata/doc(2)/file/$value"), status(413), mentions("base64"))
 
 		s.expect(t, get("/odata/doc(1)/hidden?$select=id&$top=2"), ids(2, 4))
@@ -65,7 +66,8 @@ func TestODataSizesAndPaths(t *testing.T) {
 			s.expect(t, get("/odata/"+target), status(403))
 		}
 
-		s.verify(t, s.against(t, "INSERT INTO doc_tag VALUES (1, 1)", post("/odata/doc(1)/tags/$ref", `{"@odata.id":"tag(1)"}`)), status(204))
+		s.verify(t, s.against(t, "INSERT INTO doc_tag VALUES (1, 1)", post("/odata/doc(1)/tags/$ref", `{"@odata.id":"tag(1)"}`)),
+			status(204))
 
 		var updates []string
 		for i := range 12 {

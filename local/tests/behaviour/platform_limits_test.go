@@ -10,9 +10,11 @@ func TestWhatOtherPlatformsNeed(t *testing.T) {
 			try("a key that API Gateway would cut", remove(page), status(400), mentions("$key."), unchanged))
 		s.with(t, object{"runtime.host.mode": "production"}).run(t, try("is served elsewhere", get(page), status(200)))
 		s.withMCP(t, object{"runtime.mcp.scopes": []string{"openid", "api://shop/read"}}).run(t,
-			try("scopes in the metadata", get("/.well-known/oauth-protected-resource"), part("scopes_supported", `["openid","api://shop/read"]`)),
+			try("scopes in the metadata", get("/.well-known/oauth-protected-resource"),
+				part("scopes_supported", `["openid","api://shop/read"]`)),
 			try("and in the challenge", rpc("tools/list", "{}").with("Authorization", "Bearer stale"), header("WWW-Authenticate",
-				`Bearer resource_metadata="`+origin+`/.well-known/oauth-protected-resource/mcp", scope="openid api://shop/read", error="invalid_token"`)),
+				`Bearer resource_metadata="`+origin+
+					`/.well-known/oauth-protected-resource/mcp", scope="openid api://shop/read", error="invalid_token"`)),
 		)
 	})
 }

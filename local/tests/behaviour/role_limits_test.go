@@ -212,7 +212,8 @@ func TestRateLimit(t *testing.T) {
 		tooMany := all(status(http.StatusTooManyRequests), statements(0))
 		passes := func(t *testing.T, seconds int) {
 			tree.exec(t, "UPDATE rowgate.rate_grants SET expires_at = "+
-				tree.pick(fmt.Sprintf("expires_at - interval '%d seconds'", seconds), fmt.Sprintf("DATEADD(second, %d, expires_at)", -seconds)))
+				tree.pick(fmt.Sprintf("expires_at - interval '%d seconds'", seconds),
+					fmt.Sprintf("DATEADD(second, %d, expires_at)", -seconds)))
 		}
 
 		tree.with(t, perUser(5)).expect(t, by("ann"), status(http.StatusServiceUnavailable), mentions("rowgate install"))
@@ -223,7 +224,8 @@ func TestRateLimit(t *testing.T) {
 			for n := range 5 {
 				a := instances[n%2].expect(t, by("ann"), ids(1), header("RateLimit-Policy", `"default";q=5;w=60`))
 				var remaining, seconds int
-				if _, err := fmt.Sscanf(a.header.Get("RateLimit"), `"default";r=%d;t=%d`, &remaining, &seconds); err != nil || remaining != 4-n {
+				if _, err := fmt.Sscanf(a.header.Get("RateLimit"), `"default";r=%d;t=%d`, &remaining, &seconds); err != nil ||
+					remaining != 4-n {
 					t.Fatalf("request %d has RateLimit: %s", n, a.header.Get("RateLimit"))
 				}
 			}

@@ -24,7 +24,9 @@ func TestSandbox(t *testing.T) {
 		s := newSite(t, e, schema{
 			script: e.pick(sandboxPostgreSQL, sandboxMSSQL), tables: []string{"item"}, seed: "INSERT INTO item (name) VALUES ('first')",
 			config: object{
-				"entities":                    object{"item": object{"source": "item"}, "commits": routineOf("commits"), "adds": routineOf("adds")},
+				"entities": object{
+					"item": object{"source": "item"}, "commits": routineOf("commits"), "adds": routineOf("adds"),
+				},
 				"runtime.graphql.batch-limit": 5, "data-source.options.set-session-context": true,
 			},
 		})
@@ -40,19 +42,23 @@ func TestSandbox(t *testing.T) {
 		const list = `{"query": "{item(order_by: {name: asc}) {name}}"}`
 		const nothing = `"request": "GET /api/item", "expect": {}`
 		for _, c := range []struct{ name, text, problem string }{
-			{"a read", `"request": "GET /api/item?$select=name", "expect": {"body": {"value": [{"name": "first"}, {"name": "scene"}]}}`, ""},
+			{"a read", `"request": "GET /api/item?$select=name", "expect": {"body": {"value": [{"name": "first"}, {"name": "scene"}]}}`,
+				""},
 			{"a write, and a read after its commit", `"request": {"path": "/graphql", "body": [` + insert + `,` + list + `]},
 				"expect": {"contains": [{}, {"data": {"item": [{"name": "first"}, {"name": "new"}, {"name": "scene"}]}}]}`, ""},
-			{"a failed write, and a read after its rollback", `"request": {"path": "/graphql", "body": [` + strings.Replace(insert, "new", "scene", 1) + `,` + list + `]},
+			{"a failed write, and a read after its rollback",
+				`"request": {"path": "/graphql", "body": [` + strings.Replace(insert, "new", "scene", 1) + `,` + list + `]},
 				"expect": {"contains": [{"errors": [{}]}, {"data": {"item": [{"name": "first"}, {"name": "scene"}]}}]}`, ""},
-			{"a constraint that may be deferred", `"request": {"path": "/api/item", "body": {"name": "x", "parent": -5}}, "expect": {"contains": {"error": {}}}`, ""},
+			{"a constraint that may be deferred",
+				`"request": {"path": "/api/item", "body": {"name": "x", "parent": -5}}, "expect": {"contains": {"error": {}}}`, ""},
 			{"a procedure", `"request": "POST /procedures/adds", "expect": {}`, ""},
 			{"a procedure that commits", `"request": "POST /procedures/commits", "expect": {}`, "manages its own transaction"},
 			{"SQL that commits", `"sql": "COMMIT", ` + nothing, "SQL"},
 			{"SQL that calls such a procedure", `"sql": "` + e.pick("CALL commits()", "EXEC commits") + `", ` + nothing, "SQL"},
 			{"SQL that fails", `"sql": "INSERT INTO item (name) VALUES ('first')", ` + nothing, "the SQL failed"},
 		} {
-			cases, err := apitest.Read("f", []byte(`{"sql": "INSERT INTO item (name) VALUES ('scene')", "cases": [{"name": "n", `+c.text+`}]}`))
+			cases, err := apitest.Read("f",
+				[]byte(`{"sql": "INSERT INTO item (name) VALUES ('scene')", "cases": [{"name": "n", `+c.text+`}]}`))
 			must(t, err)
 			problems := strings.Join(runner.Run(t.Context(), cases[0]).Problems(), "\n")
 			if (problems == "") != (c.problem == "") || !strings.Contains(problems, c.problem) {

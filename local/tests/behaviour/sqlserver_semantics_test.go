@@ -17,7 +17,8 @@ func TestSQLVariant(t *testing.T) {
 	values := []struct{ sql, served string }{
 		{"CAST(9 AS int)", "9"}, {"CAST(10 AS smallint)", "10"}, {"CAST(100 AS bigint)", "100"},
 		{"CAST(1.50 AS decimal(5, 2))", "1.50"}, {"CAST(1.2345 AS money)", "1.2345"}, {"CAST(0.1234567891 AS float)", "0.1234567891"},
-		{"CAST(1 AS bit)", "1"}, {"CAST(0x410042 AS varbinary(9))", "QQBC"}, {"CAST('007' AS varchar(9))", "007"}, {"CAST(N'hé' AS nvarchar(9))", "hé"},
+		{"CAST(1 AS bit)", "1"}, {"CAST(0x410042 AS varbinary(9))", "QQBC"}, {"CAST('007' AS varchar(9))", "007"},
+		{"CAST(N'hé' AS nvarchar(9))", "hé"},
 		{"CAST('2024-01-31T09:30:15.120' AS datetime)", "2024-01-31T09:30:15.12"}, {"CAST('2024-01-31' AS date)", "2024-01-31"},
 		{"CAST('09:30:15' AS time)", "09:30:15"}, {"CAST('2024-01-31T09:30:15+02:00' AS datetimeoffset)", "2024-01-31T09:30:15+02:00"},
 		{"CAST('00112233-4455-6677-8899-AABBCCDDEEFF' AS uniqueidentifier)", "00112233-4455-6677-8899-AABBCCDDEEFF"},
@@ -40,8 +41,10 @@ func TestSQLVariant(t *testing.T) {
 				s.expect(t, post("/procedures/one", fmt.Sprintf(`{"id":%d}`, i+1)), shown)
 				s.expect(t, get("/api/setting?$filter=v eq '"+strings.ReplaceAll(v.served, "+", "%2B")+"'"), ids(i+1))
 				s.expect(t, put(target, `{"v":`+encode(v.served)+`}`), shown, kept)
-				s.expect(t, mutate(fmt.Sprintf("insert_setting_one(object: {id: %d, v: %s}, if_matched: {match_columns: [id], update_columns: [v]}) {v}",
-					i+1, encode(v.served))), result(`{"v":`+encode(v.served)+`}`), kept)
+				s.expect(t,
+					mutate(fmt.Sprintf("insert_setting_one(object: {id: %d, v: %s}, if_matched: {match_columns: [id], "+
+						"update_columns: [v]}) {v}",
+						i+1, encode(v.served))), result(`{"v":`+encode(v.served)+`}`), kept)
 			})
 		}
 		s.expect(t, get("/api/setting?$filter=id le 3&$orderby=v desc"), ids(3, 2, 1))
@@ -60,15 +63,18 @@ func TestSQLVariant(t *testing.T) {
 func TestUpsertsOnANullableUniqueKey(t *testing.T) {
 	onTSQL(t, schema{
 		script: `CREATE TABLE price (sku int NOT NULL, region int, amount int, CONSTRAINT one UNIQUE (sku, region))`,
-		tables: []string{"price"}, seed: "INSERT INTO price VALUES (1, NULL, 1), (1, 2, 1)", config: object{"entities.price.source": "price"},
+		tables: []string{"price"}, seed: "INSERT INTO price VALUES (1, NULL, 1), (1, 2, 1)",
+		config: object{"entities.price.source": "price"},
 	}, func(t *testing.T, s *site) {
 		upsert := func(objects, columns string) request {
-			return mutate("insert_price(objects: [" + objects + "], if_matched: {match_columns: [sku, region], update_columns: [" + columns +
+			return mutate("insert_price(objects: [" + objects +
+				"], if_matched: {match_columns: [sku, region], update_columns: [" + columns +
 				"]}) {returning {amount}}")
 		}
 		const amounts = "SELECT amount FROM price ORDER BY sku, COALESCE(region, 0)"
 		s.run(t,
-			try("null", upsert(`{sku: 1, region: null, amount: 5}`, "amount"), result(`{"returning":[{"amount":5}]}`), stored(amounts, "5; 1")),
+			try("null", upsert(`{sku: 1, region: null, amount: 5}`, "amount"), result(`{"returning":[{"amount":5}]}`),
+				stored(amounts, "5; 1")),
 			try("absent, among others", upsert(`{sku: 2, amount: 7}, {sku: 1, amount: 5}`, "amount"),
 				result(`{"returning":[{"amount":7},{"amount":5}]}`), stored(amounts, "5; 1; 7")),
 			try("skipped", upsert(`{sku: 1, amount: 5}, {sku: 3, amount: 1}, {sku: 3, amount: 2}`, ""), stored(amounts, "1; 1; 1")),
@@ -106,15 +112,18 @@ func TestDeepFiltersInTSQL(t *testing.T) {
 		script: `CREATE TABLE node (id int PRIMARY KEY, parent_id int REFERENCES node (id)); INSERT INTO node VALUES (1, NULL), (2, 1), (3, NULL)
 GO
 CREATE PROCEDURE broken AS SELECT * FROM no_such_table`,
-		config: object{"entities": object{"broken": routineOf("broken"), "node": object{"source": "node", "relationships": object{"kids": object{
-			"cardinality": "many", "target.entity": "node", "source.fields": []string{"id"}, "target.fields": []string{"parent_id"},
-		}}}}},
+		config: object{"entities": object{"broken": routineOf("broken"),
+			"node": object{"source": "node", "relationships": object{"kids": object{
+				"cardinality": "many", "target.entity": "node", "source.fields": []string{"id"}, "target.fields": []string{"parent_id"},
+			}}}}},
 	}, func(t *testing.T, s *site) {
 		where := "{id: {_eq: 0}}"
 		for range 12 {
 			where = "{_or: [{id: {_eq: 2}}, {kids: " + where + "}]}"
 		}
-		fenced := that("a fence on Babelfish only", func(a answer) bool { return strings.Contains(a.statements[0].SQL, "OFFSET 0") == s.babelfish })
+		fenced := that("a fence on Babelfish only", func(a answer) bool {
+			return strings.Contains(a.statements[0].SQL, "OFFSET 0") == s.babelfish
+		})
 		s.expect(t, gql("{node(where: "+where+", order_by: {id: asc}) {id}}"), ids(1, 2), fenced)
 		s.expect(t, post("/procedures/broken", `{}`), status(500), lacks("SchemaDrift"))
 	})

@@ -18,8 +18,11 @@ type tenantCondition struct {
 
 // tenantPolicies use each other, pass rows and conditions on, and all call their variable m.
 var tenantPolicies = object{
-	"member":   object{"parameters": []string{"org"}, "database": "@entities.member/any(m: m/org eq @args.org and m/who eq @claims.sub)"},
-	"ranks":    object{"parameters": []string{"org", "level"}, "database": "@entities.member/any(m: m/org eq @args.org and m/who eq @claims.sub and m/grade ge @args.level)"},
+	"member": object{"parameters": []string{"org"}, "database": "@entities.member/any(m: m/org eq @args.org and m/who eq @claims.sub)"},
+	"ranks": object{
+		"parameters": []string{"org", "level"},
+		"database":   "@entities.member/any(m: m/org eq @args.org and m/who eq @claims.sub and m/grade ge @args.level)",
+	},
 	"owns":     object{"parameters": []string{"job"}, "database": "@policies.member(@args.job.org)"},
 	"ownsJob":  object{"parameters": []string{"id"}, "database": "@entities.job/any(m: m/id eq @args.id and @policies.owns(m))"},
 	"unless":   object{"parameters": []string{"a", "b"}, "database": "@args.a and not @args.b"},
@@ -56,7 +59,9 @@ func (g generator) tenantCondition(depth int, onlyOrg bool) tenantCondition {
 	a, b := g.tenantCondition(depth-1, onlyOrg), g.tenantCondition(depth-1, onlyOrg)
 	form := oneOf(g, [2]string{"%s or %s", "(%s OR %s)"}, [2]string{"%s or %s", "(%s OR %s)"}, [2]string{"%s and %s", "(%s AND %s)"},
 		[2]string{"@policies.unless(%s, %s)", "(%s AND NOT (%s))"})
-	return tenantCondition{fmt.Sprintf(form[0], a.policy, b.policy), func(c spelling) string { return fmt.Sprintf(form[1], a.sql(c), b.sql(c)) }}
+	return tenantCondition{fmt.Sprintf(form[0], a.policy, b.policy), func(c spelling) string {
+		return fmt.Sprintf(form[1], a.sql(c), b.sql(c))
+	}}
 }
 
 type tenantRule struct {
@@ -128,7 +133,8 @@ func (role tenantRole) passes(rule tenantRule, values map[string]int, otherwise 
 		return otherwise(column)
 	})
 	if job, written := values["job_id"]; written && rule.references {
-		check += fmt.Sprintf(" AND EXISTS (SELECT 1 FROM job WHERE job.id = %d AND %s)", job, role.jobs.sql(func(c string) string { return "job." + c }))
+		check += fmt.Sprintf(" AND EXISTS (SELECT 1 FROM job WHERE job.id = %d AND %s)", job,
+			role.jobs.sql(func(c string) string { return "job." + c }))
 	}
 	return check
 }
@@ -160,11 +166,14 @@ func TestRandomRules(t *testing.T) {
 		for i := range 12 {
 			role := g.tenantRole(fmt.Sprint("r", i))
 			roles, onLine = append(roles, role), append(onLine, object{"role": role.name, "actions": role.actions()})
-			onJob = append(onJob, object{"role": role.name, "actions": []object{{"action": "read", "policy": object{"database": role.jobs.policy}}}})
+			onJob = append(onJob, object{
+				"role": role.name, "actions": []object{{"action": "read", "policy": object{"database": role.jobs.policy}}},
+			})
 		}
 		var lines []string
 		for id := 1; id <= 12; id++ {
-			lines = append(lines, fmt.Sprintf("(%d, %d, %s, %s, %d)", id, g.IntN(4), oneOf(g, "0", "1", "2", "3", "NULL"), oneOf(g, "0", "1", "2", "3", "NULL"), g.IntN(3)))
+			lines = append(lines, fmt.Sprintf("(%d, %d, %s, %s, %d)", id, g.IntN(4), oneOf(g, "0", "1", "2", "3", "NULL"),
+				oneOf(g, "0", "1", "2", "3", "NULL"), g.IntN(3)))
 		}
 		s := newSite(t, e, schema{
 			script: `CREATE TABLE member (org int, who varchar(9), grade int, PRIMARY KEY (org, who)); CREATE TABLE job (id int PRIMARY KEY, org int);
@@ -185,7 +194,8 @@ func TestRandomRules(t *testing.T) {
 				outcomes[role.compareUpdate(t, s, g, true)]++
 				outcomes[role.compareInsert(t, s, g)]++
 			}
-			kept := s.query(t, "SELECT id FROM line WHERE CASE WHEN "+anyOfRules(role.on["delete"], nil, admitsLine)+" THEN 1 ELSE 0 END = 0 ORDER BY id")
+			kept := s.query(t, "SELECT id FROM line WHERE CASE WHEN "+anyOfRules(role.on["delete"], nil, admitsLine)+
+				" THEN 1 ELSE 0 END = 0 ORDER BY id")
 			s.expect(t, mutate(`delete_line(where: {}) {affected_rows}`).as(role.name), stored("SELECT id FROM line ORDER BY id", kept))
 		}
 		for _, outcome := range []string{"updated", "update refused", "inserted", "insert refused"} {
@@ -210,7 +220,8 @@ func (role tenantRole) compareReads(t *testing.T, s *site) {
 		}
 		got = append(got, line)
 	}
-	if want := s.rows(t, "SELECT "+columns+" FROM line WHERE "+anyOfRules(rules, nil, admitsLine)+" ORDER BY id"); !slices.Equal(got, want) {
+	if want := s.rows(t, "SELECT "+columns+" FROM line WHERE "+anyOfRules(rules, nil, admitsLine)+" ORDER BY id"); !slices.Equal(got,
+		want) {
 		t.Fatalf("%s reads\n%v\nwant\n%v\nby %s", role.name, got, want, encode(role.actions()))
 	}
 }
@@ -234,7 +245,8 @@ func (role tenantRole) compareUpdate(t *testing.T, s *site, g generator, upsert 
 	document := fmt.Sprintf("update_line(where: {id: {_in: [%d, %d, %d]}}, _set: {%s})", first, first+1, first+2, graphQLFields(values))
 	refused := s.query(t, "SELECT id FROM line WHERE "+touched+" AND CASE WHEN "+allowed+" THEN 1 ELSE 0 END = 0") != ""
 	if upsert {
-		document = fmt.Sprintf("insert_line(objects: [{id: %d %s}, {id: %d %[2]s}, {id: %[4]d %[2]s}], if_matched: {match_columns: [id], update_columns: %[5]v})",
+		document = fmt.Sprintf("insert_line(objects: [{id: %d %s}, {id: %d %[2]s}, {id: %[4]d %[2]s}], if_matched: {match_columns: "+
+			"[id], update_columns: %[5]v})",
 			first, graphQLFields(values), first+1, first+2, fields)
 		refused = refused || anyOfRules(role.on["create"], fields, admitsLine) == "(1 = 0)"
 	}
@@ -265,7 +277,8 @@ func (role tenantRole) compareInsert(t *testing.T, s *site, g generator) (outcom
 	if s.query(t, "SELECT 1 WHERE "+strings.Join(conditions, " AND ")) != "" {
 		count, outcome = fmt.Sprint(len(conditions)), "inserted"
 	}
-	s.expect(t, mutate("insert_line(objects: ["+objects+"]) {affected_rows}").as(role.name), stored("SELECT count(*) FROM line WHERE id >= 100", count))
+	s.expect(t, mutate("insert_line(objects: ["+objects+"]) {affected_rows}").as(role.name),
+		stored("SELECT count(*) FROM line WHERE id >= 100", count))
 	s.exec(t, "DELETE FROM line WHERE id >= 100")
 	return outcome
 }

@@ -13,7 +13,9 @@ func tenantSchema(entities object) schema {
 		all[name] = entity
 	}
 	membership := func(more string) object {
-		return object{"parameters": []string{"org"}, "database": "@entities.member/any(m: m/org eq @args.org and m/who eq @claims.sub" + more + ")"}
+		return object{
+			"parameters": []string{"org"}, "database": "@entities.member/any(m: m/org eq @args.org and m/who eq @claims.sub" + more + ")",
+		}
 	}
 	return schema{
 		script: `CREATE TABLE member (org int, who varchar(9), boss int, PRIMARY KEY (org, who));
@@ -37,7 +39,8 @@ const isMember, isBoss = "@policies.member(@item.org)", "@policies.boss(@item.or
 
 // tenantRules reads the JSON of a role's actions, in which MEMBER and BOSS stand for those policies.
 func tenantRules(actions string) []object {
-	return []object{{"role": "authenticated", "actions": decode("[" + strings.NewReplacer("MEMBER", isMember, "BOSS", isBoss).Replace(actions) + "]")}}
+	return []object{{"role": "authenticated",
+		"actions": decode("[" + strings.NewReplacer("MEMBER", isMember, "BOSS", isBoss).Replace(actions) + "]")}}
 }
 
 func (r request) from(user string) request { return r.by(object{"sub": user}) }
@@ -60,17 +63,23 @@ func TestSeveralRules(t *testing.T) {
 				rows(`[{"id":1,"price":5},{"id":2,"price":null},{"id":4,"price":6}]`)),
 			try("a filter", get("/api/job?$filter=price gt 100").from("ann"), ids()),
 			try("an aggregate", gql(`{job_aggregate {aggregate {sum {price}}}}`).from("ann"), result(`{"aggregate":{"sum":{"price":11}}}`)),
-			try("a rule's preset", patch("/api/job/id/2", `{"state":"done"}`).from("ann"), status(200), lacks("777"), job("state, editor", 2, "done|ann")),
+			try("a rule's preset", patch("/api/job/id/2", `{"state":"done"}`).from("ann"), status(200), lacks("777"),
+				job("state, editor", 2, "done|ann")),
 			try("a field of a rule that does not admit the row", patch("/api/job/id/2", `{"price":1}`).from("ann"), policyFailed),
-			try("fields of two rules", patch("/api/job/id/1", `{"state":"done","price":1}`).from("ann"), forbidden, mentions("no one rule")),
+			try("fields of two rules", patch("/api/job/id/1", `{"state":"done","price":1}`).from("ann"), forbidden,
+				mentions("no one rule")),
 			try("OData", patch("/odata/job(2)", `{"price":1}`).from("ann"), status(403), unchanged),
-			try("MCP", tenantTool("update_record", `{"entity":"job","keys":{"id":2},"fields":{"price":1}}`).from("ann"), mentions("isError"), unchanged),
-			try("only the admitted rows", mutate(`update_job(where: {}, _inc: {price: 1}) {affected_rows}`).from("ann"), affected(2), job("price", 2, "777")),
+			try("MCP", tenantTool("update_record", `{"entity":"job","keys":{"id":2},"fields":{"price":1}}`).from("ann"),
+				mentions("isError"), unchanged),
+			try("only the admitted rows", mutate(`update_job(where: {}, _inc: {price: 1}) {affected_rows}`).from("ann"), affected(2),
+				job("price", 2, "777")),
 		)
 		for name, r := range map[string]request{
-			"REST": get("/api/job?$orderby=price desc&$first=1"), "criteria": get("/api/job?$criterion=price > 0"), "OData": get("/odata/job"),
+			"REST": get("/api/job?$orderby=price desc&$first=1"), "criteria": get("/api/job?$criterion=price > 0"),
+			"OData":          get("/odata/job"),
 			"OData's groups": get("/odata/job?$apply=groupby((price))"), "GraphQL": gql(`{job(distinct_on: price) {price}}`),
-			"returning": mutate(`update_job(where: {}, _set: {state: "x"}) {returning {price}}`), "MCP": tenantTool("read_records", `{"entity":"job"}`),
+			"returning": mutate(`update_job(where: {}, _set: {state: "x"}) {returning {price}}`),
+			"MCP":       tenantTool("read_records", `{"entity":"job"}`),
 		} {
 			s.run(t, try("no leak by "+name, r.from("ann"), status(200), mentions("price"), lacks("777", "888", "rror")))
 		}
@@ -83,23 +92,32 @@ func TestSeveralRules(t *testing.T) {
 			{"action": "create", "policy": {"check": "BOSS"}}`)})
 		flow.run(t,
 			try("one rule's policy with another's check", patch("/api/job/id/1", `{"state":"paid"}`).from("ann"), policyFailed),
-			try("the same by an upsert", mutate(`insert_job_one(object: {id: 1, org: 1, state: "paid"}, if_matched: {match_columns: [id], update_columns: [state]}) {id}`).from("ann"),
+			try("the same by an upsert",
+				mutate(
+					`insert_job_one(object: {id: 1, org: 1, state: "paid"}, if_matched: {match_columns: [id], update_columns: [state]}) {id}`).from("ann"),
 				fails("permission-error")),
-			try("a step of the flow", patch("/api/job/id/4", `{"state":"paid"}`).from("ann"), status(200), job("state, editor", 4, "paid|boss")),
-			try("rows under different rules", mutate(`update_job(where: {}, _set: {state: "sent"}) {affected_rows}`).from("ann"), affected(3),
+			try("a step of the flow", patch("/api/job/id/4", `{"state":"paid"}`).from("ann"), status(200),
+				job("state, editor", 4, "paid|boss")),
+			try("rows under different rules", mutate(`update_job(where: {}, _set: {state: "sent"}) {affected_rows}`).from("ann"),
+				affected(3),
 				stored("SELECT editor FROM job ORDER BY id", "nobody; nobody; nobody; boss")),
-			try("of which one fails", mutate(`update_job(where: {}, _set: {state: "paid"}) {affected_rows}`).from("ann"), fails("permission-error")),
-			try("and whose keys change", mutate(`update_job(where: {}, _inc: {id: 10}) {affected_rows}`).from("ann"), mentions("one by one"), unchanged),
-			try("new rows under different rules", post("/api/job", `[{"id":8,"org":2},{"id":9,"org":1,"price":1,"editor":"nobody"}]`).from("ann"), status(201),
+			try("of which one fails", mutate(`update_job(where: {}, _set: {state: "paid"}) {affected_rows}`).from("ann"),
+				fails("permission-error")),
+			try("and whose keys change", mutate(`update_job(where: {}, _inc: {id: 10}) {affected_rows}`).from("ann"),
+				mentions("one by one"), unchanged),
+			try("new rows under different rules",
+				post("/api/job", `[{"id":8,"org":2},{"id":9,"org":1,"price":1,"editor":"nobody"}]`).from("ann"), status(201),
 				job("editor", 8, "ann"), job("editor", 9, "nobody")),
-			try("of which one has the other's", post("/api/job", `[{"id":8,"org":1},{"id":9,"org":2,"price":1,"editor":"x"}]`).from("ann"), policyFailed),
+			try("of which one has the other's", post("/api/job", `[{"id":8,"org":1},{"id":9,"org":2,"price":1,"editor":"x"}]`).from("ann"),
+				policyFailed),
 		)
 	})
 }
 
 func TestCheckReferences(t *testing.T) {
 	onEachEngine(t, func(t *testing.T, e *engine) {
-		guarded := tenantRules(`"read", "delete", {"action": "create", "check-references": true}, {"action": "update", "check-references": true}`)
+		guarded := tenantRules(
+			`"read", "delete", {"action": "create", "check-references": true}, {"action": "update", "check-references": true}`)
 		to := func(cardinality, target string) object {
 			return object{"cardinality": cardinality, "target.entity": target}
 		}
@@ -107,12 +125,14 @@ func TestCheckReferences(t *testing.T) {
 			"job": object{"source": "job", "relationships": object{"lines": to("many", "line")}, "permissions": tenantRules(
 				`{"action": "read", "policy": {"database": "MEMBER"}}, "create", "update"`)},
 			"line": object{"source": "line", "permissions": guarded, "relationships": object{
-				"job": to("one", "job"), "parts": to("many", "part"), "also": object{"cardinality": "many", "target.entity": "job", "linking.object": "line_job"},
+				"job": to("one", "job"), "parts": to("many", "part"),
+				"also": object{"cardinality": "many", "target.entity": "job", "linking.object": "line_job"},
 			}},
 			"part": object{"source": "part", "permissions": guarded}, "line_job": object{"source": "line_job", "permissions": guarded},
 		}))
 		upsert := func(id string) string {
-			return `insert_line_one(object: {id: ` + id + `, job_id: JOB}, if_matched: {match_columns: [id], update_columns: [job_id]}) {id}`
+			return `insert_line_one(object: {id: ` + id +
+				`, job_id: JOB}, if_matched: {match_columns: [id], update_columns: [job_id]}) {id}`
 		}
 		for name, r := range map[string]request{
 			"POST":                   post("/api/line", `{"id":9,"job_id":JOB}`),
@@ -142,13 +162,17 @@ func TestCheckReferences(t *testing.T) {
 			sameForHiddenAndAbsent(t, s, mutate(`insert_line_one(object: {id: 9, job_id: JOB, parts: {data: {id: 1, amount: 0}}}) {id}`))
 		})
 		s.run(t,
-			try("the answer", post("/api/line", `{"id":9,"job_id":3}`).from("ann"), status(403), part("error.fields", `["job_id"]`), unchanged),
+			try("the answer", post("/api/line", `{"id":9,"job_id":3}`).from("ann"), status(403),
+				part("error.fields", `["job_id"]`), unchanged),
 			try("a null", post("/api/line", `{"id":9,"job_id":null}`).from("ann"), status(201)),
 			try("a key that is left alone", patch("/api/line/id/3", `{"memo":"x"}`).from("ann"), status(200)),
-			try("an increment", mutate(`update_line(where: {id: {_eq: 1}}, _inc: {job_id: 2}) {affected_rows}`).from("ann"), fails("permission-error")),
-			try("a child's own fault", mutate(`insert_line_one(object: {id: 9, job_id: 1, parts: {data: {id: 1, amount: 0}}}) {id}`).from("ann"),
+			try("an increment", mutate(`update_line(where: {id: {_eq: 1}}, _inc: {job_id: 2}) {affected_rows}`).from("ann"),
+				fails("permission-error")),
+			try("a child's own fault", mutate(`insert_line_one(object: {id: 9, job_id: 1, parts: {data: {id: 1, amount: 0}}}) {id}`).
+				from("ann"),
 				fails("permission-error", "constraint-violation"), lacks("may not read")),
-			try("a new parent", mutate(`insert_job(objects: {id: 9, org: 1, editor: "x", lines: {data: {id: 9}}}) {affected_rows}`).from("ann"), affected(2)),
+			try("a new parent", mutate(`insert_job(objects: {id: 9, org: 1, editor: "x", lines: {data: {id: 9}}}) {affected_rows}`).
+				from("ann"), affected(2)),
 			try("a hidden parent that an upsert finds", mutate(`insert_line_one(object: {id: 9, job: {data: {id: 3, org: 3, editor: "x"},
 				if_matched: {match_columns: [id], update_columns: [org]}}}) {id}`).from("ann"), fails("permission-error")),
 		)
@@ -185,7 +209,8 @@ func TestCheckReferencesAddsNoStatement(t *testing.T) {
 		}))
 		guarded := plain.with(t, object{"entities.line.permissions": lines(`, "check-references": true`)})
 		for _, r := range []request{
-			post("/api/line", `[{"id":8},{"id":9,"job_id":1}]`), patch("/api/line/id/1", `{"job_id":2}`), put("/api/line/id/9", `{"job_id":2}`),
+			post("/api/line", `[{"id":8},{"id":9,"job_id":1}]`), patch("/api/line/id/1", `{"job_id":2}`),
+			put("/api/line/id/9", `{"job_id":2}`),
 			mutate(`insert_line_one(object: {id: 9, job_id: 1, parts: {data: {id: 1}}}) {id}`),
 		} {
 			plain.reset(t)

@@ -37,7 +37,8 @@ func TestRequestLog(t *testing.T) {
 		})
 		const sub = "ann\n{\"level\":\"forged\"}\u2028\u0085"
 		r := gql(`mutation Rename {update_node(where: {name: {_eq: "private"}}, _set: {name: "private"}) {affected_rows}}`)
-		a := s.expect(t, r.by(object{"sub": sub, "org": object{"id": 7}, "email": "private"}).with("Origin", "https://app.example"), affected(0))
+		a := s.expect(t, r.by(object{"sub": sub, "org": object{"id": 7}, "email": "private"}).with("Origin", "https://app.example"),
+			affected(0))
 		line := answer{body: log.String()}
 		s.verify(t, line,
 			part("requestId", encode(a.header.Get("X-Request-Id"))), part("operationName", `"Rename"`),
@@ -80,7 +81,9 @@ func TestSpans(t *testing.T) {
 	defer peer.Close()
 	t.Setenv("OTEL_EXPORTER_OTLP_TRACES_ENDPOINT", peer.URL+"/v1/traces")
 
-	for name, open := range map[string]func(*testing.T) *engine{"postgresql": openPostgreSQL, "pgbouncer": openPgBouncer, "mssql": openMSSQL} {
+	for name, open := range map[string]func(*testing.T) *engine{
+		"postgresql": openPostgreSQL, "pgbouncer": openPgBouncer, "mssql": openMSSQL,
+	} {
 		t.Run(name, func(t *testing.T) {
 			s, log, stop := newTree(t, open(t)).logging(t, object{
 				"runtime.tracing": true, "handlers.check.url": peer.URL + "/hook",

@@ -36,7 +36,8 @@ func TestJoiningExistingInfrastructure(t *testing.T) {
 		s := in(t)
 		s.saveExample("yaml", "template.yaml", "sam")
 		s.run(0, "sam", "build")
-		s.expect(s.run(0, "sam", "deploy", "--stack-name", "outer", "--resolve-s3", "--capabilities", "CAPABILITY_IAM", "CAPABILITY_AUTO_EXPAND",
+		s.expect(s.run(0, "sam", "deploy", "--stack-name", "outer", "--resolve-s3", "--capabilities", "CAPABILITY_IAM",
+			"CAPABILITY_AUTO_EXPAND",
 			"--parameter-overrides", "DatabaseUrl="+database), succeeded)
 	})
 	t.Run("CDK", func(t *testing.T) {

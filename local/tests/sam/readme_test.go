@@ -20,10 +20,12 @@ func TestTheReadmesPathWithoutAndWithTheOptionalFeatures(t *testing.T) {
 	user.run(0, rowgate, "init", "--grant", "anonymous:read")
 	user.expect(user.run(0, rowgate, "package"), "Next: rowgate deploy\n")
 	folder.run(0, "sam", "validate")
-	user.expect(user.answer(rowgate+" deploy", map[string]string{"DatabaseUrl": awkward}), "Creating the stack", succeeded, "Next: rowgate check")
+	user.expect(user.answer(rowgate+" deploy", map[string]string{"DatabaseUrl": awkward}), "Creating the stack", succeeded,
+		"Next: rowgate check")
 	plain := folder.deployed()
 	// Unlike CloudFormation, moto shows a hidden parameter.
-	if folder.expect(plain, "DatabaseUrl\t"+awkward); strings.Contains(plain, "WorkerFunction") {
+	folder.expect(plain, "DatabaseUrl\t"+awkward)
+	if strings.Contains(plain, "WorkerFunction") {
 		t.Errorf("a plain config deployed:\n%s", plain)
 	}
 

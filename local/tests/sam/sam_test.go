@@ -28,7 +28,8 @@ func newUser(t *testing.T) (_ terminal, rowgate, database string) {
 func (s terminal) expectAnswers(origin, restPath, graphqlPath string) {
 	s.Helper()
 	s.expect(s.request(origin+restPath+"/product/id/1", ""), "Basil")
-	s.expect(s.request(origin+graphqlPath, `{"query": "mutation { insert_tag_one(object: {name: \"fresh\"}) { name } }"}`), `{"name":"fresh"}`)
+	s.expect(s.request(origin+graphqlPath, `{"query": "mutation { insert_tag_one(object: {name: \"fresh\"}) { name } }"}`),
+		`{"name":"fresh"}`)
 	s.expect(s.request(origin+"/procedures/search_products", `{"term": "mint"}`), "Peppermint")
 }
 
@@ -49,7 +50,8 @@ func TestFromAnEmptyFolderToACheckedAPI(t *testing.T) {
 	user.expect(user.run(0, rowgate, "package"), "directly: cd deploy && sam deploy\n")
 	folder.expect(folder.run(0, "sam", "deploy"), succeeded)
 	stack := folder.deployed()
-	if folder.expect(stack, "Path: /data/{proxy+}", "Description: Ours", "AccessLog\ttrue"); strings.Contains(stack, "/api") {
+	folder.expect(stack, "Path: /data/{proxy+}", "Description: Ours", "AccessLog\ttrue")
+	if strings.Contains(stack, "/api") {
 		t.Errorf("the old path is still in:\n%s", stack)
 	}
 
@@ -67,7 +69,8 @@ func TestFromAnEmptyFolderToACheckedAPI(t *testing.T) {
 
 	// The server may be shared, so only this database is shut.
 	address, _ := url.Parse(database)
-	for _, statement := range []string{"ALTER DATABASE NAME ALLOW_CONNECTIONS false", "SELECT pg_terminate_backend(pid, 10000) FROM pg_stat_activity WHERE datname = 'NAME'"} {
+	for _, statement := range []string{"ALTER DATABASE NAME ALLOW_CONNECTIONS false",
+		"SELECT pg_terminate_backend(pid, 10000) FROM pg_stat_activity WHERE datname = 'NAME'"} {
 		if err := devdb.Exec(t.Context(), dbtest.AdminURL(t), strings.Replace(statement, "NAME", address.Path[1:], 1)); err != nil {
 			t.Fatal(err)
 		}
@@ -90,8 +93,10 @@ func TestFromACheckout(t *testing.T) {
 	clone.with("BUNDLE="+filepath.Join(user.dir, "bundle.json")).run(0, "sam", "build")
 
 	// Two stacks, since moto cannot update one whose first deployment left parameters out.
-	clone.expect(clone.run(0, "sam", "deploy", "--stack-name", "unguided", "--parameter-overrides", "DatabaseUrl="+database, "RestPath=/data"), succeeded)
-	clone.expect(clone.answer("sam deploy --guided", map[string]string{"DatabaseUrl": database, "ReaderDatabaseUrl": "none", "JwtSecret": "none"}), succeeded)
+	clone.expect(clone.run(0, "sam", "deploy", "--stack-name", "unguided", "--parameter-overrides", "DatabaseUrl="+database,
+		"RestPath=/data"), succeeded)
+	clone.expect(clone.answer("sam deploy --guided",
+		map[string]string{"DatabaseUrl": database, "ReaderDatabaseUrl": "none", "JwtSecret": "none"}), succeeded)
 
 	clone.edit("local/env.json", `"DATABASE_URL"`, `"UNUSED"`) // the file would win over the shell
 	origin := clone.startAPI(database)

@@ -46,8 +46,10 @@ func newTerminal(t *testing.T) terminal {
 		"AWS_ENDPOINT_URL=http://localhost:"+port)} // moto reads a template's URL rightly only with this name
 	s.serve(port, "moto_server", "--host", "127.0.0.1", "--port", port)
 	// moto gives no outputs to a stack that a change set made, and SAM needs those of the one with its bucket.
-	s.run(0, "aws", "cloudformation", "create-stack", "--stack-name", "aws-sam-cli-managed-default", "--tags", "Key=ManagedStackSource,Value=AwsSamCli",
-		"--template-body", `{"Resources": {"Bucket": {"Type": "AWS::S3::Bucket"}}, "Outputs": {"SourceBucket": {"Value": {"Ref": "Bucket"}}}}`)
+	s.run(0, "aws", "cloudformation", "create-stack", "--stack-name", "aws-sam-cli-managed-default", "--tags",
+		"Key=ManagedStackSource,Value=AwsSamCli",
+		"--template-body",
+		`{"Resources": {"Bucket": {"Type": "AWS::S3::Bucket"}}, "Outputs": {"SourceBucket": {"Value": {"Ref": "Bucket"}}}}`)
 	return s
 }
 
@@ -172,7 +174,8 @@ func (s terminal) answer(commandLine string, answers map[string]string) string {
 		if err != nil {
 			break
 		}
-		if shown, line = append(shown, next), append(line, next); next == '\n' {
+		shown, line = append(shown, next), append(line, next)
+		if next == '\n' {
 			line = nil
 		}
 		asked := question.FindSubmatch(styles.ReplaceAll(line, nil))

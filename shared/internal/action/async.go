@@ -24,7 +24,8 @@ func (r *reader) makeAsynchronous(set *Set, a *Action) {
 	output.NonNull = false // until the handler has answered
 	result := &Type{
 		Name: a.Name, Description: "A call of " + a.Name + ". Its output and errors are both null until it ends.", At: a.At, Kind: Object,
-		Fields: []*Field{field("id", "uuid!"), field("created_at", "timestamptz!"), {Name: "output", Type: &output}, field("errors", "json")},
+		Fields: []*Field{field("id", "uuid!"), field("created_at", "timestamptz!"), {Name: "output", Type: &output},
+			field("errors", "json")},
 	}
 	mark(result, func(t *Type) *bool { return &t.InOutput })
 	a.Answer, a.Returns = a.Returns, r.parseType(at, "uuid!")

@@ -29,9 +29,10 @@ func publishTo(t *testing.T, kind config.HandlerKind, bodies []string, answers .
 	defer service.Close()
 	target := &config.Handler{Name: "h", Kind: kind, Target: "arn:aws:sqs:eu-west-1:123456789012:q", Timeout: time.Minute}
 	client := New(map[string]*config.Handler{"h": target}, func(context.Context) (aws.Config, error) {
-		return aws.Config{BaseEndpoint: &service.URL, Credentials: aws.CredentialsProviderFunc(func(context.Context) (aws.Credentials, error) {
-			return aws.Credentials{AccessKeyID: "AKIDTEST", SecretAccessKey: "dummy"}, nil
-		})}, nil
+		return aws.Config{BaseEndpoint: &service.URL,
+			Credentials: aws.CredentialsProviderFunc(func(context.Context) (aws.Credentials, error) {
+				return aws.Credentials{AccessKeyID: "AKIDTEST", SecretAccessKey: "dummy"}, nil
+			})}, nil
 	})
 	var messages []Message
 	for _, body := range bodies {

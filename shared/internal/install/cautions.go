@@ -23,7 +23,8 @@ func Cautions(target Target) []string {
 	for _, event := range target.Runtime.Worker.Events {
 		entity := target.Bundle.Model.Entity(event.Entity.Value)
 		caution := fmt.Sprintf("with a trigger on %s.%s, SQL Server refuses other programs' OUTPUT without INTO there (error 334). "+
-			"Entity Framework Core 7 and later writes that, unless the table is marked with UseSqlOutputClause(false)", entity.Schema, entity.Object)
+			"Entity Framework Core 7 and later writes that, unless the table is marked with UseSqlOutputClause(false)", entity.Schema,
+			entity.Object)
 		if !slices.Contains(cautions, caution) {
 			cautions = append(cautions, caution)
 		}
@@ -43,7 +44,8 @@ func Leftovers(ctx context.Context, db driver.Executor, databaseType string) ([]
 		leftovers = append(leftovers, "a trigger of Hasura's goes on filling hdb_catalog.event_log. Once Hasura is stopped, run: "+drop[0])
 	}
 	for _, mend := range results[1].Texts() {
-		leftovers = append(leftovers, "the role rowgate has the name of Rowgate's schema, which so comes first on its search path. Run: "+mend[0])
+		leftovers = append(leftovers,
+			"the role rowgate has the name of Rowgate's schema, which so comes first on its search path. Run: "+mend[0])
 	}
 	return leftovers, nil
 }

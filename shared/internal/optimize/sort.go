@@ -35,7 +35,9 @@ func splitSort(read *query.Read, nested, nullsLow bool) []Branch {
 
 // hasPlainKeys reports whether the sort keys can be selected by the branches and sorted by again.
 func hasPlainKeys(read *query.Read) bool {
-	return !slices.ContainsFunc(read.Order, func(key query.Order) bool { return !isOrdered(key.By.Type()) || query.Disguised(key.By) })
+	return !slices.ContainsFunc(read.Order, func(key query.Order) bool {
+		return !isOrdered(key.By.Type()) || query.DynamicallyMasked(key.By)
+	})
 }
 
 // orsWithNullTest reports whether a filter has an OR with a test of the key for NULL among its alternatives, as a cursor's has.

@@ -31,7 +31,8 @@ func (s *Store) StartAction(ctx context.Context, call ActionCall) (string, error
 			s.pick("SELECT "+expired+" LIMIT 10 FOR UPDATE SKIP LOCKED", "SELECT TOP (10) "+expired)+")"),
 		newStatement("INSERT INTO rowgate.action_results (id, name, caller, created_at, expires_at)"+
 			" VALUES ({uuid $1}, {text $2}, {text $3}, {now}, {after $4})", id, call.Action, call.Caller, milliseconds(keepResults)),
-		newStatement("INSERT INTO rowgate.outbox (id, name, data, session_variables, trace_parent) VALUES ({uuid $1}, {text $2}, $3, $4, $5)",
+		newStatement("INSERT INTO rowgate.outbox (id, name, data, session_variables, trace_parent) VALUES ({uuid $1}, {text $2}, "+
+			"$3, $4, $5)",
 			id, ActionName(call.Action), call.Request, call.Session, call.TraceParent))
 	return id, err
 }
@@ -45,7 +46,8 @@ type ActionResult struct {
 // FinishAction stores a call's result, unless an earlier try did.
 func (s *Store) FinishAction(ctx context.Context, id string, result ActionResult) error {
 	_, err := s.run(ctx, "", newStatement(
-		"UPDATE rowgate.action_results SET result = $2, errors = $3 WHERE id = {uuid $1} AND result IS NULL", id, result.Output, result.Errors))
+		"UPDATE rowgate.action_results SET result = $2, errors = $3 WHERE id = {uuid $1} AND result IS NULL", id, result.Output,
+		result.Errors))
 	return err
 }
 

@@ -49,7 +49,8 @@ func noPlainSQL() error {
 func (a adapter) Begin(ctx context.Context, session database.Session, attempt driver.Attempt) (driver.Tx, error) {
 	t := &adaptedTx{attempt: attempt}
 	var err error
-	if t.tx, err = a.Database.Begin(t.withAttempt(ctx), session); err != nil {
+	t.tx, err = a.Database.Begin(t.withAttempt(ctx), session)
+	if err != nil {
 		return nil, err
 	}
 	return t, nil

@@ -25,7 +25,7 @@ import (
 
 func (p *peer) open(t *testing.T, settings string) *Driver {
 	t.Helper()
-	options := database.Options{Server: catalog.Server{Product: render.SqlServer}, MaxConnections: 1, MaxResultBytes: 1 << 16}
+	options := database.Options{Server: catalog.Server{Product: render.SQLServer}, MaxConnections: 1, MaxResultBytes: 1 << 16}
 	options.ConnectionString = "Server=" + strings.Replace(p.address, ":", ",", 1) + ";User ID=app;Password=p;" + settings
 	db, err := Open(options)
 	must(t, err)

@@ -36,7 +36,7 @@ func (s *schema) connection(entity *model.Entity) *ast.Type {
 
 func (s *schema) listArguments(entity *model.Entity) ast.ArgumentDefinitionList {
 	order := s.Input(names.OrderByInput.Of(entity.GraphQL), func() ast.FieldList {
-		return orPlaceholder(language.Columns(s.readableWhere(entity, isScalar), func(*model.Field) *ast.Type {
+		return orPlaceholder(language.Columns(s.readableFieldsWhere(entity, isScalar), func(*model.Field) *ast.Type {
 			return s.Enum(names.OrderBy, func() []string { return []string{"ASC", "DESC"} })
 		}))
 	})
@@ -48,7 +48,7 @@ func (s *schema) listArguments(entity *model.Entity) ast.ArgumentDefinitionList 
 	}
 }
 
-func (s *schema) readableWhere(entity *model.Entity, keep func(*model.Field) bool) []*model.Field {
+func (s *schema) readableFieldsWhere(entity *model.Entity, keep func(*model.Field) bool) []*model.Field {
 	return slices.DeleteFunc(s.Testable(entity), func(f *model.Field) bool { return !keep(f) })
 }
 
@@ -218,8 +218,8 @@ func (page *page) each(write shape) rowWriter {
 	}
 }
 
-// unfinished returns a page with rows past it, or nil.
-func (c *connection) unfinished() *page {
+// pageWithMore returns a page with rows past it, or nil.
+func (c *connection) pageWithMore() *page {
 	for _, page := range c.pages {
 		if page.more {
 			return page
@@ -229,12 +229,12 @@ func (c *connection) unfinished() *page {
 }
 
 func (c *connection) writeHasNextPage(w *writer, _ [][]byte) error {
-	w.out = strconv.AppendBool(w.out, c.unfinished() != nil)
+	w.out = strconv.AppendBool(w.out, c.pageWithMore() != nil)
 	return nil
 }
 
 func (c *connection) writeEndCursor(w *writer, _ [][]byte) error {
-	page := c.unfinished()
+	page := c.pageWithMore()
 	if page == nil {
 		return w.raw(nil)
 	}

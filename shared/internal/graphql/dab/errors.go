@@ -14,31 +14,31 @@ import (
 
 // The codes that the dialect sets or tests itself. The others are those of REST.
 const (
-	notAuthenticated = "AUTH_NOT_AUTHENTICATED"
-	notAuthorized    = "AUTH_NOT_AUTHORIZED"
-	validationFailed = "GRAPHQL_VALIDATION_FAILED"
-	itemNotFound     = "ItemNotFound"
-	checkFailed      = "AuthorizationCheckFailed"
-	inputError       = "DatabaseInputError"
-	operationFailed  = "DatabaseOperationFailed"
-	misfit           = "GraphQLMapping"
+	notAuthenticated     = "AUTH_NOT_AUTHENTICATED"
+	notAuthorized        = "AUTH_NOT_AUTHORIZED"
+	validationFailed     = "GRAPHQL_VALIDATION_FAILED"
+	itemNotFound         = "ItemNotFound"
+	checkFailed          = "AuthorizationCheckFailed"
+	inputError           = "DatabaseInputError"
+	operationFailed      = "DatabaseOperationFailed"
+	serializationFailure = "GraphQLMapping"
 )
 
 func badRequest(format string, args ...any) error {
 	return fault.New(fault.BadRequest, format, args...)
 }
 
-// located is the cause of a fault that struck a valid operation. It carries what the answer needs past the gateway.
-type located struct {
+// executionError is the cause of a fault that struck a valid operation. It carries what the answer needs past the gateway.
+type executionError struct {
 	cause error
 	// root is the response key of the field that failed, or "" if no one field did.
 	root string
 	data []byte
 }
 
-func (l *located) Error() string { return "the operation failed" }
+func (l *executionError) Error() string { return "the operation failed" }
 
-func (l *located) Unwrap() error { return l.cause }
+func (l *executionError) Unwrap() error { return l.cause }
 
 // Locate implements language.Explainer. The root fields stand or fall together,
 // so each is null, and with a list or a procedure among them so is all of the data.
@@ -47,7 +47,7 @@ func (s *schema) Locate(err error, rootType string, roots []language.Selection, 
 	if failure.Code == language.Invalid {
 		return err
 	}
-	place := &located{cause: failure.Cause, root: failed, data: []byte("{")}
+	place := &executionError{cause: failure.Cause, root: failed, data: []byte("{")}
 	failure.Cause = place
 	for _, selection := range roots {
 		if r, found := s.find(rootType, selection.Name); !found || r.form == list || r.form == execute {
@@ -63,7 +63,7 @@ func (s *schema) Locate(err error, rootType string, roots []language.Selection, 
 // Refuse implements language.Dialect.
 func (d Dialect) Refuse(request *gateway.Request, err error) gateway.Response {
 	failure := *fault.Of(err)
-	place, executed := failure.Cause.(*located) //nolint:errorlint // Locate puts it right there
+	place, executed := failure.Cause.(*executionError) //nolint:errorlint // Locate puts it right there
 	var path []byte
 	if executed {
 		failure.Cause = place.cause

@@ -69,7 +69,7 @@ func (s *schema) scalarFilter(scalar string) *ast.Type {
 func (s *schema) filterInput(entity *model.Entity) *ast.Type {
 	name := names.FilterInput.Of(entity.GraphQL)
 	return s.owned(s.Input(name, func() ast.FieldList {
-		fields := language.Columns(s.readableWhere(entity, isScalar), func(f *model.Field) *ast.Type {
+		fields := language.Columns(s.readableFieldsWhere(entity, isScalar), func(f *model.Field) *ast.Type {
 			return s.scalarFilter(scalarOf(servedAs(f)))
 		})
 		for _, relationship := range s.Traversable(entity) {
@@ -189,7 +189,7 @@ func compare(field *model.Field, operator query.Operator, operand jsonvalue.Valu
 		number, err := value.Parse(query.NumberType, operand)
 		return query.Compare{Left: column, Operator: operator, Right: query.Constant{Of: query.NumberType, Value: number}}, err
 	case t.Kind == catalog.Date:
-		if test := withinDay(column, operator, operand); test != nil {
+		if test := compareDate(column, operator, operand); test != nil {
 			return test, nil
 		}
 	}
@@ -210,8 +210,8 @@ func sameDocument(column query.Column, operator query.Operator, operand jsonvalu
 	return same, err
 }
 
-// withinDay compares a date, which stands for its midnight in UTC, with a moment. It returns nil if operand is not one.
-func withinDay(date query.Column, operator query.Operator, operand jsonvalue.Value) query.Expr {
+// compareDate compares a date, which stands for its midnight in UTC, with a moment. It returns nil if operand is not one.
+func compareDate(date query.Column, operator query.Operator, operand jsonvalue.Value) query.Expr {
 	moment, err := value.Parse(&catalog.Type{Kind: catalog.Timestamp}, operand)
 	if err != nil {
 		return nil

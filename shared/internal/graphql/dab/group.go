@@ -20,7 +20,7 @@ func isNumeric(field *model.Field) bool { return isColumn(field) && servedAs(fie
 func (s *schema) groupByField(entity *model.Entity) *ast.FieldDefinition {
 	group := s.Object(names.GroupBy.Of(entity.GraphQL), func() ast.FieldList {
 		fields := ast.FieldList{language.Field("fields", s.rowType(entity))}
-		if len(s.readableWhere(entity, isNumeric)) > 0 {
+		if len(s.readableFieldsWhere(entity, isNumeric)) > 0 {
 			fields = append(fields, language.Field("aggregations", s.aggregations(entity)))
 		}
 		return fields

@@ -94,7 +94,7 @@ func (p *planner) nesting(key nestingKey) *nesting {
 // nested plans the rows that input nests in owner.
 func (p *planner) nested(relationship *model.Relationship, owner, input jsonvalue.Value) (related query.RelatedInsert, err error) {
 	n := p.nesting(nestingKey{relationship, false})
-	if runsBackwards(relationship, owner, input) {
+	if copiesKeyInReverse(relationship, owner, input) {
 		if reversed := p.nesting(nestingKey{relationship, true}); reversed != nil {
 			n = reversed
 		}
@@ -126,9 +126,9 @@ func (p *planner) nested(relationship *model.Relationship, owner, input jsonvalu
 	return related, nil
 }
 
-// runsBackwards reports whether the key has to be copied against the relationship's direction. Where no
+// copiesKeyInReverse reports whether the key has to be copied against the relationship's direction. Where no
 // foreign key settles that, the side that is given the values supplies them.
-func runsBackwards(relationship *model.Relationship, source, target jsonvalue.Value) bool {
+func copiesKeyInReverse(relationship *model.Relationship, source, target jsonvalue.Value) bool {
 	if !relationship.Unenforced || relationship.Many {
 		return false
 	}

@@ -39,8 +39,8 @@ type root struct {
 	form   form
 }
 
-// place returns the root type and the name of the field, whatever the role. Both are empty if the entity has no such field.
-func (s *schema) place(r root) (rootType, name string) {
+// rootFieldOf returns the root type and the name of the field, whatever the role. Both are empty if the entity has no such field.
+func (s *schema) rootFieldOf(r root) (rootType, name string) {
 	switch e := r.entity; {
 	case e.GraphQL == "", (e.Procedure != nil) != (r.form == execute):
 		return "", ""
@@ -85,7 +85,7 @@ func (s *schema) find(rootType, name string) (root, bool) {
 		}
 		for _, spelling := range []string{middle, strings.ToUpper(middle[:1]) + middle[1:]} {
 			if r := (root{way.entity(spelling), way.form}); r.entity != nil {
-				if on, called := s.place(r); on == rootType && called == name {
+				if on, called := s.rootFieldOf(r); on == rootType && called == name {
 					return r, true
 				}
 			}
@@ -107,7 +107,7 @@ func (s *schema) Roots(rootType string) (fields ast.FieldList) {
 	for _, entity := range s.Model.All() {
 		for f := range forms {
 			r := root{entity, f}
-			if on, name := s.place(r); on == rootType && r.offeredTo(s.Role) {
+			if on, name := s.rootFieldOf(r); on == rootType && r.offeredTo(s.Role) {
 				if found, _ := s.find(on, name); found == r {
 					fields = append(fields, s.rootField(name, r))
 				}

@@ -183,7 +183,7 @@ func formatOf(field *model.Field) shape {
 		}
 		return w.list(json, func(w *writer, json []byte) error {
 			if json[0] == '[' && t.Element.Kind != catalog.JSON {
-				return doesNotFit(field.GraphQL, "["+scalarOf(t.Element)+"]")
+				return cannotSerialize(field.GraphQL, "["+scalarOf(t.Element)+"]")
 			}
 			return element(w, json)
 		})
@@ -195,7 +195,7 @@ func scalarShape(name string, t *catalog.Type) shape {
 		switch {
 		case isNull(json):
 		case t.Numeric() && json[0] == '"': // NaN or an infinity
-			return doesNotFit(name, scalarOf(t))
+			return cannotSerialize(name, scalarOf(t))
 		case isDocument(t), scalarOf(t) == names.String && json[0] != '"':
 			w.out = jsonvalue.AppendString(w.out, string(json))
 			return nil
@@ -207,7 +207,7 @@ func scalarShape(name string, t *catalog.Type) shape {
 			json = bytes.ToLower(json)
 		case t.Kind == catalog.Date, t.Kind == catalog.Timestamp, t.Kind == catalog.TimestampTZ:
 			if len(json) < len(`"2000-01-01"`) || json[len(`"2000`)] != '-' || bytes.HasSuffix(json, []byte(` BC"`)) {
-				return doesNotFit(name, names.DateTime)
+				return cannotSerialize(name, names.DateTime)
 			}
 			w.out = appendDateTime(w.out, json[:len(json)-1], t.Kind)
 			return nil
@@ -230,6 +230,6 @@ func appendDateTime(out, opened []byte, kind catalog.Kind) []byte {
 	}
 }
 
-func doesNotFit(name, typeName string) error {
-	return fault.New(fault.Internal, "a stored value of '%s' does not fit the type %s", name, typeName).WithCode(misfit)
+func cannotSerialize(name, typeName string) error {
+	return fault.New(fault.Internal, "a stored value of '%s' does not fit the type %s", name, typeName).WithCode(serializationFailure)
 }

@@ -14,8 +14,8 @@ import (
 const (
 	maxAnswerBytes = 64 << 20
 	// maxRereading is how many times over the database's JSON may be scanned. Each level of nesting scans it once.
-	maxRereading = 256
-	maxMisfits   = 100
+	maxRereading             = 256
+	maxSerializationFailures = 100
 )
 
 // shape writes the answer for one value of the database's JSON.
@@ -32,15 +32,15 @@ type member struct {
 type writer struct {
 	out []byte
 	// values is a stack of the values of the containers that are open.
-	values         [][]byte
-	room, scanning int
+	values              [][]byte
+	bytesLeft, scanning int
 	// strict is set in a mutation, which must not both commit and report an error.
-	strict  bool
-	misfits []nulled
+	strict       bool
+	nulledValues []nulledValue
 }
 
-// nulled is a stored value that its scalar cannot hold. Path is built on the way out.
-type nulled struct {
+// nulledValue is a stored value that its scalar cannot hold. Path is built on the way out.
+type nulledValue struct {
 	message string
 	path    []byte
 }
@@ -48,7 +48,7 @@ type nulled struct {
 // answer appends a root field's value as write makes it from the database's JSON.
 func (p *planner) answer(out []byte, field member, results [][]byte) ([]byte, error) {
 	w := writer{out: out, strict: p.Writes, scanning: 1 << 20}
-	w.room = min(cmp.Or(p.Runtime.Host.MaxResponseBytes, maxAnswerBytes), maxAnswerBytes)
+	w.bytesLeft = min(cmp.Or(p.Runtime.Host.MaxResponseBytes, maxAnswerBytes), maxAnswerBytes)
 	size := 0
 	for _, json := range results {
 		size += len(json)
@@ -57,8 +57,8 @@ func (p *planner) answer(out []byte, field member, results [][]byte) ([]byte, er
 	if err := w.member(field, results); err != nil {
 		return nil, err
 	}
-	for _, m := range w.misfits {
-		p.Report(appendError(nil, m.message, m.path, misfit, &fault.Error{}))
+	for _, m := range w.nulledValues {
+		p.Report(appendError(nil, m.message, m.path, serializationFailure, &fault.Error{}))
 	}
 	return w.out, nil
 }
@@ -75,32 +75,32 @@ func (w *writer) raw(json []byte) error {
 
 // member writes a member's value. A value that its scalar cannot hold makes the nearest nullable member null, as GraphQL has it.
 func (w *writer) member(m member, row [][]byte) error {
-	start, known := len(w.out), len(w.misfits)
+	start, known := len(w.out), len(w.nulledValues)
 	err := m.write(w, row)
-	if err != nil && m.nullable && !w.strict && fault.Of(err).Code == misfit {
+	if err != nil && m.nullable && !w.strict && fault.Of(err).Code == serializationFailure {
 		w.out = append(w.out[:start], "null"...)
-		if len(w.misfits) < maxMisfits {
-			w.misfits = append(w.misfits, nulled{message: err.Error()})
+		if len(w.nulledValues) < maxSerializationFailures {
+			w.nulledValues = append(w.nulledValues, nulledValue{message: err.Error()})
 		}
 		err = nil
 	}
-	if len(w.misfits) > known {
-		w.below(known, jsonvalue.AppendString(nil, m.key))
+	if len(w.nulledValues) > known {
+		w.prefixPaths(known, jsonvalue.AppendString(nil, m.key))
 	}
-	if err == nil && len(w.out) > w.room {
+	if err == nil && len(w.out) > w.bytesLeft {
 		return database.TooManyBytes.Fault("", nil)
 	}
 	return err
 }
 
-// below puts a step before the paths of the nulled values from the given one on.
-func (w *writer) below(first int, step []byte) {
-	for i := first; i < len(w.misfits); i++ {
+// prefixPaths puts a step before the paths of the nulled values from the given one on.
+func (w *writer) prefixPaths(first int, step []byte) {
+	for i := first; i < len(w.nulledValues); i++ {
 		path := bytes.Clone(step)
-		if len(w.misfits[i].path) > 0 {
-			path = append(append(path, ','), w.misfits[i].path...)
+		if len(w.nulledValues[i].path) > 0 {
+			path = append(append(path, ','), w.nulledValues[i].path...)
 		}
-		w.misfits[i].path = path
+		w.nulledValues[i].path = path
 	}
 }
 
@@ -144,10 +144,10 @@ func (w *writer) elements(count int, write func(position int) error) error {
 	w.out = append(w.out, '[')
 	for i := range count {
 		w.out = jsonvalue.AppendComma(w.out)
-		known := len(w.misfits)
+		known := len(w.nulledValues)
 		err := write(i)
-		if len(w.misfits) > known {
-			w.below(known, strconv.AppendInt(nil, int64(i), 10))
+		if len(w.nulledValues) > known {
+			w.prefixPaths(known, strconv.AppendInt(nil, int64(i), 10))
 		}
 		if err != nil {
 			return err

@@ -23,7 +23,8 @@ var signInCodes = map[string]string{
 func (Dialect) Refuse(request *gateway.Request, err error) gateway.Response {
 	failure := fault.Of(err)
 	code, ofOperation := codeOf(failure.Kind)
-	if request.Caller.Role == "" && failure.Kind == fault.Forbidden || failure.Code == identity.InvalidKey || failure.Code == identity.NoCredentials {
+	if request.Caller.Role == "" && failure.Kind == fault.Forbidden || failure.Code == identity.InvalidKey ||
+		failure.Code == identity.NoCredentials {
 		code, ofOperation = "access-denied", false
 	} else if failure.Code == language.NotARequest || request.Caller.Role == "" && failure.Kind == fault.BadRequest {
 		code, ofOperation = "invalid-json", false
@@ -114,8 +115,8 @@ func codeOf(kind fault.Kind) (code string, ofOperation bool) {
 	}
 }
 
-// blaming returns a function that points the database's refusals to an argument.
-func blaming(name string, s language.Selection) func(error) error {
+// errorPathMapper returns a function that points the database's refusals to an argument.
+func errorPathMapper(name string, s language.Selection) func(error) error {
 	return func(err error) error {
 		switch fault.Of(err).Kind {
 		case fault.Duplicate, fault.Constraint, fault.Data, fault.CheckFailed, fault.Unsupported:

@@ -17,10 +17,10 @@ func (s *schema) sharedType(name, suffix string) string {
 	return s.Settings.Naming.Suffixed(s.Settings.Naming.Stem(name), suffix)
 }
 
-// word spells one of the dialect's own fields or arguments, such as order_by.
-func (s *schema) word(name string) string { return s.Settings.Naming.Field(name) }
+// conventionalName spells one of the dialect's own fields or arguments, such as order_by.
+func (s *schema) conventionalName(name string) string { return s.Settings.Naming.Field(name) }
 
-func (p *planner) word(name string) string { return p.Runtime.GraphQL.Naming.Field(name) }
+func (p *planner) conventionalName(name string) string { return p.Runtime.GraphQL.Naming.Field(name) }
 
 // underscored undoes word. The schema has already refused the spelling of any other convention.
 func underscored(word string) string {

@@ -10,8 +10,8 @@ import (
 	"github.com/rowgate/rowgate/shared/query"
 )
 
-// stored returns input with each value of an enum in it spelt as its table spells it.
-func stored(field *model.Field, input jsonvalue.Value) jsonvalue.Value {
+// storedEnumValues returns input with each value of an enum in it spelt as its table spells it.
+func storedEnumValues(field *model.Field, input jsonvalue.Value) jsonvalue.Value {
 	enum := field.Enum()
 	if enum == nil || !enum.UpperCase {
 		return input
@@ -24,21 +24,21 @@ func stored(field *model.Field, input jsonvalue.Value) jsonvalue.Value {
 	}
 	input.Items = slices.Clone(input.Items) // a variable may be used again
 	for i, item := range input.Items {
-		input.Items[i] = stored(field, item)
+		input.Items[i] = storedEnumValues(field, item)
 	}
 	return input
 }
 
-// inCapitals returns members with each field of an enum that GraphQL spells in capitals replaced by one derived from it.
+// withUpperCaseEnums returns members with each field of an enum that GraphQL spells in capitals replaced by one derived from it.
 // It never changes the list that it is given, which other requests may share.
-func inCapitals(rows *query.Rows, members []query.Member) []query.Member {
+func withUpperCaseEnums(rows *query.Rows, members []query.Member) []query.Member {
 	result, shared := members, true
 	for i, member := range members {
 		output, isField := member.Value.(query.FieldValue)
 		if nodes, isNodes := member.Value.(query.Nodes); isNodes {
-			member.Value = query.Nodes(inCapitals(rows, nodes))
+			member.Value = query.Nodes(withUpperCaseEnums(rows, nodes))
 		} else if isField && output.Field.EnumTable != "" && output.Field.Enum().UpperCase {
-			member.Value = query.FieldValue{Field: capitalsOf(rows, output.Field)}
+			member.Value = query.FieldValue{Field: upperCaseField(rows, output.Field)}
 		} else {
 			continue
 		}
@@ -50,8 +50,8 @@ func inCapitals(rows *query.Rows, members []query.Member) []query.Member {
 	return result
 }
 
-// capitalsOf returns the field that rows derive from field, adding it on its first use.
-func capitalsOf(rows *query.Rows, field *model.Field) *model.Field {
+// upperCaseField returns the field that rows derive from field, adding it on its first use.
+func upperCaseField(rows *query.Rows, field *model.Field) *model.Field {
 	for _, derived := range rows.Derived {
 		if derived.Field.Name == field.Name {
 			return derived.Field

@@ -62,7 +62,7 @@ func (p *planner) condition(entity *model.Entity, member jsonvalue.Value, depth 
 		return query.All(parts...), nil
 	}
 	if field := entity.FieldByGraphQL(member.Key); field != nil {
-		return compare(query.Column{Field: field}, stored(field, member))
+		return compare(query.Column{Field: field}, storedEnumValues(field, member))
 	}
 	relationship, summarises := relationshipOf(entity, member.Key)
 	step, target := query.Step{Relationship: relationship}, relationship.Target()

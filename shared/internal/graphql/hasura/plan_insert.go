@@ -37,7 +37,7 @@ func (p *planner) newRow(entity *model.Entity, object jsonvalue.Value, copied []
 		var err error
 		if field := entity.FieldByGraphQL(member.Key); field != nil && member.Kind != jsonvalue.Absent {
 			cell := query.Cell{Field: field}
-			cell.Value, err = value.ParseStored(field.Type(), stored(field, member))
+			cell.Value, err = value.ParseStored(field.Type(), storedEnumValues(field, member))
 			row.Cells, err = append(row.Cells, cell), fault.OfField(err, fault.InvalidValue, member.Key)
 		} else if field == nil && member.Given() {
 			var related query.RelatedInsert
@@ -77,15 +77,15 @@ func (p *planner) relatedInsert(entity *model.Entity, input jsonvalue.Value) (re
 	}
 	related.Match, err = p.match(target, input)
 	if related.Match != nil {
-		related.MatchText = input.Get(p.word("if_matched")).JSON() + input.Get(p.word("on_conflict")).JSON()
+		related.MatchText = input.Get(p.conventionalName("if_matched")).JSON() + input.Get(p.conventionalName("on_conflict")).JSON()
 	}
 	return related, err
 }
 
 // match plans the if_matched or on_conflict member of an object, if it has one.
 func (p *planner) match(entity *model.Entity, object jsonvalue.Value) (*query.Match, error) {
-	clause, onConflict := object.Get(p.word("if_matched")), object.Get(p.word("on_conflict"))
-	match := &query.Match{On: language.FieldsOf(entity, clause.Get(p.word("match_columns")))}
+	clause, onConflict := object.Get(p.conventionalName("if_matched")), object.Get(p.conventionalName("on_conflict"))
+	match := &query.Match{On: language.FieldsOf(entity, clause.Get(p.conventionalName("match_columns")))}
 	switch {
 	case clause.Given() && onConflict.Given():
 		return nil, fault.New(fault.BadRequest, "give if_matched or on_conflict, not both")
@@ -96,7 +96,7 @@ func (p *planner) match(entity *model.Entity, object jsonvalue.Value) (*query.Ma
 	case len(match.On) == 0:
 		return nil, nil
 	}
-	match.Update = language.FieldsOf(entity, clause.Get(p.word("update_columns")))
+	match.Update = language.FieldsOf(entity, clause.Get(p.conventionalName("update_columns")))
 	var err error
 	match.Where, err = p.filter(entity, clause.Get("where"), 0)
 	return match, language.At(err, "."+clause.Key+".where")

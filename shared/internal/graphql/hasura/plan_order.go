@@ -57,8 +57,8 @@ func appendKey(order []query.Order, by query.Operand, direction jsonvalue.Value)
 	return append(order, key)
 }
 
-// leadWithDistinct checks that the distinct_on fields come first in the order, and adds those that it stops short of.
-func leadWithDistinct(rows *query.Rows) error {
+// checkDistinctOnOrder checks that the distinct_on fields come first in the order, and adds those that it stops short of.
+func checkDistinctOnOrder(rows *query.Rows) error {
 	missing := slices.Clone(rows.DistinctOn)
 	for _, key := range rows.Order {
 		if len(missing) == 0 {

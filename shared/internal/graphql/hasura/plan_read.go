@@ -25,7 +25,7 @@ func (p *planner) read(entity *model.Entity, s language.Selection, shape query.S
 	} else {
 		read.Members, err = p.row(entity, s)
 	}
-	read.Members = inCapitals(&read.Rows, read.Members)
+	read.Members = withUpperCaseEnums(&read.Rows, read.Members)
 	return read, err
 }
 
@@ -48,7 +48,7 @@ func (p *planner) list(
 	}
 	// The aggregates and the nodes each select the rows, and must get the same ones.
 	read.Stable = shape == query.Summary && (read.Limited || read.Offset > 0 || len(read.DistinctOn) > 0)
-	return read, arguments, language.At(leadWithDistinct(&read.Rows), ".args")
+	return read, arguments, language.At(checkDistinctOnOrder(&read.Rows), ".args")
 }
 
 func (p *planner) listArgument(read *query.Read, a jsonvalue.Value) (err error) {
@@ -96,7 +96,7 @@ func (p *planner) byKey(entity *model.Entity, s language.Selection) (*query.Read
 func keyOf(entity *model.Entity, object jsonvalue.Value) (key []value.Value, err error) {
 	key = make([]value.Value, len(entity.Key()))
 	for i, field := range entity.Key() {
-		key[i], err = value.Parse(field.Type(), stored(field, object.Get(field.GraphQL)))
+		key[i], err = value.Parse(field.Type(), storedEnumValues(field, object.Get(field.GraphQL)))
 		if err != nil {
 			return key, language.At(err, "."+field.GraphQL)
 		}

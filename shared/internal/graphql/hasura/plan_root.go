@@ -75,7 +75,7 @@ func (p *planner) mutation(t *language.Task, r *root) error {
 		case failed.Refused:
 			return inArguments(failed.Err, failed.Position)
 		case r.form == naming.Insert || r.form == naming.InsertOne:
-			return blaming(objectsArgument(r.form), selection)(failed.Err)
+			return errorPathMapper(objectsArgument(r.form), selection)(failed.Err)
 		default:
 			return failed.Err
 		}

@@ -16,7 +16,7 @@ func (p *planner) stream(entity *model.Entity, s language.Selection) (*query.Rea
 	if err != nil {
 		return nil, err
 	}
-	sizeName := p.word("batch_size")
+	sizeName := p.conventionalName("batch_size")
 	read.Limit, err = count(arguments.Get(sizeName))
 	if err == nil && read.Limit == 0 {
 		err = fault.New(fault.BadValue, "a batch must have at least one row")
@@ -32,11 +32,11 @@ func (p *planner) stream(entity *model.Entity, s language.Selection) (*query.Rea
 func (p *planner) streamCursor(read *query.Read, cursors jsonvalue.Value) error {
 	var initial []jsonvalue.Value
 	if len(cursors.Items) == 1 {
-		initial = slices.Clone(cursors.Items[0].Get(p.word("initial_value")).Items)
+		initial = slices.Clone(cursors.Items[0].Get(p.conventionalName("initial_value")).Items)
 		initial = slices.DeleteFunc(initial, func(v jsonvalue.Value) bool { return v.Kind == jsonvalue.Absent })
 	}
 	if len(initial) != 1 {
-		return fault.New(fault.BadRequest, "a stream takes one cursor, whose %s has one field", p.word("initial_value"))
+		return fault.New(fault.BadRequest, "a stream takes one cursor, whose %s has one field", p.conventionalName("initial_value"))
 	}
 	field, descending := read.Entity.FieldByGraphQL(initial[0].Key), cursors.Items[0].Get("ordering").Text == "DESC"
 	read.Order = []query.Order{{By: query.Column{Field: field}, Descending: descending}}
@@ -47,7 +47,7 @@ func (p *planner) streamCursor(read *query.Read, cursors jsonvalue.Value) error 
 	if descending {
 		operator = query.Less
 	}
-	past, err := query.CompareTo(query.Column{Field: field}, operator, stored(field, initial[0]))
+	past, err := query.CompareTo(query.Column{Field: field}, operator, storedEnumValues(field, initial[0]))
 	read.Where = query.All(read.Where, past)
 	return err
 }

@@ -16,7 +16,7 @@ import (
 // update plans the arguments of update_T or update_T_by_pk, or one T_updates.
 func (p *planner) update(entity *model.Entity, arguments jsonvalue.Value) (update *query.Update, err error) {
 	update = &query.Update{Entity: entity}
-	if key := arguments.Get(p.word("pk_columns")); key.Given() {
+	if key := arguments.Get(p.conventionalName("pk_columns")); key.Given() {
 		update.Key, err = keyOf(entity, key)
 		if err != nil {
 			return nil, language.At(err, "."+key.Key)
@@ -28,7 +28,7 @@ func (p *planner) update(entity *model.Entity, arguments jsonvalue.Value) (updat
 	}
 	var problems fault.Collector
 	for _, operator := range updateOperators {
-		for _, operand := range arguments.Get(p.word(operator.name)).Items {
+		for _, operand := range arguments.Get(p.conventionalName(operator.name)).Items {
 			if operand.Kind == jsonvalue.Absent {
 				continue
 			}
@@ -36,9 +36,10 @@ func (p *planner) update(entity *model.Entity, arguments jsonvalue.Value) (updat
 			if slices.ContainsFunc(update.Set, func(a query.Assignment) bool { return a.Field == field }) {
 				return nil, fault.New(fault.BadRequest, "column found in multiple operators: ['%s']", operand.Key)
 			}
-			assignment, err := operator.plan(field, stored(field, operand))
+			assignment, err := operator.plan(field, storedEnumValues(field, operand))
 			if err != nil {
-				err = fault.OfField(language.At(err, "."+p.word(operator.name)+"."+operand.Key), fault.InvalidValue, operand.Key)
+				err = fault.OfField(language.At(err, "."+p.conventionalName(operator.name)+"."+operand.Key), fault.InvalidValue,
+					operand.Key)
 				if !problems.Add(err) {
 					return nil, cmp.Or(problems.Err(), err)
 				}

@@ -26,7 +26,7 @@ func (s *schema) comparisonOf(field *model.Field) *ast.Type {
 		return ast.FieldList{
 			language.Field("_eq", s.enumType(enum)), language.Field("_neq", s.enumType(enum)),
 			language.Field("_in", language.ListOf(s.enumType(enum))), language.Field("_nin", language.ListOf(s.enumType(enum))),
-			language.Field(s.word("_is_null"), language.Named("Boolean")),
+			language.Field(s.conventionalName("_is_null"), language.Named("Boolean")),
 		}
 	})
 }

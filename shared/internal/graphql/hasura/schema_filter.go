@@ -65,7 +65,7 @@ func (s *schema) comparisonExp(t *catalog.Type) *ast.Type {
 	return s.Input(s.sharedType(t.Scalar, s.Features.ComparisonSuffix), func() (list ast.FieldList) {
 		for _, c := range comparisons {
 			if operand := s.operandType(c, t); operand != nil {
-				list = append(list, language.Field(s.word(c.name), operand))
+				list = append(list, language.Field(s.conventionalName(c.name), operand))
 			}
 		}
 		return list
@@ -120,12 +120,14 @@ func (s *schema) boolExp(entity *model.Entity) *ast.Type {
 func (s *schema) aggregateBoolExp(entity *model.Entity) *ast.Type {
 	return s.Input(s.typeName(entity, naming.AggregateBoolExp), func() ast.FieldList {
 		test := func(function string, arguments *ast.Type, result *catalog.Type) *ast.FieldDefinition {
-			return language.Field(s.word(function), s.Input(s.typeName(entity, naming.AggregateBoolExp+"_"+function), func() ast.FieldList {
-				return ast.FieldList{
-					language.Field("arguments", arguments), language.Field("distinct", language.Named("Boolean")),
-					language.Field("filter", s.boolExp(entity)), language.Field("predicate", language.Required(s.comparisonExp(result))),
-				}
-			}))
+			return language.Field(s.conventionalName(function),
+				s.Input(s.typeName(entity, naming.AggregateBoolExp+"_"+function), func() ast.FieldList {
+					return ast.FieldList{
+						language.Field("arguments", arguments), language.Field("distinct", language.Named("Boolean")),
+						language.Field("filter", s.boolExp(entity)),
+						language.Field("predicate", language.Required(s.comparisonExp(result))),
+					}
+				}))
 		}
 		list := ast.FieldList{test(query.Count, language.ListOf(s.selectColumn(entity)), intType)}
 		read := s.Grant(entity, model.Read)
@@ -136,7 +138,8 @@ func (s *schema) aggregateBoolExp(entity *model.Entity) *ast.Type {
 		}
 		for _, function := range []string{"bool_and", "bool_or"} {
 			suffix := naming.SelectColumn + "_" + cmp.Or(entity.Stem, entity.GraphQL) + naming.AggregateBoolExp + "_" + function
-			list = append(list, test(function, language.Required(s.columnEnum(entity, suffix+"_arguments_columns", isFlag)), flags[0].Type()))
+			list = append(list, test(function, language.Required(s.columnEnum(entity, suffix+"_arguments_columns", isFlag)),
+				flags[0].Type()))
 		}
 		return list
 	})

@@ -25,24 +25,25 @@ func (s *schema) functionField(rootType string, function *model.Entity, form nam
 		return nil
 	}
 	field.Description = function.Description
-	return s.taking(field, s.typeName(function, naming.Arguments), procedure.Arguments, procedure.ArgumentType, procedure.NeedsArguments())
+	return s.withArgsFirst(field, s.typeName(function, naming.Arguments), procedure.Arguments, procedure.ArgumentType,
+		procedure.NeedsArguments())
 }
 
-// computing gives a field the arguments of its function, if it is computed.
-func (s *schema) computing(field *ast.FieldDefinition, c *model.Computation) *ast.FieldDefinition {
+// withFunctionArguments gives a field the arguments of its function, if it is computed.
+func (s *schema) withFunctionArguments(field *ast.FieldDefinition, c *model.Computation) *ast.FieldDefinition {
 	if c == nil {
 		return field
 	}
 	if c.Description != "" {
 		field.Description = c.Description
 	}
-	return s.taking(field, c.ArgumentsType, c.Arguments, func(name string) *catalog.Type {
+	return s.withArgsFirst(field, c.ArgumentsType, c.Arguments, func(name string) *catalog.Type {
 		return &c.Parameter(name).Type
 	}, c.NeedsArguments())
 }
 
-// taking puts args before a field's other arguments. Its members are nullable, since NULL is a value that a function can take.
-func (s *schema) taking(
+// withArgsFirst puts args before a field's other arguments. Its members are nullable, since NULL is a value that a function can take.
+func (s *schema) withArgsFirst(
 	field *ast.FieldDefinition, typeName string, arguments []*model.Argument, typeOf func(string) *catalog.Type, needed bool,
 ) *ast.FieldDefinition {
 	if len(arguments) == 0 {

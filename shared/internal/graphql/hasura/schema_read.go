@@ -24,7 +24,7 @@ func (s *schema) rowType(entity *model.Entity) *ast.Type {
 			if column.Type().Kind == catalog.JSON {
 				d.Fields[i].Arguments = ast.ArgumentDefinitionList{language.Argument("path", language.Named("String"))}
 			}
-			s.computing(d.Fields[i], column.Computed)
+			s.withFunctionArguments(d.Fields[i], column.Computed)
 		}
 		for _, relationship := range s.Followable(entity) {
 			d.Fields = append(d.Fields, s.RelationshipFields(relationship)...)
@@ -36,12 +36,12 @@ func (s *schema) rowType(entity *model.Entity) *ast.Type {
 func (s *schema) RelationshipFields(relationship *model.Relationship) ast.FieldList {
 	name, target := relationship.GraphQL, relationship.Target()
 	if !relationship.Many {
-		return ast.FieldList{s.computing(language.Field(name, s.rowType(target)), relationship.Computed)}
+		return ast.FieldList{s.withFunctionArguments(language.Field(name, s.rowType(target)), relationship.Computed)}
 	}
-	fields := ast.FieldList{s.computing(s.listField(name, target), relationship.Computed)}
+	fields := ast.FieldList{s.withFunctionArguments(s.listField(name, target), relationship.Computed)}
 	if s.aggregates(target) {
 		summary := s.summaryField(s.Settings.Naming.Suffixed(name, naming.Aggregate), target)
-		fields = append(fields, s.computing(summary, relationship.Computed))
+		fields = append(fields, s.withFunctionArguments(summary, relationship.Computed))
 	}
 	return fields
 }
@@ -68,10 +68,10 @@ func (s *schema) summaryField(name string, entity *model.Entity) *ast.FieldDefin
 
 func (s *schema) listArguments(entity *model.Entity) ast.ArgumentDefinitionList {
 	return ast.ArgumentDefinitionList{
-		language.Argument(s.word("distinct_on"), language.ListOf(s.selectColumn(entity))),
+		language.Argument(s.conventionalName("distinct_on"), language.ListOf(s.selectColumn(entity))),
 		language.Argument("limit", language.Named("Int")),
 		language.Argument("offset", language.Named("Int")),
-		language.Argument(s.word("order_by"), language.ListOf(s.orderBy(entity))),
+		language.Argument(s.conventionalName("order_by"), language.ListOf(s.orderBy(entity))),
 		language.Argument("where", s.boolExp(entity)),
 	}
 }
@@ -87,8 +87,8 @@ func (s *schema) keyArguments(entity *model.Entity) (arguments ast.ArgumentDefin
 	return arguments
 }
 
-// addressable reports whether the entity has the _by_pk fields.
-func (s *schema) addressable(entity *model.Entity) bool {
+// hasByKeyFields reports whether the entity has the _by_pk fields.
+func (s *schema) hasByKeyFields(entity *model.Entity) bool {
 	return len(entity.Key()) > 0 && s.Grant(entity, model.Read).AllowsAll(entity.Key())
 }
 
@@ -133,11 +133,11 @@ func (s *schema) aggregateFields(entity *model.Entity) *ast.Type {
 			results := s.Object(s.typeName(entity, "_"+function+"_fields"), func() ast.FieldList {
 				list := language.Columns(fields, typeOf)
 				for i, field := range fields {
-					s.computing(list[i], field.Computed)
+					s.withFunctionArguments(list[i], field.Computed)
 				}
 				return list
 			})
-			list = append(list, language.Field(s.word(function), results))
+			list = append(list, language.Field(s.conventionalName(function), results))
 		})
 		return list
 	})
@@ -178,7 +178,7 @@ func (s *schema) aggregateOrderBy(entity *model.Entity) *ast.Type {
 			keys := s.Input(s.typeName(entity, "_"+function+naming.OrderBy), func() ast.FieldList {
 				return language.Columns(fields, s.direction)
 			})
-			list = append(list, language.Field(s.word(function), keys))
+			list = append(list, language.Field(s.conventionalName(function), keys))
 		})
 		return list
 	})

@@ -55,7 +55,7 @@ func (s *schema) rootField(rootType string, entity *model.Entity, form naming.Ro
 		return nil
 	case form == naming.List && read.Opens(model.RootList):
 		return s.listField(name, entity)
-	case form == naming.ByPK && s.addressable(entity) && read.Opens(model.RootByKey):
+	case form == naming.ByPK && s.hasByKeyFields(entity) && read.Opens(model.RootByKey):
 		return language.Field(name, s.rowType(entity), s.keyArguments(entity)...)
 	default:
 		return nil
@@ -81,10 +81,10 @@ func (s *schema) mutationField(name string, entity *model.Entity, form naming.Ro
 			with(language.Argument("object", language.Required(s.insertInput(entity))), s.upsertArguments(entity))...)
 	case form == naming.Update && updates:
 		return language.Field(name, s.mutationResponse(entity), with(where(), s.updateArguments(entity))...)
-	case form == naming.UpdateByPK && updates && s.addressable(entity):
+	case form == naming.UpdateByPK && updates && s.hasByKeyFields(entity):
 		key := s.Input(s.typeName(entity, naming.PKColumnsInput), func() ast.FieldList { return asFields(s.keyArguments(entity)) })
 		return language.Field(name, s.rowType(entity),
-			with(language.Argument(s.word("pk_columns"), language.Required(key)), s.updateArguments(entity))...)
+			with(language.Argument(s.conventionalName("pk_columns"), language.Required(key)), s.updateArguments(entity))...)
 	case form == naming.UpdateMany && updates:
 		each := s.Input(s.typeName(entity, naming.Updates), func() ast.FieldList {
 			return asFields(with(where(), s.updateArguments(entity)))
@@ -93,7 +93,7 @@ func (s *schema) mutationField(name string, entity *model.Entity, form naming.Ro
 			language.Argument("updates", language.Required(language.ListOf(each))))
 	case form == naming.Delete && deletes:
 		return language.Field(name, s.mutationResponse(entity), where())
-	case form == naming.DeleteByPK && deletes && s.addressable(entity):
+	case form == naming.DeleteByPK && deletes && s.hasByKeyFields(entity):
 		return language.Field(name, s.rowType(entity), s.keyArguments(entity)...)
 	default:
 		return nil

@@ -45,10 +45,11 @@ func (s *schema) streamRoot(entity *model.Entity) *language.Root {
 			return language.Columns(fields, s.scalarOf)
 		})
 		ordering := s.Enum(s.sharedType("cursor_ordering", ""), func() []string { return []string{"ASC", "DESC"} })
-		return ast.FieldList{language.Field(s.word("initial_value"), language.Required(values)), language.Field("ordering", ordering)}
+		return ast.FieldList{language.Field(s.conventionalName("initial_value"), language.Required(values)),
+			language.Field("ordering", ordering)}
 	})
 	field := language.Field(entity.Stream, language.Required(language.ListOf(s.rowType(entity))),
-		language.Argument(s.word("batch_size"), language.Required(language.Named("Int"))),
+		language.Argument(s.conventionalName("batch_size"), language.Required(language.Named("Int"))),
 		language.Argument("cursor", language.Required(&ast.Type{Elem: cursor})),
 		language.Argument("where", s.boolExp(entity)))
 	return &language.Root{Definition: field, Meaning: &root{entity, naming.Stream}}

@@ -12,7 +12,7 @@ import (
 
 func (s *schema) mutationResponse(entity *model.Entity) *ast.Type {
 	return s.Object(s.typeName(entity, naming.MutationResponse), func() ast.FieldList {
-		list := ast.FieldList{language.Field(s.word("affected_rows"), language.Required(language.Named("Int")))}
+		list := ast.FieldList{language.Field(s.conventionalName("affected_rows"), language.Required(language.Named("Int")))}
 		if s.Readable(entity) {
 			list = append(list, language.Field("returning", language.Required(language.ListOf(s.rowType(entity)))))
 		}
@@ -61,14 +61,14 @@ func (s *schema) upsertArguments(entity *model.Entity) ast.ArgumentDefinitionLis
 	}
 	clause := func(suffix string, target *ast.FieldDefinition) *ast.Type {
 		return s.Input(s.typeName(entity, suffix), func() ast.FieldList {
-			updated := emptyByDefault(s.word("update_columns"), s.columnEnum(entity, naming.UpdateColumn, update.Accepts))
+			updated := emptyByDefault(s.conventionalName("update_columns"), s.columnEnum(entity, naming.UpdateColumn, update.Accepts))
 			return ast.FieldList{target, updated, language.Field("where", s.boolExp(entity))}
 		})
 	}
 	var arguments ast.ArgumentDefinitionList
 	if update != nil {
-		matched := emptyByDefault(s.word("match_columns"), s.columnEnum(entity, naming.MatchColumn, read.Allows))
-		arguments = append(arguments, language.Argument(s.word("if_matched"), clause(naming.IfMatched, matched)))
+		matched := emptyByDefault(s.conventionalName("match_columns"), s.columnEnum(entity, naming.MatchColumn, read.Allows))
+		arguments = append(arguments, language.Argument(s.conventionalName("if_matched"), clause(naming.IfMatched, matched)))
 	}
 	// A constraint's name tends to spell out its columns, so one on a field that the role cannot use is left out.
 	var constraints []string
@@ -84,7 +84,7 @@ func (s *schema) upsertArguments(entity *model.Entity) ast.ArgumentDefinitionLis
 	}
 	constraint := language.Field("constraint",
 		language.Required(s.Enum(s.typeName(entity, naming.Constraint), func() []string { return constraints })))
-	return append(arguments, language.Argument(s.word("on_conflict"), clause(naming.OnConflict, constraint)))
+	return append(arguments, language.Argument(s.conventionalName("on_conflict"), clause(naming.OnConflict, constraint)))
 }
 
 func emptyByDefault(name string, element *ast.Type) *ast.FieldDefinition {
@@ -119,7 +119,7 @@ func (s *schema) updateArguments(entity *model.Entity) (arguments ast.ArgumentDe
 			continue
 		}
 		arguments = append(arguments,
-			language.Argument(s.word(operator.name), s.Input(s.typeName(entity, operator.suffix), func() ast.FieldList {
+			language.Argument(s.conventionalName(operator.name), s.Input(s.typeName(entity, operator.suffix), func() ast.FieldList {
 				return language.Columns(fields, func(f *model.Field) *ast.Type { return s.updateOperand(operator, f) })
 			})))
 	}
@@ -152,7 +152,7 @@ func (s *schema) updateOperand(operator updateOperator, column *model.Field) *as
 	case operator.name == "_json_modify":
 		return s.Input(s.typeName(entity, naming.JSONModifyInputs), func() ast.FieldList {
 			return ast.FieldList{s.pathField(), language.Field("value", s.Scalar("mssql_json")),
-				language.Field(s.word("new_value"), s.Scalar("mssql_json"))}
+				language.Field(s.conventionalName("new_value"), s.Scalar("mssql_json"))}
 		})
 	default:
 		return s.scalarOf(column)
@@ -175,11 +175,12 @@ func (s *schema) jsonExpression(entity *model.Entity) *ast.Type {
 		d.Fields = ast.FieldList{
 			language.Field("column", s.selectColumn(entity)),
 			language.Field("constant", language.Named("String")),
-			language.Field(s.word("json_literal"), s.Scalar("mssql_json")),
-			language.Field(s.word("json_value"), function(naming.JSONValueInputs, s.pathField())),
-			language.Field(s.word("json_query"), function(naming.JSONQueryInputs, s.pathField())),
-			language.Field(s.word("json_modify"),
-				function(naming.JSONModifyExpression, s.pathField(), language.Field(s.word("new_value"), language.Named(name)))),
+			language.Field(s.conventionalName("json_literal"), s.Scalar("mssql_json")),
+			language.Field(s.conventionalName("json_value"), function(naming.JSONValueInputs, s.pathField())),
+			language.Field(s.conventionalName("json_query"), function(naming.JSONQueryInputs, s.pathField())),
+			language.Field(s.conventionalName("json_modify"),
+				function(naming.JSONModifyExpression, s.pathField(),
+					language.Field(s.conventionalName("new_value"), language.Named(name)))),
 			language.Field("add", function(naming.JSONAddInputs, language.Field("amount", language.Required(s.Scalar("numeric"))))),
 		}
 	})

@@ -36,7 +36,7 @@ func (s *schema) spatialOperand(relation query.Relation, t *catalog.Type) *ast.T
 			language.Field("from", language.Required(s.Scalar(t.Scalar))),
 		}
 		if t.Family == catalog.Geography {
-			list = append(list, language.Field(s.word("use_spheroid"), language.Named("Boolean")))
+			list = append(list, language.Field(s.conventionalName("use_spheroid"), language.Named("Boolean")))
 		}
 		return list
 	})

@@ -33,7 +33,8 @@ func (h *Handler) batch(ctx context.Context, request *gateway.Request) ([]byte, 
 		return nil, fault.New(fault.RequestTooLarge, "the batch has %d requests, and may have at most %d (%s)", len(list.Items), limit, key)
 	}
 	const advice = "send it by itself"
-	tooLarge := h.dialect.Refuse(request, fault.New(fault.ResponseTooLarge, "this request's answer does not fit in the batch's; %s", advice)).Body
+	tooLarge := h.dialect.Refuse(request,
+		fault.New(fault.ResponseTooLarge, "this request's answer does not fit in the batch's; %s", advice)).Body
 	later, out := bytes.Repeat(append([]byte{','}, tooLarge...), len(list.Items)), []byte{'['}
 	for i, parameters := range list.Items {
 		request.Scope().Part = strconv.Itoa(i)
@@ -45,7 +46,8 @@ func (h *Handler) batch(ctx context.Context, request *gateway.Request) ([]byte, 
 			return request.Fits(whole)
 		}
 		var body []byte
-		if err = notARequest(checkParameters(parameters)); err == nil {
+		err = notARequest(checkParameters(parameters))
+		if err == nil {
 			body, err = h.answer(ctx, request, parameters, fits)
 		}
 		if err != nil {

@@ -65,7 +65,7 @@ func (s *Schema) prepare(text string) (*document, error) {
 	if s.Settings.Lenient {
 		d.dropUnused()
 	}
-	reached, err := d.reach()
+	reached, err := d.walkAndValidate()
 	if err != nil {
 		return nil, err
 	}

@@ -110,7 +110,8 @@ func (p *Operation) execute(ctx context.Context, tasks []Task) ([]byte, error) {
 		}
 	}
 	answer, err := p.Session.Run(ctx, work.Unit{
-		Steps: steps, Size: size, OnWriter: p.Writes && slices.ContainsFunc(steps, needsDatabase), Fits: p.fits, Expected: expectations(tasks),
+		Steps: steps, Size: size, OnWriter: p.Writes && slices.ContainsFunc(steps, needsDatabase), Fits: p.fits,
+		Expected: expectations(tasks),
 		Respond: func(results []work.Result) (work.Answer, error) {
 			body, err := p.respond(tasks, results)
 			return work.Answer{Body: body}, err

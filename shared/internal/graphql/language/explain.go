@@ -17,15 +17,15 @@ type Explainer interface {
 	Respell(typeName string) string
 }
 
-// missing refuses a name that a type lacks.
-func (s *Schema) missing(name, typeName string) error {
-	if err := s.withheld(name, typeName); err != nil {
+// unknownName refuses a name that a type lacks.
+func (s *Schema) unknownName(name, typeName string) error {
+	if err := s.explainHiddenName(name, typeName); err != nil {
 		return err
 	}
 	return fault.New(fault.BadRequest, "field %s not found in type: '%s'", fault.Quote(name), typeName)
 }
 
-func (s *Schema) withheld(name, typeName string) error {
+func (s *Schema) explainHiddenName(name, typeName string) error {
 	if s.explainer == nil {
 		return nil
 	}

@@ -62,7 +62,9 @@ func (h *Handler) Serve(ctx context.Context, request *gateway.Request) (gateway.
 
 // answer runs the operation that the parameters name, and returns the response's body.
 // In a batch, fits takes the place of the request's own test of a body's size.
-func (h *Handler) answer(ctx context.Context, request *gateway.Request, parameters jsonvalue.Value, fits func([]byte) error) (body []byte, err error) {
+func (h *Handler) answer(
+	ctx context.Context, request *gateway.Request, parameters jsonvalue.Value, fits func([]byte) error,
+) (body []byte, err error) {
 	p, operation, err := h.prepare(request, parameters)
 	if err != nil {
 		return nil, err
@@ -85,7 +87,8 @@ func (h *Handler) answer(ctx context.Context, request *gateway.Request, paramete
 func (h *Handler) prepare(request *gateway.Request, parameters jsonvalue.Value) (_ *Operation, _ *ast.OperationDefinition, err error) {
 	p := &Operation{Session: h.engine.In(request.Scope()), Request: request, Runtime: &h.runtime}
 	p.text = parameters.Get("query").Text
-	if p.document, err = h.document(p.Session.Role(), p.text); err != nil {
+	p.document, err = h.document(p.Session.Role(), p.text)
+	if err != nil {
 		return nil, nil, err
 	}
 	operation, err := p.document.operation(parameters.Get("operationName").Text)
@@ -95,7 +98,8 @@ func (h *Handler) prepare(request *gateway.Request, parameters jsonvalue.Value) 
 	if operation.Operation == ast.Mutation && request.Method == http.MethodGet {
 		return nil, nil, fault.New(fault.MethodNotAllowed, "a mutation must be sent with POST")
 	}
-	if p.inputs, err = newInputs(p.document.schema, operation, parameters.Get("variables")); err != nil {
+	p.inputs, err = newInputs(p.document.schema, operation, parameters.Get("variables"))
+	if err != nil {
 		return nil, nil, err
 	}
 	return p, operation, nil

@@ -83,7 +83,7 @@ func (in *inputs) literal(literal *ast.Value, depth int) (jsonvalue.Value, error
 	switch literal.Kind {
 	case ast.Variable:
 		variable := in.variable(literal.Raw)
-		return variable, in.spend(variable.Weight())
+		return variable, in.countValue(variable.Weight())
 	case ast.NullValue:
 		return jsonvalue.Value{Kind: jsonvalue.Null}, nil
 	case ast.BooleanValue:
@@ -94,7 +94,7 @@ func (in *inputs) literal(literal *ast.Value, depth int) (jsonvalue.Value, error
 		return in.container(literal, depth+1)
 	default:
 		text := jsonvalue.Text(literal.Raw)
-		return text, in.spend(text.Weight() - 1)
+		return text, in.countValue(text.Weight() - 1)
 	}
 }
 
@@ -102,7 +102,7 @@ func (in *inputs) container(literal *ast.Value, depth int) (container jsonvalue.
 	if depth > jsonvalue.MaxDepth {
 		return container, tooDeep()
 	}
-	if err := in.spend(len(literal.Children)); err != nil {
+	if err := in.countValue(len(literal.Children)); err != nil {
 		return container, err
 	}
 	container = jsonvalue.Value{Kind: jsonvalue.Array, Items: make([]jsonvalue.Value, len(literal.Children))}
@@ -119,7 +119,7 @@ func (in *inputs) container(literal *ast.Value, depth int) (container jsonvalue.
 	return container, nil
 }
 
-func (in *inputs) spend(values int) error {
+func (in *inputs) countValue(values int) error {
 	in.count += values
 	if in.count > 2*jsonvalue.MaxValues {
 		return fault.New(fault.RequestTooLarge, "the arguments are too large once variables and fragments are expanded; send them in parts")
@@ -163,7 +163,7 @@ func (in *inputs) coerceNamed(v *jsonvalue.Value, name string) error {
 		return in.schema.dialect.CheckScalar(name, v)
 	case ast.Enum:
 		if v.Kind != jsonvalue.String || v.Text == Placeholder || t.definition.EnumValues.ForName(v.Text) == nil {
-			if err := in.schema.withheld(v.Text, name); err != nil {
+			if err := in.schema.explainHiddenName(v.Text, name); err != nil {
 				return err
 			}
 			return fault.New(fault.BadRequest, "%s is not a usable value of the enum '%s'", fault.Quote(v.Text), name)
@@ -184,7 +184,7 @@ func (in *inputs) coerceObject(v *jsonvalue.Value, t *namedType) error {
 		var err error
 		member, reason := &v.Items[i], fault.InvalidValue
 		if definition := t.fields[member.Key]; definition == nil || member.Key == Placeholder {
-			err, reason = in.schema.missing(member.Key, t.definition.Name), fault.UnknownField
+			err, reason = in.schema.unknownName(member.Key, t.definition.Name), fault.UnknownField
 		} else if member.Kind != jsonvalue.Absent || definition.DefaultValue == nil {
 			err = in.coerce(member, definition.Type)
 		}

@@ -49,7 +49,7 @@ func (s *Schema) asList(t *ast.Type) *ast.Type {
 
 // withLists returns a copy of the whole schema that has a list in place of each ListScalar, so that tools take a list for one too.
 func (s *Schema) withLists() *ast.Schema {
-	whole := *s.whole()
+	whole := *s.complete()
 	types := maps.Clone(whole.Types)
 	listed := func(t *ast.Type) *ast.Type {
 		list := s.asList(t)

@@ -64,8 +64,8 @@ func (n *namespace) opens(typeName, field string) string {
 	return n.inner[typeName]
 }
 
-// wholeRoot returns a root type with all its fields. The type of its namespace goes into pending.
-func (s *Schema) wholeRoot(name string, pending *[]*ast.Definition) *ast.Definition {
+// completeRoot returns a root type with all its fields. The type of its namespace goes into pending.
+func (s *Schema) completeRoot(name string, pending *[]*ast.Definition) *ast.Definition {
 	root := &ast.Definition{Kind: ast.Object, Name: name, Fields: s.roots.Roots(name)}
 	if s.namespace != nil && len(root.Fields) > 0 {
 		inner := &ast.Definition{Kind: ast.Object, Name: s.namespace.inner[name], Fields: root.Fields}

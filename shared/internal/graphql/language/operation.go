@@ -78,8 +78,11 @@ func (p *Operation) Members(s Selection, plan func(Selection) (query.Output, err
 		members[i] = query.Member{Key: child.Alias, Alias: child.Alias != child.Name}
 		if child.Name == "__typename" {
 			members[i].Value = query.Text(s.Definition.Type.Name())
-		} else if members[i].Value, err = plan(child); err != nil {
-			return nil, InField(err, child)
+		} else {
+			members[i].Value, err = plan(child)
+			if err != nil {
+				return nil, InField(err, child)
+			}
 		}
 	}
 	return members, nil

@@ -10,8 +10,8 @@ import (
 	"github.com/rowgate/rowgate/shared/jsonvalue"
 )
 
-// reacher walks a document, checks its names against the role's schema, and gathers the types that it reaches.
-type reacher struct {
+// validationWalker walks a document, checks its names against the role's schema, and gathers the types that it reaches.
+type validationWalker struct {
 	*document
 	reached *ast.Schema
 	// fields counts the selections of the current operation, and nodes those that select others, outside introspection.
@@ -23,8 +23,8 @@ type reacher struct {
 	checked map[*ast.Field]bool
 }
 
-func (d *document) reach() (*ast.Schema, error) {
-	r := reacher{document: d, checked: map[*ast.Field]bool{}, reached: &ast.Schema{
+func (d *document) walkAndValidate() (*ast.Schema, error) {
+	r := validationWalker{document: d, checked: map[*ast.Field]bool{}, reached: &ast.Schema{
 		Query:      &ast.Definition{Kind: ast.Object, Name: d.schema.queryType},
 		Mutation:   &ast.Definition{Kind: ast.Object, Name: d.schema.mutationType},
 		Directives: directivesWithExpect(),
@@ -42,7 +42,8 @@ func (d *document) reach() (*ast.Schema, error) {
 			return nil, fault.New(fault.BadRequest, "an operation may have at most %d variables", MaxVariables)
 		}
 		r.fields, r.nodes = 0, 0
-		if err := r.selections(d.schema.rootTypeOf(operation), operation.SelectionSet, cmp.Or(d.schema.Settings.DepthLimit, DefaultDepth)); fault.Is(err, fault.Forbidden) {
+		if err := r.selections(d.schema.rootTypeOf(operation), operation.SelectionSet,
+			cmp.Or(d.schema.Settings.DepthLimit, DefaultDepth)); fault.Is(err, fault.Forbidden) {
 			return nil, d.locate(err, operation, func(ast.DirectiveList, string) (bool, error) { return true, nil }, r.failed)
 		} else if err != nil {
 			return nil, err
@@ -67,7 +68,7 @@ func (s *Schema) rootTypeOf(operation *ast.OperationDefinition) string {
 }
 
 // use adds a type to those reached. It returns nil for one that nothing in the role's schema has declared.
-func (r *reacher) use(t *ast.Type) *namedType {
+func (r *validationWalker) use(t *ast.Type) *namedType {
 	found := r.schema.lookup(t.Name())
 	if found != nil {
 		r.reached.Types[t.Name()] = found.definition
@@ -75,10 +76,12 @@ func (r *reacher) use(t *ast.Type) *namedType {
 	return found
 }
 
-func (r *reacher) selections(typeName string, set ast.SelectionSet, depthLeft int) error {
+func (r *validationWalker) selections(typeName string, set ast.SelectionSet, depthLeft int) error {
 	selections, err := r.collect(set, func(directives ast.DirectiveList, condition string) (bool, error) {
-		if r.fields++; r.fields > MaxFields {
-			return false, fault.New(fault.BadRequest, "the operation selects more than %d fields once its fragments are expanded", MaxFields)
+		r.fields++
+		if r.fields > MaxFields {
+			return false, fault.New(fault.BadRequest,
+				"the operation selects more than %d fields once its fragments are expanded", MaxFields)
 		}
 		if condition != "" && condition != typeName {
 			return false, fault.New(fault.BadRequest, "a fragment on %s cannot be used on type '%s'", fault.Quote(condition), typeName)
@@ -107,10 +110,10 @@ func (r *reacher) selections(typeName string, set ast.SelectionSet, depthLeft in
 	return nil
 }
 
-func (r *reacher) selection(typeName string, s Selection, depthLeft int) error {
+func (r *validationWalker) selection(typeName string, s Selection, depthLeft int) error {
 	definition := r.definitionOf(typeName, s.Name)
 	if definition == nil {
-		return r.schema.missing(s.Name, typeName)
+		return r.schema.unknownName(s.Name, typeName)
 	}
 	if s.Name == "__schema" || s.Name == "__type" {
 		depthLeft, r.introspecting = maxIntrospectionDepth, true
@@ -144,7 +147,7 @@ func (r *reacher) selection(typeName string, s Selection, depthLeft int) error {
 }
 
 // occurrence checks one of the fields that merge into first.
-func (r *reacher) occurrence(f, first *ast.Field, definition *ast.FieldDefinition, result *ast.Definition) error {
+func (r *validationWalker) occurrence(f, first *ast.Field, definition *ast.FieldDefinition, result *ast.Definition) error {
 	switch {
 	case f != first && (f.Name != first.Name || !sameArguments(f.Arguments, first.Arguments)):
 		return fault.New(fault.BadRequest, "%s stands for fields that differ in name or arguments; give one an alias", fault.Quote(f.Alias))
@@ -159,7 +162,7 @@ func (r *reacher) occurrence(f, first *ast.Field, definition *ast.FieldDefinitio
 	return r.arguments(f.Name, f.Arguments, definition.Arguments)
 }
 
-func (r *reacher) definitionOf(typeName, name string) *ast.FieldDefinition {
+func (r *validationWalker) definitionOf(typeName, name string) *ast.FieldDefinition {
 	if name == "__typename" {
 		return Field(name, Required(Named("String")))
 	}
@@ -184,7 +187,7 @@ func (r *reacher) definitionOf(typeName, name string) *ast.FieldDefinition {
 	} else if inner := r.schema.namespace.opens(typeName, name); inner != "" {
 		r.reached.Types[inner], definition = &ast.Definition{Kind: ast.Object, Name: inner}, Field(name, Named(inner))
 	} else if typeName == r.schema.queryType && name == noQueries {
-		definition = r.schema.whole().Query.Fields.ForName(name)
+		definition = r.schema.complete().Query.Fields.ForName(name)
 	} else if typeName == r.schema.queryType {
 		definition = r.schema.introspectionRoot(name)
 	}
@@ -194,7 +197,7 @@ func (r *reacher) definitionOf(typeName, name string) *ast.FieldDefinition {
 	return definition
 }
 
-func (r *reacher) arguments(owner string, given ast.ArgumentList, defined ast.ArgumentDefinitionList) error {
+func (r *validationWalker) arguments(owner string, given ast.ArgumentList, defined ast.ArgumentDefinitionList) error {
 	for _, a := range given {
 		definition := defined.ForName(a.Name)
 		if definition == nil {
@@ -208,7 +211,7 @@ func (r *reacher) arguments(owner string, given ast.ArgumentList, defined ast.Ar
 }
 
 // literal checks what only the text can show, such as an enum value in quotes. The rest waits for the variables.
-func (r *reacher) literal(value *ast.Value, t *ast.Type, depth int) error {
+func (r *validationWalker) literal(value *ast.Value, t *ast.Type, depth int) error {
 	if depth > jsonvalue.MaxDepth {
 		return tooDeep()
 	}
@@ -224,7 +227,7 @@ func (r *reacher) literal(value *ast.Value, t *ast.Type, depth int) error {
 		for _, child := range value.Children {
 			var err error
 			if definition := expected.fields[child.Name]; definition == nil {
-				err = r.schema.missing(child.Name, t.Name())
+				err = r.schema.unknownName(child.Name, t.Name())
 			} else {
 				err = r.literal(child.Value, definition.Type, depth+1)
 			}

@@ -30,8 +30,8 @@ type Schema struct {
 	elements                sync.Map // the name of a ListScalar to that of its element
 	// subscriptionType is empty when subscriptions are off.
 	subscriptionType string
-	// whole builds every type that the roots reach.
-	whole func() *ast.Schema
+	// complete builds every type that the roots reach.
+	complete func() *ast.Schema
 	// shown is the whole as introspection and the exported schema give it.
 	shown func() *ast.Schema
 }
@@ -43,8 +43,8 @@ func NewSchema(dialect Dialect, m *model.Model, features database.Features, sett
 		s.Declare(definition.Kind, definition.Name, func(d *ast.Definition) { *d = *definition })
 	}
 	s.queryType, s.mutationType = dialect.RootTypes()
-	s.roots, s.whole = dialect.Roots(s), sync.OnceValue(s.buildWhole)
-	s.shown = s.whole
+	s.roots, s.complete = dialect.Roots(s), sync.OnceValue(s.buildComplete)
+	s.shown = s.complete
 	if settings.ArraysAsLists {
 		s.shown = sync.OnceValue(s.withLists)
 	}
@@ -86,7 +86,8 @@ func (t *namedType) build() {
 	t.fill(t.definition)
 	t.fields = make(map[string]*ast.FieldDefinition, len(t.definition.Fields))
 	for _, field := range t.definition.Fields {
-		if t.fields[field.Name] = field; field.Type.NonNull && field.DefaultValue == nil {
+		t.fields[field.Name] = field
+		if field.Type.NonNull && field.DefaultValue == nil {
 			t.required = append(t.required, field.Name)
 		}
 	}

@@ -39,9 +39,9 @@ func (s *Schema) introspectionRoot(name string) *ast.FieldDefinition {
 	}
 }
 
-func (s *Schema) buildWhole() *ast.Schema {
+func (s *Schema) buildComplete() *ast.Schema {
 	var namespaces []*ast.Definition
-	root := func(name string) *ast.Definition { return s.wholeRoot(name, &namespaces) }
+	root := func(name string) *ast.Definition { return s.completeRoot(name, &namespaces) }
 	whole := &ast.Schema{Query: root(s.queryType), Types: map[string]*ast.Definition{}, Directives: prelude().Directives}
 	if len(whole.Query.Fields) == 0 {
 		whole.Query.Fields = ast.FieldList{Field(noQueries, Required(Named("String")))}
@@ -64,7 +64,8 @@ func (s *Schema) buildWhole() *ast.Schema {
 	}
 	for len(pending) > 0 {
 		next := pending[len(pending)-1]
-		if pending = pending[:len(pending)-1]; whole.Types[next.Name] != nil {
+		pending = pending[:len(pending)-1]
+		if whole.Types[next.Name] != nil {
 			continue
 		}
 		whole.Types[next.Name] = next

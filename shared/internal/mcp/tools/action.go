@@ -20,7 +20,7 @@ func actionTool(a *action.Action) *Tool {
 	tool.run = func(ctx context.Context, c *call) error {
 		step := &work.ActionCall{Action: a, Arguments: c.arguments}
 		if _, err := c.session.Run(ctx, work.Unit{Steps: []work.Step{{Action: step}}}); err != nil {
-			return typed(invalidArguments, err)
+			return withErrorType(invalidArguments, err)
 		}
 		c.result = append(step.Result.Append([]byte(`{"status":"success","value":`)), '}')
 		return c.Fits(c.result)

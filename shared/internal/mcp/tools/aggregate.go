@@ -57,7 +57,7 @@ func aggregateTool() *Tool {
 				described("object", "A page of groups, when first is given.")}},
 			"after": described("string", "Present when first is not given and more groups remain."),
 		},
-		suits: func(entity *model.Entity, role string) bool {
+		appliesTo: func(entity *model.Entity, role string) bool {
 			return entity.Procedure == nil && entity.Grant(role, model.Read).Opens(model.RootAggregate)
 		},
 		run: aggregateRecords,
@@ -112,7 +112,7 @@ func (c *call) groups() (*query.Read, error) {
 	}
 	rows, err := groups.Rows()
 	if err != nil {
-		return nil, typed(invalidArguments, err)
+		return nil, withErrorType(invalidArguments, err)
 	}
 	result := query.Column{Field: rows.Entity.Fields[len(keys)]}
 	rows.Where, err = c.having(result)
@@ -218,7 +218,7 @@ func (c *call) having(result query.Column) (where query.Expr, err error) {
 		for _, operand := range operands {
 			parsed, err := value.Parse(compared, operand)
 			if err != nil {
-				return nil, typed(invalidArguments, fault.Prefix(err, "having.%s", test.Key))
+				return nil, withErrorType(invalidArguments, fault.Prefix(err, "having.%s", test.Key))
 			}
 			passes = append(passes, query.Compare{Left: result, Operator: operator, Right: query.Constant{Of: compared, Value: parsed}})
 		}

@@ -22,8 +22,8 @@ func describeTool() *Tool {
 			"nameOnly": described("boolean", "Give only names and descriptions."),
 			"entities": listOf("string", "The entities to describe; by default all."),
 		},
-		Results: schema{"count": schema{"type": "integer"}, "entities": listOf("object", "One description for each entity.")},
-		suits:   usable, run: describe,
+		Results:   schema{"count": schema{"type": "integer"}, "entities": listOf("object", "One description for each entity.")},
+		appliesTo: usable, run: describe,
 	}
 }
 
@@ -159,7 +159,7 @@ func tableDetails(entity *model.Entity, role string) *entityDetails {
 			details.Fields = append(details.Fields, description)
 		}
 	}
-	if knowsKey(entity, role) {
+	if mayKnowKey(entity, role) {
 		details.Keys = entity.KeyNames
 	}
 	for _, name := range entity.Followable(role) {
@@ -172,8 +172,8 @@ func tableDetails(entity *model.Entity, role string) *entityDetails {
 	return details
 }
 
-// knowsKey reports whether role may be told the names of the key's fields.
-func knowsKey(entity *model.Entity, role string) bool {
+// mayKnowKey reports whether role may be told the names of the key's fields.
+func mayKnowKey(entity *model.Entity, role string) bool {
 	permission, key := entity.Permission(role), entity.Key()
 	return permission[model.Read].AllowsAll(key) || permission[model.Update].AllowsAll(key) ||
 		permission[model.Read] == nil && permission[model.Delete].AllowsAll(key)

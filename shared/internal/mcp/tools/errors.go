@@ -30,8 +30,8 @@ func refusal(errorType, format string, args ...any) *fault.Error {
 	return fault.New(kind, format, args...).WithCode(errorType)
 }
 
-// typed gives a type to an error about what the caller sent, and leaves any other as it is.
-func typed(errorType string, err error) error {
+// withErrorType gives a type to an error about what the caller sent, and leaves any other as it is.
+func withErrorType(errorType string, err error) error {
 	if fault.Is(err, fault.BadRequest) || fault.Is(err, fault.BadValue) {
 		retyped := *fault.Of(err)
 		return retyped.WithCode(errorType)

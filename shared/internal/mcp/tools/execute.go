@@ -36,7 +36,7 @@ func executeTool() *Tool {
 		Description: "Calls a stored procedure or function, which may change data. describe_entities lists its parameters.",
 		Arguments:   schema{"entity": entityArgument(), "parameters": described("object", "The values by parameter.")},
 		Required:    []string{"entity"}, Results: callResults(),
-		suits: func(entity *model.Entity, role string) bool { return entity.Procedure != nil && entity.Callable(role) },
+		appliesTo: func(entity *model.Entity, role string) bool { return entity.Procedure != nil && entity.Callable(role) },
 		run: func(ctx context.Context, c *call) error {
 			parameters, err := c.object("parameters")
 			if err != nil {
@@ -103,7 +103,7 @@ func (c *call) execute(ctx context.Context, parameters jsonvalue.Value) error {
 	}
 	plan, err := procedures.Bind(c.entity, procedures.Arguments{Given: parameters.Items})
 	if err != nil {
-		return typed(invalidArguments, err)
+		return withErrorType(invalidArguments, err)
 	}
 	plan.Alone, parameters.Kind = true, jsonvalue.Object
 	step := work.Step{Call: plan}

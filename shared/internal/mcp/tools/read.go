@@ -36,7 +36,7 @@ func readTool() *Tool {
 		Results: schema{"result": schema{"type": "object", "required": []string{"value"}, "properties": schema{
 			"value": listOf("object", "The rows."), "after": described("string", "Present when more rows remain."),
 		}}},
-		suits: func(entity *model.Entity, role string) bool {
+		appliesTo: func(entity *model.Entity, role string) bool {
 			return entity.Procedure == nil && entity.Grant(role, model.Read).Opens(model.RootList)
 		},
 		run: readRecords,

@@ -34,9 +34,9 @@ type Tool struct {
 	// Offered is unset for a built-in tool that is turned off or of no use to the role. A call of it is told why.
 	Offered bool
 
-	// suits reports whether a role can use the tool on an entity.
-	suits func(entity *model.Entity, role string) bool
-	run   func(context.Context, *call) error
+	// appliesTo reports whether a role can use the tool on an entity.
+	appliesTo func(entity *model.Entity, role string) bool
+	run       func(context.Context, *call) error
 	// routine is set for a procedure's own tool, and disabled for a tool that the config turns off.
 	routine  *model.Entity
 	disabled bool
@@ -50,7 +50,7 @@ func For(m *model.Model, settings config.MCP, role string) []*Tool {
 	for _, tool := range all {
 		tool.disabled = !settings.Tools.Has(tool.Name)
 		tool.Offered = !tool.disabled &&
-			slices.ContainsFunc(entities, func(e *model.Entity) bool { return !e.NoTools && tool.suits(e, role) })
+			slices.ContainsFunc(entities, func(e *model.Entity) bool { return !e.NoTools && tool.appliesTo(e, role) })
 	}
 	for _, entity := range entities {
 		if entity.Tool != "" && entity.Callable(role) {
@@ -111,7 +111,7 @@ func (c *call) readArguments(text []byte) (err error) {
 	if string(text) != "null" {
 		c.arguments, err = jsonvalue.ParseObject(text)
 		if err != nil {
-			return typed(invalidArguments, err)
+			return withErrorType(invalidArguments, err)
 		}
 	}
 	if c.tool.action != nil {
@@ -169,7 +169,7 @@ func usable(entity *model.Entity, role string) bool {
 	return len(entity.Permission(role)) > 0 && (entity.Procedure == nil || entity.Callable(role))
 }
 
-func granting(wanted model.Action) func(*model.Entity, string) bool {
+func grantsAction(wanted model.Action) func(*model.Entity, string) bool {
 	return func(entity *model.Entity, role string) bool {
 		byKey := wanted == model.Update || wanted == model.Delete
 		return entity.Procedure == nil && entity.Grant(role, wanted) != nil && (!byKey || len(entity.Key()) > 0)

@@ -30,7 +30,7 @@ func createTool() *Tool {
 		Results: schema{"result": schema{
 			"type": "object", "properties": schema{"value": listOf("object", "The row, if you may read it.")},
 		}},
-		suits: granting(model.Create), run: createRecord,
+		appliesTo: grantsAction(model.Create), run: createRecord,
 	}
 }
 
@@ -41,9 +41,9 @@ func updateTool() *Tool {
 		Arguments: schema{
 			"entity": entityArgument(), "keys": keysArgument(), "fields": described("object", "The new values. Other fields stay."),
 		},
-		Required: []string{"entity", "keys", "fields"},
-		Results:  schema{"result": described("object", "The row, or no field of it if you may not read it.")},
-		suits:    granting(model.Update), run: updateRecord,
+		Required:  []string{"entity", "keys", "fields"},
+		Results:   schema{"result": described("object", "The row, or no field of it if you may not read it.")},
+		appliesTo: grantsAction(model.Update), run: updateRecord,
 	}
 }
 
@@ -54,20 +54,20 @@ func deleteTool() *Tool {
 		Arguments:   schema{"entity": entityArgument(), "keys": keysArgument()},
 		Required:    []string{"entity", "keys"},
 		Results:     schema{"keyDetails": described("string", "The key of the deleted row.")},
-		suits:       granting(model.Delete), run: deleteRecord,
+		appliesTo:   grantsAction(model.Delete), run: deleteRecord,
 	}
 }
 
 func createRecord(ctx context.Context, c *call) error {
 	row, err := c.row("data", model.Create)
 	if row == nil {
-		return typed(validationFailed, err)
+		return withErrorType(validationFailed, err)
 	}
 	if missing := row.CheckRequired(); missing != nil && err == nil {
 		lacking := refusal(validationFailed, "'data' lacks required fields: %s", model.Names(row.Missing()))
 		return lacking.WithDetails(fault.Of(missing).Details())
 	} else if err != nil {
-		return typed(validationFailed, fault.Both(err, missing))
+		return withErrorType(validationFailed, fault.Both(err, missing))
 	}
 	insert := &query.Insert{Entity: c.entity, Rows: []query.Row{{Cells: row.Cells}}, Returning: c.returning(query.List)}
 	return c.run(ctx, work.Step{Insert: insert}, func(result work.Result) error {
@@ -79,7 +79,7 @@ func createRecord(ctx context.Context, c *call) error {
 func updateRecord(ctx context.Context, c *call) error {
 	row, err := c.row("fields", model.Update)
 	if err != nil {
-		return typed(invalidArguments, err)
+		return withErrorType(invalidArguments, err)
 	}
 	key, details, err := c.key()
 	if err != nil {
@@ -102,7 +102,7 @@ func updateRecord(ctx context.Context, c *call) error {
 		return refusal(invalidArguments, "%s has no record %s that the role may change and that has these values of %s; "+
 			"the database generates them, so leave them out", c.entity.Name, fault.Quote(details), model.Names(generated))
 	}
-	return c.wordMiss(err, invalidArguments, details)
+	return c.describeMiss(err, invalidArguments, details)
 }
 
 func deleteRecord(ctx context.Context, c *call) error {
@@ -116,7 +116,7 @@ func deleteRecord(ctx context.Context, c *call) error {
 	err = c.run(ctx, work.Step{Delete: &query.Delete{Entity: c.entity, Key: key}, ByKey: &work.ByKey{}}, func(work.Result) error {
 		return c.succeed("Deleted the record "+details+".", jsonvalue.AppendString([]byte(`"keyDetails":`), details))
 	})
-	return c.wordMiss(err, recordNotFound, details)
+	return c.describeMiss(err, recordNotFound, details)
 }
 
 // run has the engine carry out one step. Respond sets the call's result.
@@ -138,8 +138,8 @@ func (c *call) run(ctx context.Context, step work.Step, respond func(work.Result
 	return err
 }
 
-// wordMiss tells an agent what to do about a write by key that did not touch exactly one row.
-func (c *call) wordMiss(err error, absentType, details string) error {
+// describeMiss tells an agent what to do about a write by key that did not touch exactly one row.
+func (c *call) describeMiss(err error, absentType, details string) error {
 	switch work.MissOf(err).Reason {
 	case 0:
 		return err
@@ -211,7 +211,7 @@ func (c *call) key() (key []value.Value, details string, err error) {
 	case len(given.Items) != len(fields) ||
 		slices.ContainsFunc(fields, func(field *model.Field) bool { return !given.Get(field.Name).Given() }):
 		incomplete := refusal(invalidArguments, "'keys' must have a value for each key field of %s, and nothing else", c.entity.Name)
-		if knowsKey(c.entity, c.session.Role()) {
+		if mayKnowKey(c.entity, c.session.Role()) {
 			incomplete.Message += ": " + model.Names(fields)
 		}
 		return nil, "", incomplete
@@ -221,7 +221,7 @@ func (c *call) key() (key []value.Value, details string, err error) {
 		member := given.Get(field.Name)
 		parsed, err := value.Parse(field.Type(), member)
 		if err != nil {
-			return nil, "", typed(invalidArguments, fault.Prefix(err, "key '%s'", field.Name))
+			return nil, "", withErrorType(invalidArguments, fault.Prefix(err, "key '%s'", field.Name))
 		}
 		if !member.Scalar() {
 			member.Text = member.JSON()

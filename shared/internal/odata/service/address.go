@@ -11,7 +11,7 @@ import (
 
 // relative splits a URL that a client wrote into a decoded path under the service root, and its query. The URL may be absolute,
 // start at the host or at the service root, or start with $ID for the row of an earlier request in the batch. It is never fetched.
-func (v *visit) relative(address string) (path, rawQuery string, err error) {
+func (v *batchScope) relative(address string) (path, rawQuery string, err error) {
 	escaped, rawQuery, _ := strings.Cut(address, "?")
 	if scheme, rest, _ := strings.Cut(escaped, "://"); strings.EqualFold(scheme, "http") || strings.EqualFold(scheme, "https") {
 		_, rest, _ = strings.Cut(rest, "/")
@@ -46,7 +46,7 @@ func (v *visit) relative(address string) (path, rawQuery string, err error) {
 // maxReferences is the most rows that the bodies of one request may name. Each takes a statement or two.
 const maxReferences = 1000
 
-func (v *visit) countReference() error {
+func (v *batchScope) countReference() error {
 	v.references++
 	if v.references > maxReferences {
 		return fault.New(fault.RequestTooLarge, "a request may link at most %d rows; send it in parts", maxReferences)
@@ -54,8 +54,8 @@ func (v *visit) countReference() error {
 	return nil
 }
 
-// referred resolves the URL of a row of target, as $ref and @odata.bind give it.
-func (x *exchange) referred(address jsonvalue.Value, target *model.Entity) (*resource, error) {
+// resolveReference resolves the URL of a row of target, as $ref and @odata.bind give it.
+func (x *exchange) resolveReference(address jsonvalue.Value, target *model.Entity) (*resource, error) {
 	if err := x.countReference(); err != nil {
 		return nil, err
 	}

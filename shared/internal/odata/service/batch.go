@@ -22,8 +22,8 @@ type batchRun struct {
 	*exchange
 	// set is the entity set that a batch was posted under, which some grids do.
 	set string
-	// room is what is left for the bodies of answers.
-	room int
+	// bytesLeft is what is left for the bodies of answers.
+	bytesLeft int
 	// failed has the ids and groups that did not succeed.
 	failed map[string]bool
 	// wrote is set after a write. Later reads then stay on the writer, since a replica may lag.
@@ -56,11 +56,11 @@ func (x *exchange) batch(ctx context.Context, under []string) (response gateway.
 	if err != nil {
 		return response, err
 	}
-	b := &batchRun{exchange: x, set: strings.Join(under, ""), room: x.outer.Room(), failed: map[string]bool{}}
+	b := &batchRun{exchange: x, set: strings.Join(under, ""), bytesLeft: x.outer.Room(), failed: map[string]bool{}}
 	for _, group := range groups {
-		b.room -= partBytes * max(len(group.Requests), 1)
+		b.bytesLeft -= partBytes * max(len(group.Requests), 1)
 	}
-	if b.room < 0 {
+	if b.bytesLeft < 0 {
 		return response, fault.New(fault.RequestTooLarge,
 			"the answers to so many requests would be larger than a response may be; send the batch in parts")
 	}
@@ -82,10 +82,10 @@ func (x *exchange) batch(ctx context.Context, under []string) (response gateway.
 
 // group runs requests that succeed or fail together. Failure is the position of the one that failed, or -1.
 func (b *batchRun) group(ctx context.Context, group batch.Group) (responses []batch.Response, failure int) {
-	room := b.room
+	room := b.bytesLeft
 	requests := func() (gateway.Response, error) {
 		b.forget(group)
-		responses, b.room = responses[:0], room
+		responses, b.bytesLeft = responses[:0], room
 		for _, request := range group.Requests {
 			response, err := b.request(ctx, request)
 			if err != nil {
@@ -104,7 +104,7 @@ func (b *batchRun) group(ctx context.Context, group batch.Group) (responses []ba
 			return response, err
 		})
 		if err == nil { // the outcome may be a stored one, for which no request has run
-			responses, b.room, b.wrote = outcome.Responses, outcome.Room, b.wrote || outcome.Wrote
+			responses, b.bytesLeft, b.wrote = outcome.Responses, outcome.Room, b.wrote || outcome.Wrote
 			maps.Copy(b.located, outcome.Located)
 		}
 	} else {
@@ -115,7 +115,7 @@ func (b *batchRun) group(ctx context.Context, group batch.Group) (responses []ba
 	}
 	b.forget(group)
 	// If every request succeeded, it was the commit that failed.
-	failure, b.room, b.failed[group.Name] = min(len(responses), len(group.Requests)-1), room, true
+	failure, b.bytesLeft, b.failed[group.Name] = min(len(responses), len(group.Requests)-1), room, true
 	responses = make([]batch.Response, len(group.Requests))
 	for i, request := range group.Requests {
 		b.failed[request.ID] = true
@@ -137,7 +137,7 @@ type groupOutcome struct {
 }
 
 func (b *batchRun) outcomeOf(group batch.Group, responses []batch.Response) groupOutcome {
-	outcome := groupOutcome{Responses: responses, Located: map[string]string{}, Room: b.room, Wrote: b.wrote}
+	outcome := groupOutcome{Responses: responses, Located: map[string]string{}, Room: b.bytesLeft, Wrote: b.wrote}
 	for _, request := range group.Requests {
 		if location, found := b.located[request.ID]; found {
 			outcome.Located[request.ID] = location
@@ -168,8 +168,10 @@ func (b *batchRun) request(ctx context.Context, request batch.Request) (answer b
 	if b.set != "" && (request.URL == "" || request.URL[0] == '(') {
 		request.URL = b.set + request.URL
 	}
-	x := &exchange{visit: b.visit, method: request.Method, header: request.Header, body: request.Body, fits: b.fitsRoom, inBatch: true}
-	x.mostBytes = max(b.room, 1)
+	x := &exchange{
+		batchScope: b.batchScope, method: request.Method, header: request.Header, body: request.Body, fits: b.checkBytesLeft, inBatch: true,
+	}
+	x.mostBytes = max(b.bytesLeft, 1)
 	x.path, x.rawQuery, err = b.relative(request.URL)
 	if err != nil {
 		return answer, err
@@ -180,10 +182,10 @@ func (b *batchRun) request(ctx context.Context, request batch.Request) (answer b
 	}
 	answer = partOf(request, response)
 	// A write has already checked its body. Headers can be long only with a long key.
-	if size := sizeOf(answer); size > b.room && (request.Method == http.MethodGet || b.run != nil) {
-		return answer, tooMuch()
+	if size := sizeOf(answer); size > b.bytesLeft && (request.Method == http.MethodGet || b.run != nil) {
+		return answer, batchTooLarge()
 	} else {
-		b.room -= size
+		b.bytesLeft -= size
 		if request.ID != "" {
 			b.located[request.ID] = x.location
 		}
@@ -233,25 +235,25 @@ func sizeOf(response batch.Response) int {
 	return max(size-partBytes, 0)
 }
 
-// fitsRoom keeps a page, or the answer to a write, within what is left of the batch's response.
-func (b *batchRun) fitsRoom(body []byte) error {
-	if len(body) > b.room || gateway.EscapedSize(body) > b.room {
-		return tooMuch()
+// checkBytesLeft keeps a page, or the answer to a write, within what is left of the batch's response.
+func (b *batchRun) checkBytesLeft(body []byte) error {
+	if len(body) > b.bytesLeft || gateway.EscapedSize(body) > b.bytesLeft {
+		return batchTooLarge()
 	}
 	return nil
 }
 
-func tooMuch() error {
+func batchTooLarge() error {
 	return fault.New(fault.ResponseTooLarge, "the batch's response has no room left for this answer; send the batch in parts")
 }
 
 func (b *batchRun) refuse(request batch.Request, err error) batch.Response {
 	response := partOf(request, refusal(b.outer, err))
-	if sizeOf(response) > b.room {
+	if sizeOf(response) > b.bytesLeft {
 		failure := fault.Of(err)
 		response = partOf(request, refusal(b.outer,
 			fault.New(failure.Kind, "it failed, and the response has no room to say why").WithCode(failure.Code)))
 	}
-	b.room -= sizeOf(response)
+	b.bytesLeft -= sizeOf(response)
 	return response
 }

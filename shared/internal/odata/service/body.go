@@ -24,8 +24,8 @@ type draft struct {
 	rowinput.Row
 	// related holds the new rows that are nested in it.
 	related []query.RelatedInsert
-	// later holds the links that can be made only once the row exists.
-	later []pendingLink
+	// pendingLinks holds the links that can be made only once the row exists.
+	pendingLinks []pendingLink
 	// nested has the navigation properties that hold new rows, to show them in the answer.
 	nested tree
 }
@@ -183,9 +183,9 @@ func (x *exchange) relate(
 		}
 		// The engine inserts a whole tree in a few statements, but knows neither link tables nor existing rows.
 		d.nested.merge(relationship, inner.nested)
-		if relationship.Link == nil && len(inner.later) == 0 {
+		if relationship.Link == nil && len(inner.pendingLinks) == 0 {
 			rows = append(rows, inner.row())
-		} else if err := x.postpone(ctx, d, relationship, inner); err != nil {
+		} else if err := x.deferInsert(ctx, d, relationship, inner); err != nil {
 			return err
 		}
 	}
@@ -207,12 +207,12 @@ func referenceIn(object jsonvalue.Value) jsonvalue.Value {
 }
 
 func (x *exchange) bind(ctx context.Context, d *draft, relationship *model.Relationship, address jsonvalue.Value) error {
-	target, err := x.referred(address, relationship.Target())
+	target, err := x.resolveReference(address, relationship.Target())
 	if err != nil {
 		return err
 	}
 	if !holdsReference(relationship) {
-		d.later = append(d.later, pendingLink{relationship: relationship, existing: target})
+		d.pendingLinks = append(d.pendingLinks, pendingLink{relationship: relationship, existing: target})
 		return nil
 	}
 	values, err := x.joined(ctx, target, relationship.TargetFields())
@@ -222,13 +222,13 @@ func (x *exchange) bind(ctx context.Context, d *draft, relationship *model.Relat
 	return d.setAll(relationship.SourceFields(), values)
 }
 
-// postpone notes a new row that has to be inserted on its own. One that d refers to cannot wait, and is inserted now.
-func (x *exchange) postpone(ctx context.Context, d *draft, relationship *model.Relationship, inner *draft) error {
+// deferInsert notes a new row that has to be inserted on its own. One that d refers to cannot wait, and is inserted now.
+func (x *exchange) deferInsert(ctx context.Context, d *draft, relationship *model.Relationship, inner *draft) error {
 	if err := x.countReference(); err != nil {
 		return err
 	}
 	if !holdsReference(relationship) {
-		d.later = append(d.later, pendingLink{relationship: relationship, fresh: inner})
+		d.pendingLinks = append(d.pendingLinks, pendingLink{relationship: relationship, fresh: inner})
 		return nil
 	}
 	target, err := x.insertLinked(ctx, x.view.Of(relationship.Target()), inner)

@@ -73,7 +73,7 @@ func (x *exchange) checkCall(operation *edm.Set, segments []string) error {
 			return expression.Unsupported("the option %s on the result of %s", name, operation.Name)
 		}
 	}
-	if err := x.refuseTags(); err != nil {
+	if err := x.refuseETags(); err != nil {
 		return err
 	}
 	return x.negotiate()

@@ -18,7 +18,7 @@ import (
 
 // create answers a POST to a set or to a to-many navigation property.
 func (x *exchange) create(ctx context.Context, r *resource) (response gateway.Response, err error) {
-	if err := x.refuseTags(); err != nil {
+	if err := x.refuseETags(); err != nil {
 		return response, err
 	}
 	object, err := x.object()
@@ -83,7 +83,7 @@ func (x *exchange) insertUnder(ctx context.Context, r *resource, d *draft, retur
 	if err != nil {
 		return response, err
 	}
-	insert, linksLater := &query.Insert{Entity: entity, Rows: []query.Row{d.row()}, ReturnKeys: true}, byLink || len(d.later) > 0
+	insert, linksLater := &query.Insert{Entity: entity, Rows: []query.Row{d.row()}, ReturnKeys: true}, byLink || len(d.pendingLinks) > 0
 	if returning != nil && !linksLater {
 		insert.Returning = []*query.Read{returning}
 	}
@@ -114,14 +114,14 @@ func (x *exchange) insertUnder(ctx context.Context, r *resource, d *draft, retur
 // linkCreated links a new row to the resource that it was posted under and to the rows of its body, and then reads it.
 func (x *exchange) linkCreated(ctx context.Context, under, created *resource, d *draft, returning *query.Read) ([]byte, error) {
 	if created.key == nil {
-		return nil, unlinkable(under.set)
+		return nil, cannotLink(under.set)
 	}
 	if under.joinsByLink() {
 		if err := x.link(ctx, under.parent, under.via, created, precondition{}); err != nil {
 			return nil, err
 		}
 	}
-	if err := x.linkLater(ctx, created, d.later); err != nil {
+	if err := x.linkLater(ctx, created, d.pendingLinks); err != nil {
 		return nil, err
 	}
 	return x.reread(ctx, created, returning)
@@ -139,7 +139,7 @@ func (x *exchange) insertInScript(ctx context.Context, r *resource, d *draft) (r
 	return row, err
 }
 
-func unlinkable(set *edm.Set) error {
+func cannotLink(set *edm.Set) error {
 	return fault.New(fault.Forbidden, "a new row of %s cannot be linked, since the role cannot read its key", set.Name)
 }
 
@@ -147,7 +147,7 @@ func unlinkable(set *edm.Set) error {
 func (x *exchange) insertLinked(ctx context.Context, set *edm.Set, d *draft) (*resource, error) {
 	created, err := x.insertInScript(ctx, &resource{set: set}, d)
 	if err == nil && created.key == nil {
-		return nil, unlinkable(set)
+		return nil, cannotLink(set)
 	}
 	return created, err
 }

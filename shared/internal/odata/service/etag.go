@@ -7,7 +7,7 @@ import (
 	"github.com/rowgate/rowgate/shared/query"
 )
 
-func stale() error {
+func etagMismatch() error {
 	return badRequest("the row has changed since it was read, so its ETag no longer matches; read it again").WithCode(preconditionFailed)
 }
 
@@ -38,8 +38,8 @@ func (x *exchange) precondition(entity *model.Entity, body jsonvalue.Value) (p p
 	return p, err
 }
 
-// refuseTags refuses an ETag on a request that changes no one row of its own.
-func (x *exchange) refuseTags() error {
+// refuseETags refuses an ETag on a request that changes no one row of its own.
+func (x *exchange) refuseETags() error {
 	for _, name := range []string{"If-Match", "If-None-Match"} {
 		if etag.Parse(x.header[name]).Lists() {
 			return badRequest("%s does not apply to this request, which has no ETag to compare", name)

@@ -17,8 +17,8 @@ import (
 	"github.com/rowgate/rowgate/shared/query"
 )
 
-// visit is what the requests of a batch share.
-type visit struct {
+// batchScope is what the requests of a batch share.
+type batchScope struct {
 	*Handler
 	outer   *gateway.Request
 	session *engine.Session
@@ -35,7 +35,7 @@ type visit struct {
 
 // exchange is one request, alone or in a batch.
 type exchange struct {
-	*visit
+	*batchScope
 	// path is decoded, and relative to the service root.
 	method, path, rawQuery string
 	header                 http.Header
@@ -58,7 +58,8 @@ func (x *exchange) answer(ctx context.Context) (response gateway.Response, err e
 	if err := x.checkHeaders(); err != nil {
 		return response, err
 	}
-	if x.options, x.aliases, err = parseQuery(x.rawQuery); err != nil {
+	x.options, x.aliases, err = parseQuery(x.rawQuery)
+	if err != nil {
 		return response, err
 	}
 	x.format.Root, x.prefer = x.root, parsePreferences(x.header["Prefer"])
@@ -103,7 +104,8 @@ func (x *exchange) onlyGET(what string) error {
 }
 
 func (x *exchange) serviceDocument() (response gateway.Response, err error) {
-	if err = x.onlyGET("the service document"); err == nil {
+	err = x.onlyGET("the service document")
+	if err == nil {
 		err = x.negotiate()
 	}
 	if err != nil {
@@ -133,7 +135,9 @@ func (x *exchange) metadata() (response gateway.Response, err error) {
 	if sets, operations := x.view.Sets(); len(sets)+len(operations) == 0 && x.maySignIn() {
 		return response, signIn()
 	}
-	return gateway.Response{Status: http.StatusOK, ContentType: "application/xml;charset=utf-8", Body: x.view.Metadata(x.runtime.OData.RequireETag)}, nil
+	return gateway.Response{
+		Status: http.StatusOK, ContentType: "application/xml;charset=utf-8", Body: x.view.Metadata(x.runtime.OData.RequireETag),
+	}, nil
 }
 
 func (x *exchange) json(body []byte) gateway.Response {
@@ -149,7 +153,7 @@ func (x *exchange) script(ctx context.Context, steps func() (gateway.Response, e
 // scriptKeeping is script for steps that leave more behind than their answer. State points to that, as a work.Unit's does.
 func (x *exchange) scriptKeeping(ctx context.Context, state any, steps func() (gateway.Response, error)) (gateway.Response, error) {
 	if x.run != nil {
-		return x.fitting(steps())
+		return x.checkFitsBatch(steps())
 	}
 	references := x.references
 	defer func() { x.run = nil }()
@@ -173,12 +177,13 @@ func (x *exchange) submit(ctx context.Context, step work.Step, respond func(work
 		if err != nil {
 			return gateway.Response{}, err
 		}
-		return x.fitting(respond(result))
+		return x.checkFitsBatch(respond(result))
 	}
-	unit := work.Unit{Steps: []work.Step{step}, State: &x.location, OnWriter: true, Respond: func(results []work.Result) (work.Answer, error) {
-		response, err := respond(results[0])
-		return work.Answer(response), err
-	}}
+	unit := work.Unit{Steps: []work.Step{step}, State: &x.location, OnWriter: true,
+		Respond: func(results []work.Result) (work.Answer, error) {
+			response, err := respond(results[0])
+			return work.Answer(response), err
+		}}
 	if x.inBatch {
 		unit.Fits = x.fits
 	} else {
@@ -215,8 +220,8 @@ func (x *exchange) sizeOfAnswer(step work.Step) work.SizeBound {
 	return work.SizeBound{Fixed: links*len(x.root) + names*nameBytes, Factor: escaped * (1 + links)}
 }
 
-// fitting fails a request in a change set whose answer the batch has no room for.
-func (x *exchange) fitting(response gateway.Response, err error) (gateway.Response, error) {
+// checkFitsBatch fails a request in a change set whose answer the batch has no room for.
+func (x *exchange) checkFitsBatch(response gateway.Response, err error) (gateway.Response, error) {
 	if err == nil && x.inBatch {
 		err = x.fits(response.Body)
 	}
@@ -224,7 +229,7 @@ func (x *exchange) fitting(response gateway.Response, err error) (gateway.Respon
 }
 
 // fetch returns a read's JSON.
-func (v *visit) fetch(ctx context.Context, read *query.Read) ([]byte, error) {
+func (v *batchScope) fetch(ctx context.Context, read *query.Read) ([]byte, error) {
 	var result work.Result
 	var err error
 	if v.run != nil {
@@ -239,14 +244,14 @@ func (v *visit) fetch(ctx context.Context, read *query.Read) ([]byte, error) {
 }
 
 // exists reports whether the role sees a row of a resource that also passes the conditions.
-func (v *visit) exists(ctx context.Context, r *resource, conditions ...query.Expr) (bool, error) {
+func (v *batchScope) exists(ctx context.Context, r *resource, conditions ...query.Expr) (bool, error) {
 	rows := query.Rows{Entity: r.set.Entity, Where: query.All(r.where, query.All(conditions...))}
 	json, err := v.fetch(ctx, &query.Read{Rows: rows, Shape: query.One})
 	return err == nil && string(json) != "null", err
 }
 
 // mustExist refuses a resource of which the role sees no row.
-func (v *visit) mustExist(ctx context.Context, r *resource) error {
+func (v *batchScope) mustExist(ctx context.Context, r *resource) error {
 	if found, err := v.exists(ctx, r); found || err != nil {
 		return err
 	}

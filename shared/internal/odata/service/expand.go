@@ -26,7 +26,8 @@ func (p *planner) expand(s selection, text string, depth int) (items []string, e
 	var wildcard *expansion
 	add := func(e expansion) error {
 		item, err := p.expandOne(s.shape, e, depth)
-		if done = append(done, e.relationship); item != "" {
+		done = append(done, e.relationship)
+		if item != "" {
 			items = append(items, item)
 		}
 		return err
@@ -78,13 +79,15 @@ func (p *planner) parseExpansion(entity *model.Entity, item string) (e expansion
 		}
 	}
 	name, suffix, _ := strings.Cut(strings.TrimSpace(path), "/")
-	if e.suffix = suffix; suffix != "" && suffix != "$ref" && suffix != "$count" {
+	e.suffix = suffix
+	if suffix != "" && suffix != "$ref" && suffix != "$count" {
 		return e, expression.Unsupported("the path %s", fault.Quote(path)).Advising("write a($expand=b)")
 	}
 	if name == "*" && len(e.options) == 0 && suffix != "$count" {
 		return e, nil
 	}
-	if _, e.relationship = p.view.Member(entity, name); e.relationship == nil {
+	_, e.relationship = p.view.Member(entity, name)
+	if e.relationship == nil {
 		var names []string
 		for _, relationship := range p.view.Navigations(entity) {
 			names = append(names, p.view.Of(entity).Spell(relationship.Name))
@@ -116,7 +119,8 @@ func (e expansion) check() error {
 }
 
 func (p *planner) expandOne(shape *payload.Shape, e expansion, depth int) (item string, err error) {
-	if p.expansions++; p.expansions > maxExpansions {
+	p.expansions++
+	if p.expansions > maxExpansions {
 		return "", badRequest("a request may expand at most %d navigation properties", maxExpansions)
 	}
 	name, target := shape.Set.Spell(e.relationship.Name), e.relationship.Target()
@@ -131,12 +135,15 @@ func (p *planner) expandOne(shape *payload.Shape, e expansion, depth int) (item 
 		return "", nil
 	}
 	related := &payload.Expansion{Shape: s.shape, Many: e.relationship.Many}
-	if s.Shape = query.One; related.Many {
+	s.Shape = query.One
+	if related.Many {
 		related.Size, p.lists = min(s.top, p.nestedSize, p.roleLimit(target)), append(p.lists, name)
 		s.Shape, s.Limit, s.Limited, s.Stable = query.List, related.Size, true, true
 		s.LimitImplied = s.top == math.MaxInt
-		if s.Spare = related.Size < s.top && related.Size > 0; s.Spare {
-			if related.Next = s.following(e.options, related.Size).encode(p.aliases); e.suffix != "" {
+		s.Spare = related.Size < s.top && related.Size > 0
+		if s.Spare {
+			related.Next = s.optionsAfter(e.options, related.Size).encode(p.aliases)
+			if e.suffix != "" {
 				related.Next = "/" + e.suffix + related.Next
 			}
 		}

@@ -50,7 +50,7 @@ func (h *Handler) Serve(ctx context.Context, request *gateway.Request) (gateway.
 	session := h.engine.In(request.Scope())
 	request.Operation, request.IfTooLarge = "odata", "ask for fewer properties with $select, or for less with $expand"
 	x := &exchange{
-		visit: &visit{
+		batchScope: &batchScope{
 			Handler: h, outer: request, session: session, view: edm.View{Schema: &h.schema, Role: session.Role()},
 			root: request.Origin + request.Prefix + h.runtime.OData.Path + "/",
 		},
@@ -69,7 +69,7 @@ func (h *Handler) Serve(ctx context.Context, request *gateway.Request) (gateway.
 }
 
 // maySignIn reports whether a caller without credentials could send an API key. A spreadsheet asks for one only after a 401.
-func (v *visit) maySignIn() bool {
+func (v *batchScope) maySignIn() bool {
 	caller := &v.outer.Caller
 	return len(v.runtime.Host.Authentication.APIKeys) > 0 && caller.Key == "" && !caller.Claims.Given()
 }

@@ -20,7 +20,7 @@ func holdsReference(relationship *model.Relationship) bool {
 }
 
 // valuesOf reads fields of a resource's row, which the role must be able to see.
-func (v *visit) valuesOf(ctx context.Context, r *resource, fields []*model.Field) ([]value.Value, error) {
+func (v *batchScope) valuesOf(ctx context.Context, r *resource, fields []*model.Field) ([]value.Value, error) {
 	json, err := v.fetch(ctx, &query.Read{
 		Rows: query.Rows{Entity: r.set.Entity, Where: r.where}, Shape: query.One, Members: query.MembersOf(fields),
 	})
@@ -43,7 +43,7 @@ func parseValues(json []byte, fields []*model.Field) ([]value.Value, error) {
 }
 
 // joined is valuesOf for the fields that a link copies.
-func (v *visit) joined(ctx context.Context, r *resource, fields []*model.Field) ([]value.Value, error) {
+func (v *batchScope) joined(ctx context.Context, r *resource, fields []*model.Field) ([]value.Value, error) {
 	values, err := v.valuesOf(ctx, r, fields)
 	if err == nil && slices.Contains(values, value.Null) {
 		return nil, badRequest("nothing can be linked to this row of %s, since it has no %s", r.set.Name, model.Names(fields))
@@ -95,14 +95,14 @@ func (x *exchange) reference(ctx context.Context, r *resource) (response gateway
 	if holdsReference(r.via) {
 		p, err = x.precondition(r.parent.set.Entity, jsonvalue.Value{})
 	} else {
-		err = x.refuseTags()
+		err = x.refuseETags()
 	}
 	if err != nil {
 		return response, err
 	}
 	target := r
 	if byID || x.method != http.MethodDelete {
-		target, err = x.referred(address, r.set.Entity)
+		target, err = x.resolveReference(address, r.set.Entity)
 		if err != nil {
 			return response, err
 		}
@@ -226,7 +226,7 @@ func (x *exchange) assign(ctx context.Context, r *resource, fields []*model.Fiel
 	}
 	update := &query.Update{Entity: r.set.Entity, Key: r.key, Where: r.underParent(), Set: d.Assignments()}
 	_, err = x.run(work.Step{Update: update, ByKey: p.byKey()})
-	return r.wordMiss(err)
+	return r.describeMiss(err)
 }
 
 // linkLater makes the links that waited for the source's row.

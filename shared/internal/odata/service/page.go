@@ -40,7 +40,8 @@ func (x *exchange) collection(ctx context.Context, r *resource) (response gatewa
 	}
 	for nestedSize := x.pageSize(); ; {
 		p := x.planner(nestedSize)
-		if err = p.fill(ctx, r, &at); err == nil {
+		err = p.fill(ctx, r, &at)
+		if err == nil {
 			err = x.fits(at.body)
 		}
 		if !fault.Is(err, fault.ResponseTooLarge) {
@@ -62,7 +63,7 @@ func (x *exchange) collection(ctx context.Context, r *resource) (response gatewa
 func (p *planner) sizesThatFit(at page) (size, nestedSize int) {
 	switch {
 	case at.body == nil && at.size > 1:
-		return fewer(at.size), p.nestedSize
+		return smallerPageSize(at.size), p.nestedSize
 	case len(at.ends) == 0:
 		return 1, p.nestedSizeThatFits(at.body)
 	}
@@ -123,14 +124,17 @@ func (p *planner) fill(ctx context.Context, r *resource, at *page) error {
 	}
 	at.ends = slices.Grow(at.ends, min(limit, rows.Received+len(rows.Rows)/32))
 	spare := false
-	if body = jsonvalue.AppendKey(body, "value"); rows.Received > 0 {
+	body = jsonvalue.AppendKey(body, "value")
+	if rows.Received > 0 {
 		body = list.Append(body, &at.ends)
 	} else {
 		body, spare = p.format.AppendList(body, rows.Rows, s.shape, limit, &at.ends)
 	}
-	if s.Offset = offset; (rows.More || spare) && limit < s.top && limit > 0 {
-		next := s.following(p.options, limit)
-		if next["$skiptoken"] = strconv.Itoa(at.size) + "." + at.after; rows.Next != "" {
+	s.Offset = offset
+	if (rows.More || spare) && limit < s.top && limit > 0 {
+		next := s.optionsAfter(p.options, limit)
+		next["$skiptoken"] = strconv.Itoa(at.size) + "." + at.after
+		if rows.Next != "" {
 			next["$skiptoken"] = strconv.Itoa(at.size) + "." + rows.Next
 			delete(next, "$skip") // the cursor is past the skipped rows
 		}
@@ -146,7 +150,8 @@ func (x *exchange) readPage(ctx context.Context, s selection, after string) (row
 		return x.session.Page(ctx, s.Read, after, s.counted)
 	}
 	if s.counted {
-		if rows.Total, err = x.fetch(ctx, s.Counted()); err != nil {
+		rows.Total, err = x.fetch(ctx, s.Counted())
+		if err != nil {
 			return rows, err
 		}
 	}

@@ -84,7 +84,8 @@ func (p *planner) searchable(entity *model.Entity) []*model.Field {
 func (p *planner) plan(entity *model.Entity, where query.Expr, o options, references bool, depth int) (s selection, err error) {
 	s = selection{Read: &query.Read{}, shape: &payload.Shape{}, top: math.MaxInt}
 	p.expressions.Expanded = depth > 0
-	if s.Rows, err = p.rows(entity, where, o); err != nil {
+	s.Rows, err = p.rows(entity, where, o)
+	if err != nil {
 		return s, err
 	}
 	if s.Groups == nil {
@@ -133,7 +134,8 @@ func (p *planner) window(s *selection, o options) (err error) {
 		case name == "$skip":
 			s.Offset, err = odata.ParseCount(text, 0, math.MaxInt32)
 		default:
-			if s.counted = strings.EqualFold(text, "true"); !s.counted && !strings.EqualFold(text, "false") {
+			s.counted = strings.EqualFold(text, "true")
+			if !s.counted && !strings.EqualFold(text, "false") {
 				err = badRequest("%s is not true or false", fault.Quote(text))
 			}
 		}
@@ -160,18 +162,19 @@ func (p *planner) withoutNullOrder(order []query.Order) {
 }
 
 // roleLimit returns the most rows of entity that the role may have in one list.
-func (v *visit) roleLimit(entity *model.Entity) int {
+func (v *batchScope) roleLimit(entity *model.Entity) int {
 	if read := entity.Grant(v.view.Role, model.Read); read != nil && read.Limit != nil {
 		return *read.Limit
 	}
 	return math.MaxInt
 }
 
-// following returns the options that ask for the rows after the first few.
-func (s selection) following(o options, shown int) options {
+// optionsAfter returns the options that ask for the rows after the first few.
+func (s selection) optionsAfter(o options, shown int) options {
 	next := options{}
 	maps.Copy(next, o)
-	if next["$skip"] = strconv.Itoa(s.Offset + shown); s.top != math.MaxInt {
+	next["$skip"] = strconv.Itoa(s.Offset + shown)
+	if s.top != math.MaxInt {
 		next["$top"] = strconv.Itoa(s.top - shown)
 	}
 	return next

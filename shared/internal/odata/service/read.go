@@ -73,10 +73,12 @@ func (x *exchange) entity(ctx context.Context, r *resource) (response gateway.Re
 		p := x.planner(nestedSize)
 		p.wantsHeaderETag = true
 		var s selection
-		if s, err = p.plan(r.set.Entity, r.where, x.options, references, 0); err != nil {
+		s, err = p.plan(r.set.Entity, r.where, x.options, references, 0)
+		if err != nil {
 			break
 		}
-		if response, err = x.oneRow(ctx, r, s); err == nil {
+		response, err = x.oneRow(ctx, r, s)
+		if err == nil {
 			err = x.fits(response.Body)
 		}
 		if !fault.Is(err, fault.ResponseTooLarge) {
@@ -101,7 +103,8 @@ func (x *exchange) oneRow(ctx context.Context, r *resource, s selection) (gatewa
 		return x.absent(ctx, r)
 	}
 	row, _ := s.shape.Cut(json)
-	if x.location = row.Path(); r.suffix == "$ref" {
+	x.location = row.Path()
+	if r.suffix == "$ref" {
 		return x.json(x.format.AppendRow(x.format.Open(nil, "#$ref"), row)), nil
 	}
 	// An ETag says nothing of related rows.
@@ -116,7 +119,7 @@ func (x *exchange) representation(s selection, row payload.Row) gateway.Response
 // conditional adds the ETag to the answer to a GET, and applies the request's conditions.
 func (x *exchange) conditional(response gateway.Response, version string, cacheable bool) (gateway.Response, error) {
 	if match := etag.Parse(x.header["If-Match"]); match.Given && !match.Has(version) {
-		return response, stale()
+		return response, etagMismatch()
 	}
 	if cacheable && etag.Parse(x.header["If-None-Match"]).Has(version) {
 		response = gateway.Response{Status: http.StatusNotModified}
@@ -145,7 +148,8 @@ func (x *exchange) property(ctx context.Context, r *resource) (response gateway.
 	case string(shown) == "null":
 		response.Status = http.StatusNoContent
 	case r.suffix == "$value":
-		if response, err = x.rawValue(shown, t); err != nil {
+		response, err = x.rawValue(shown, t)
+		if err != nil {
 			return response, err
 		}
 	default:

@@ -207,14 +207,14 @@ func (x *exchange) member(r *resource, name, segment string) (*resource, error) 
 	return x.keyed(x.related(r, relationship), segment)
 }
 
-func (v *visit) related(r *resource, relationship *model.Relationship) *resource {
+func (v *batchScope) related(r *resource, relationship *model.Relationship) *resource {
 	return &resource{
 		set: v.view.Of(relationship.Target()), single: !relationship.Many, parent: r, via: relationship,
 		where: query.Exists{Step: query.Step{Relationship: relationship.Inverse()}, Where: r.where},
 	}
 }
 
-func (v *visit) mayFollow(relationship *model.Relationship) error {
+func (v *batchScope) mayFollow(relationship *model.Relationship) error {
 	if !relationship.MayFollow(v.view.Role) {
 		return fault.New(fault.Forbidden, "the role %s may not follow the relationship '%s'", fault.Quote(v.outer.Caller.Role),
 			relationship.Name)

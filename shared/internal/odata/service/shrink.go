@@ -10,8 +10,8 @@ import (
 
 // An answer that is too large is read once more, at the size that it shows will fit.
 
-// fewer returns the size to try when the database refused a result, so that nothing tells how much too large it was.
-func fewer(size int) int { return max(min(size/8, 10_000), 1) }
+// smallerPageSize returns the size to try when the database refused a result, so that nothing tells how much too large it was.
+func smallerPageSize(size int) int { return max(min(size/8, 10_000), 1) }
 
 // howManyFit finds, to a few in a hundred, how many of count things can be delivered, given that all of them cannot.
 // The parameter end gives the position in body at which the first n end.
@@ -35,7 +35,7 @@ func (p *planner) nestedSizeThatFits(body []byte) int {
 		return 0
 	}
 	if body == nil {
-		return fewer(p.nestedSize)
+		return smallerPageSize(p.nestedSize)
 	}
 	const namesInLink = 200
 	scale := listScale{

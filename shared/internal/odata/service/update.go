@@ -74,7 +74,7 @@ func (x *exchange) change(ctx context.Context, r *resource) (response gateway.Re
 	})
 }
 
-func taken() error {
+func rowExistsError() error {
 	return badRequest("the row exists, and If-None-Match is *").WithCode(preconditionFailed)
 }
 
@@ -83,7 +83,7 @@ func (x *exchange) refuseExisting(ctx context.Context, r *resource, ifAbsent err
 	_, err := x.script(ctx, func() (gateway.Response, error) { // on the writer, since a replica may lag
 		switch found, err := x.exists(ctx, r); {
 		case found:
-			return gateway.Response{}, taken()
+			return gateway.Response{}, rowExistsError()
 		case err != nil && !fault.Is(err, fault.Forbidden):
 			return gateway.Response{}, err
 		default:
@@ -119,7 +119,7 @@ func (x *exchange) update(ctx context.Context, r *resource, d *draft, p precondi
 	if err != nil {
 		return response, err
 	}
-	if len(set) == 0 && len(d.later) > 0 && len(d.Unchanged) == 0 { // only other rows change, so the row need only be there
+	if len(set) == 0 && len(d.pendingLinks) > 0 && len(d.Unchanged) == 0 { // only other rows change, so the row need only be there
 		if found, err := x.exists(ctx, r, p.where); err != nil {
 			return response, err
 		} else if found {
@@ -144,7 +144,7 @@ func (x *exchange) update(ctx context.Context, r *resource, d *draft, p precondi
 	if notInsertable != nil && work.MissOf(err).Reason == work.Absent {
 		return response, notInsertable
 	}
-	return response, r.wordMiss(err)
+	return response, r.describeMiss(err)
 }
 
 // insertNew inserts the row that the path addresses, unless a row has its key.
@@ -160,7 +160,7 @@ func (x *exchange) insertNew(ctx context.Context, r *resource, object jsonvalue.
 	}
 	return x.submit(ctx, work.Step{Insert: insert}, func(result work.Result) (gateway.Response, error) {
 		if result.Affected == 0 {
-			return response, taken()
+			return response, rowExistsError()
 		}
 		return x.changed(ctx, http.StatusCreated, r, d, s, result)
 	})
@@ -189,7 +189,7 @@ func (x *exchange) planInsertAt(r *resource, changes *draft) (_ *query.Insert, s
 
 // returning returns the reads that go with a write. A row that has links to make is read after those.
 func (d *draft) returning(s selection) []*query.Read {
-	if s.Read == nil || len(d.later) > 0 {
+	if s.Read == nil || len(d.pendingLinks) > 0 {
 		return nil
 	}
 	return []*query.Read{s.Read}
@@ -199,8 +199,8 @@ func (d *draft) returning(s selection) []*query.Read {
 func (x *exchange) changed(ctx context.Context, status int, r *resource, d *draft, s selection, result work.Result,
 ) (response gateway.Response, err error) {
 	var json []byte
-	if len(d.later) > 0 {
-		if err := x.linkLater(ctx, rowOf(r.set, r.key), d.later); err != nil {
+	if len(d.pendingLinks) > 0 {
+		if err := x.linkLater(ctx, rowOf(r.set, r.key), d.pendingLinks); err != nil {
 			return response, err
 		}
 		json, err = x.reread(ctx, r, s.Read)

@@ -33,7 +33,8 @@ func (x *exchange) write(ctx context.Context, r *resource) (response gateway.Res
 	case action == model.Delete:
 		answer, err = x.delete, x.options.allow("DELETE")
 	default:
-		if err = x.options.allow(x.method, "$select", "$expand"); action == model.Create {
+		err = x.options.allow(x.method, "$select", "$expand")
+		if action == model.Create {
 			answer = x.create
 		}
 	}
@@ -107,7 +108,8 @@ func (x *exchange) returning(set *edm.Set, shown bool) (s selection, err error) 
 	}
 	p := x.planner(x.pageSize())
 	p.wantsHeaderETag = true
-	if s, err = p.plan(set.Entity, nil, x.options, false, 0); shown || err != nil {
+	s, err = p.plan(set.Entity, nil, x.options, false, 0)
+	if shown || err != nil {
 		return s, err
 	}
 	s = selection{Read: &query.Read{Rows: query.Rows{Entity: set.Entity}}, shape: &payload.Shape{Set: set}, hidden: true}
@@ -123,7 +125,8 @@ func (x *exchange) written(status int, r *resource, s selection, json []byte) (g
 	}
 	if json != nil {
 		row, _ := s.shape.Cut(json)
-		if x.location = row.Path(); !s.hidden {
+		x.location = row.Path()
+		if !s.hidden {
 			response, applied = x.representation(s, row), "representation"
 			response.Status = status
 		}
@@ -156,7 +159,7 @@ func (x *exchange) delete(ctx context.Context, r *resource) (response gateway.Re
 	response, err = x.submit(ctx, step, func(work.Result) (gateway.Response, error) {
 		return gateway.Response{Status: http.StatusNoContent}, nil
 	})
-	return response, r.wordMiss(err)
+	return response, r.describeMiss(err)
 }
 
 // byKey returns what a write demands of its row.
@@ -164,13 +167,13 @@ func (p precondition) byKey() *work.ByKey {
 	return &work.ByKey{Precondition: p.where, TellPolicy: true}
 }
 
-// wordMiss words the error of a write that found no row. A row that the role cannot see is absent, whatever its ETag.
-func (r *resource) wordMiss(err error) error {
+// describeMiss words the error of a write that found no row. A row that the role cannot see is absent, whatever its ETag.
+func (r *resource) describeMiss(err error) error {
 	switch work.MissOf(err).Reason {
 	case work.Absent:
 		return r.missing()
 	case work.PreconditionFailed:
-		return stale()
+		return etagMismatch()
 	default:
 		return err
 	}

@@ -87,7 +87,7 @@ func (c *Conn) Read(ctx context.Context, reads []*query.Read) ([][]byte, error) 
 	if err := c.Run(ctx, b); err != nil {
 		return nil, err
 	}
-	return render.JsonOf(levels)
+	return render.JSONOf(levels)
 }
 
 // Page runs a List that has a limit, and a Total unless that is nil.
@@ -103,7 +103,7 @@ func (c *Conn) Page(ctx context.Context, read, total *query.Read) (query.Page, e
 	}
 	page, err := l.Page()
 	if err == nil && counted != nil {
-		page.Total, err = counted.Json()
+		page.Total, err = counted.JSON()
 	}
 	return page, err
 }

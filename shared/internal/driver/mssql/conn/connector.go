@@ -63,7 +63,7 @@ func (c connector) Connect(ctx context.Context) (driver.Conn, error) {
 			return &driverConn{Conn: connected.conn.(*mssql.Conn), sockets: sockets}, nil // the driver makes no other kind
 		}
 	}
-	sockets.hangUp()
+	sockets.closeSockets()
 	return nil, err
 }
 

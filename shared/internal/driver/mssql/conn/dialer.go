@@ -14,10 +14,10 @@ import (
 // The driver dials each of a host's addresses at once, and again when the server redirects it.
 type dialer struct {
 	mutex  sync.Mutex
-	dialed []*line
-	hungUp bool
+	dialed []*socketConn
+	closed bool
 	// current is the socket that the server last greeted the driver on.
-	current atomic.Pointer[line]
+	current atomic.Pointer[socketConn]
 }
 
 // DialContext implements mssql.Dialer.
@@ -31,11 +31,11 @@ func (d *dialer) keep(conn net.Conn, err error) (net.Conn, error) {
 	}
 	d.mutex.Lock()
 	defer d.mutex.Unlock()
-	if d.hungUp {
+	if d.closed {
 		_ = conn.Close()
 		return nil, net.ErrClosed
 	}
-	l := &line{Conn: conn, dialer: d}
+	l := &socketConn{Conn: conn, dialer: d}
 	d.dialed = append(d.dialed, l)
 	return l, nil
 }
@@ -54,30 +54,30 @@ func (t tunnelled) DialContext(ctx context.Context, network, address string) (ne
 	return t.keep(t.tunnel.DialContext(ctx, network, address))
 }
 
-func (d *dialer) hangUp() {
+func (d *dialer) closeSockets() {
 	d.mutex.Lock()
 	defer d.mutex.Unlock()
-	d.hungUp = true
+	d.closed = true
 	for _, l := range d.dialed {
 		_ = l.Close() // the driver may have closed it already
 	}
 }
 
-// line is one socket.
-type line struct {
+// socketConn is one socket.
+type socketConn struct {
 	net.Conn
 	dialer *dialer
 	// greeting is the start of what the server has sent, which is its answer to the pre-login.
 	greeting []byte
-	// heard is set by each read that brings something.
-	heard atomic.Bool
+	// received is set by each read that brings something.
+	received atomic.Bool
 }
 
-func (l *line) Read(buffer []byte) (int, error) {
+func (l *socketConn) Read(buffer []byte) (int, error) {
 	const greetingBytes = 128
 	n, err := l.Conn.Read(buffer)
 	if n > 0 {
-		l.heard.Store(true)
+		l.received.Store(true)
 		if room := greetingBytes - len(l.greeting); room > 0 {
 			l.greeting = append(l.greeting, buffer[:min(n, room)]...)
 			l.dialer.current.Store(l)
@@ -87,7 +87,7 @@ func (l *line) Read(buffer []byte) (int, error) {
 }
 
 // encryptsLoginOnly reports whether the server's answer to the pre-login leaves all but the login unencrypted.
-func (l *line) encryptsLoginOnly() bool {
+func (l *socketConn) encryptsLoginOnly() bool {
 	const header, optionBytes, encryption, lastOption, off = 8, 5, 1, 0xff, 0
 	options := l.greeting[min(header, len(l.greeting)):]
 	loginOnly := false

@@ -21,7 +21,7 @@ func TestHangingUpClosesEverySocketThatWasDialled(t *testing.T) {
 		}
 		dialled = append(dialled, socket)
 	}
-	sockets.hangUp()
+	sockets.closeSockets()
 	for _, socket := range dialled {
 		if _, err := socket.Write([]byte("x")); !errors.Is(err, net.ErrClosed) {
 			t.Errorf("a socket was left open: %v", err)

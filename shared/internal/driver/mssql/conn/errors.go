@@ -31,15 +31,20 @@ var (
 	// Whatever a trigger does after its ROLLBACK is committed at once.
 	endedByTrigger = database.Reason{Kind: fault.Constraint,
 		Message: "a trigger ended the transaction; the request was rolled back, but for what the trigger wrote after that"}
-	needsSnapshot = database.Reason{Kind: fault.Unsupported, Message: "a view, trigger, routine or link table uses a memory-optimized table " +
-		"inside the request's transaction; set the database's MEMORY_OPTIMIZED_ELEVATE_TO_SNAPSHOT to ON"}
+	needsSnapshot = database.Reason{Kind: fault.Unsupported,
+		Message: "a view, trigger, routine or link table uses a memory-optimized table " +
+			"inside the request's transaction; set the database's MEMORY_OPTIMIZED_ELEVATE_TO_SNAPSHOT to ON"}
 	needsNoTransaction = database.Reason{Kind: fault.Unsupported,
 		Message: "the procedure cannot run inside a transaction, so call it in a request of its own; nothing was written"}
 )
 
 var (
-	readOnly        = database.Reason{Kind: fault.Unavailable, Message: "the database is read-only, as it may be during a failover; try again shortly"}
-	alwaysEncrypted = database.Reason{Kind: fault.Unsupported, Message: "the request uses an Always Encrypted column, for which Rowgate has no key"}
+	readOnly = database.Reason{
+		Kind: fault.Unavailable, Message: "the database is read-only, as it may be during a failover; try again shortly",
+	}
+	alwaysEncrypted = database.Reason{
+		Kind: fault.Unsupported, Message: "the request uses an Always Encrypted column, for which Rowgate has no key",
+	}
 )
 
 // ErrReadOnly is the cause of a refusal by a server that takes no writes. After a failover, a new connection may lead to one that does.
@@ -48,8 +53,8 @@ var ErrReadOnly = errors.New("the database is read-only")
 // ErrInsideTransaction is the cause of the refusals that come only inside a transaction.
 var ErrInsideTransaction = errors.New("not inside a transaction")
 
-// refusalsIn returns each error that the server sent, in order.
-func refusalsIn(err error) []mssql.Error {
+// serverErrorsIn returns each error that the server sent, in order.
+func serverErrorsIn(err error) []mssql.Error {
 	last, fromServer := errors.AsType[mssql.Error](err)
 	if fromServer && len(last.All) == 0 {
 		return []mssql.Error{last}
@@ -58,7 +63,7 @@ func refusalsIn(err error) []mssql.Error {
 }
 
 func onlyCountMismatch(err error) bool {
-	refusals := refusalsIn(err)
+	refusals := serverErrorsIn(err)
 	return len(refusals) > 0 && !slices.ContainsFunc(refusals, func(e mssql.Error) bool { return e.Number != TransactionCountMismatch })
 }
 
@@ -76,7 +81,7 @@ func classify(ctx context.Context, err error) *fault.Error {
 	if settled := database.Settled(ctx, err); settled != nil {
 		return settled
 	}
-	refusals := refusalsIn(err)
+	refusals := serverErrorsIn(err)
 	if at := slices.IndexFunc(refusals, isTransient); at >= 0 {
 		return transient.Fault(strconv.Itoa(int(refusals[at].Number)), err)
 	}
@@ -107,7 +112,8 @@ func reasonFor(refusal mssql.Error) database.Reason {
 		return database.Duplicate
 	case 547:
 		// The message is in the login's language, but for the keyword. Any name comes after that.
-		if kind, _, _ := strings.Cut(refusal.Message, `"`); strings.Contains(kind, "CHECK") || strings.Contains(refusal.Message, "violates check constraint") {
+		if kind, _, _ := strings.Cut(refusal.Message, `"`); strings.Contains(kind, "CHECK") ||
+			strings.Contains(refusal.Message, "violates check constraint") {
 			return database.Check
 		}
 		return database.ForeignKey
@@ -134,7 +140,10 @@ func reasonFor(refusal mssql.Error) database.Reason {
 	case 1205, 3960, 3961, 13535, 41301, 41302, 41305, 41325, 41839:
 		return database.Contention
 	case 468, 451, 457:
-		return database.Reason{Kind: fault.Unsupported, Message: "the request compares or joins text columns whose collations differ, which the database refuses"}
+		return database.Reason{
+			Kind:    fault.Unsupported,
+			Message: "the request compares or joins text columns whose collations differ, which the database refuses",
+		}
 	case 33504:
 		return blocked
 	case 3609:
@@ -196,7 +205,8 @@ func unmappedReason(message string) database.Reason {
 		return database.OutOfRange
 	case says("json", "path element"):
 		return database.InvalidJSON
-	case says("invalid input", "invalid xml", "invalid byte", "unsupported unicode", "null character", "has no equivalent", "conversion failed", "negative substring"):
+	case says("invalid input", "invalid xml", "invalid byte", "unsupported unicode", "null character", "has no equivalent",
+		"conversion failed", "negative substring"):
 		return database.InvalidValue
 	case says("does not exist"):
 		return database.Drifted
@@ -213,7 +223,7 @@ func unmappedReason(message string) database.Reason {
 
 // blameRoutine corrects the error of a call whose routine reads a missing table. Babelfish does not say where an error arose.
 func blameRoutine(err error) error {
-	refusals := refusalsIn(err)
+	refusals := serverErrorsIn(err)
 	if len(refusals) > 0 && refusals[0].Number == unmappedError && strings.HasPrefix(refusals[0].Message, `relation "`) {
 		return database.Unexpected.Fault(strconv.Itoa(unmappedError), refusals[0])
 	}
@@ -239,7 +249,7 @@ func violationOf(refusal mssql.Error) *database.Violation {
 
 // classifyConnect turns a failure to connect into a fault.
 func classifyConnect(err error) *fault.Error {
-	refusals := refusalsIn(err)
+	refusals := serverErrorsIn(err)
 	if at := slices.IndexFunc(refusals, isTransient); at >= 0 {
 		return transient.Fault(strconv.Itoa(int(refusals[at].Number)), err)
 	}

@@ -30,13 +30,13 @@ func livenessProbe(packetBytes uint16) string {
 func (l *lease) exchange(ctx context.Context, text string, arguments []any, r *render.Reply) (err error) {
 	line := l.sockets.current.Load()
 	if l.LongIdle {
-		line.heard.Store(false)
+		line.received.Store(false)
 		defer time.AfterFunc(database.PingTimeout, func() {
-			if !line.heard.Load() {
-				l.sockets.hangUp()
+			if !line.received.Load() {
+				l.sockets.closeSockets()
 			}
 		}).Stop()
-		defer func() { l.LongIdle = !line.heard.Load() }()
+		defer func() { l.LongIdle = !line.received.Load() }()
 	}
 	wasSpent := l.MustClose
 	l.MustClose = true // also if the driver panics
@@ -44,7 +44,7 @@ func (l *lease) exchange(ctx context.Context, text string, arguments []any, r *r
 	if err == nil {
 		err = r.Consume(rows)
 		if err != nil && ctx.Err() == nil { // closing asks the server to stop sending, and waits for it
-			defer time.AfterFunc(database.CancelGrace, l.sockets.hangUp).Stop()
+			defer time.AfterFunc(database.CancelGrace, l.sockets.closeSockets).Stop()
 		}
 		_ = rows.Close() // it can only repeat an error
 	}

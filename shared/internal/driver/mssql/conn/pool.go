@@ -48,12 +48,12 @@ func NewPool(connectionString string, options database.Options) (*Pool, error) {
 	p.DB = sql.OpenDB(connector{p})
 	p.SetMaxOpenConns(p.size)
 	p.SetMaxIdleConns(p.size)
-	p.SetConnMaxLifetime(longestLife)
+	p.SetConnMaxLifetime(maxConnectionLifetime)
 	return p, nil
 }
 
-// longestLife bounds how long reads stay with a server that a failover has made a secondary.
-const longestLife = 30 * time.Minute
+// maxConnectionLifetime bounds how long reads stay with a server that a failover has made a secondary.
+const maxConnectionLifetime = 30 * time.Minute
 
 // driverConn is one logged-in connection.
 type driverConn struct {
@@ -73,7 +73,7 @@ func (c *driverConn) ResetSession(ctx context.Context) error {
 
 // Close implements driver.Conn. The driver's own would lend its buffer to another connection while a reply may still be read into it.
 func (c *driverConn) Close() error {
-	c.sockets.hangUp()
+	c.sockets.closeSockets()
 	return nil
 }
 
@@ -105,9 +105,10 @@ func (p *Pool) Acquire(ctx context.Context, session database.Session) (c *Conn, 
 	if err := database.AwaitHeadStart(ctx, p); err != nil {
 		return nil, err
 	}
-	held := &lease{declaresParameters: p.Server.Product == render.SqlServer}
+	held := &lease{declaresParameters: p.Server.Product == render.SQLServer}
 	err = database.LoggingIn(p.login, func() *fault.Error {
-		if held.pooled, err = p.Conn(ctx); err != nil {
+		held.pooled, err = p.Conn(ctx)
+		if err != nil {
 			return classifyConnect(err)
 		}
 		return nil
@@ -122,7 +123,7 @@ func (p *Pool) Acquire(ctx context.Context, session database.Session) (c *Conn, 
 	})
 	held.LongIdle = !held.lastUsed.IsZero() && time.Since(held.lastUsed) >= p.LongIdleAfter
 	// The driver asks the server to cancel, but then waits for its answer, which must not outlast the function.
-	held.stopWatching = context.AfterFunc(ctx, func() { time.AfterFunc(database.CancelGrace, held.sockets.hangUp) })
+	held.stopWatching = context.AfterFunc(ctx, func() { time.AfterFunc(database.CancelGrace, held.sockets.closeSockets) })
 	if err := database.MakeScratch(ctx, func(script string) error { return held.exchange(ctx, script, nil, &render.Reply{}) }); err != nil {
 		held.Release()
 		return nil, err

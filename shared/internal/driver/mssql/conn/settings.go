@@ -54,7 +54,7 @@ func requote(text string) (string, error) {
 		if !ok || strings.Contains(key, `"`) {
 			return "", errConnectionString
 		}
-		pairs, text = append(pairs, key+`="`+strings.ReplaceAll(spelt(key, setting), `"`, `""`)+`"`), rest
+		pairs, text = append(pairs, key+`="`+strings.ReplaceAll(driverSpelling(key, setting), `"`, `""`)+`"`), rest
 	}
 	return strings.Join(pairs, ";"), nil
 }
@@ -81,8 +81,8 @@ func cutSetting(text string) (setting, rest string, ok bool) {
 	return strings.TrimSpace(setting), rest, true
 }
 
-// spelt gives the driver's spelling of a value in which SqlClient minds neither letter case nor spaces.
-func spelt(key, setting string) string {
+// driverSpelling gives the driver's spelling of a value in which SqlClient minds neither letter case nor spaces.
+func driverSpelling(key, setting string) string {
 	switch key {
 	case "server", "data source", "address", "addr", "network address":
 		const protocol = "tcp:"

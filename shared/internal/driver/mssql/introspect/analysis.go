@@ -10,19 +10,19 @@ import (
 // This file reads from a module's text what the catalog does not say of it. Where it is unsure, it errs towards the careful path.
 
 // source is the tokens of a procedure, trigger or view. Outside the text, each position has an empty word.
-type source []word
+type source []token
 
-func (s source) at(i int) word {
+func (s source) at(i int) token {
 	if i < 0 || i >= len(s) {
-		return word{}
+		return token{}
 	}
 	return s[i]
 }
 
-func (w word) isAny(keywords ...string) bool { return slices.ContainsFunc(keywords, w.is) }
+func (w token) isAny(keywords ...string) bool { return slices.ContainsFunc(keywords, w.is) }
 
 func (s source) has(keywords ...string) bool {
-	return slices.ContainsFunc(s, func(w word) bool { return w.isAny(keywords...) })
+	return slices.ContainsFunc(s, func(w token) bool { return w.isAny(keywords...) })
 }
 
 // nameAt returns the last part of the dotted name that starts at a position, in lower case, and the position after it.

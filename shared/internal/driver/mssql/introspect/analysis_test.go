@@ -21,7 +21,7 @@ func TestWhichProceduresOwnTheirTransaction(t *testing.T) {
 		"WHILE (@@TRANCOUNT > 0) COMMIT":                                                                     true,
 		"IF (@@trancount <> 0) BEGIN RAISERROR('no', 16, 1) END":                                             true,
 	} {
-		if got := source(wordsOf("CREATE PROCEDURE p AS " + body)).ownsTransaction(); got != want {
+		if got := source(tokenize("CREATE PROCEDURE p AS " + body)).ownsTransaction(); got != want {
 			t.Errorf("%s: got %t", body, got)
 		}
 	}
@@ -36,7 +36,7 @@ func TestWhichViewsRefuseOutput(t *testing.T) {
 		"SELECT a FROM t UNION ALL SELECT a FROM u": true,
 		"SELECT (SELECT MAX(b) FROM u) AS a FROM t": true, "SELECT dbo.f(a) AS a FROM t": true,
 	} {
-		if got := source(wordsOf("CREATE VIEW v AS " + body)).refusesOutput(); got != want {
+		if got := source(tokenize("CREATE VIEW v AS " + body)).refusesOutput(); got != want {
 			t.Errorf("%s: got %t", body, got)
 		}
 	}
@@ -57,7 +57,7 @@ func TestWhatLeavesState(t *testing.T) {
 
 func TestLogicReachesThroughViewsAndTriggers(t *testing.T) {
 	m := newModules(&described{
-		server: catalog.Server{Product: render.SqlServer},
+		server: catalog.Server{Product: render.SQLServer},
 		objects: byID([]record{
 			{ID: 1, Name: "a", Kind: "U"}, {ID: 2, Name: "b", Kind: "U"}, {ID: 3, Name: "c", Kind: "U"},
 			{ID: 4, Name: "v", Kind: "V", Definition: "CREATE VIEW v AS SELECT x, c FROM dbo.A"},

@@ -11,24 +11,24 @@ import (
 
 // This file reads the two things that the catalog has only as T-SQL text: parameters' defaults and ISJSON constraints.
 
-// word is a token of T-SQL. A string or quoted name has lost its quotes.
-type word struct {
+// token is a token of T-SQL. A string or quoted name has lost its quotes.
+type token struct {
 	text   string
 	quoted bool
 }
 
-func (w word) is(keyword string) bool { return !w.quoted && strings.EqualFold(w.text, keyword) }
+func (w token) is(keyword string) bool { return !w.quoted && strings.EqualFold(w.text, keyword) }
 
 func isNameRune(r rune) bool { return r == '_' || unicode.IsLetter(r) || unicode.IsDigit(r) }
 
-// wordsOf splits T-SQL into tokens, without comments.
-func wordsOf(text string) (words []word) {
+// tokenize splits T-SQL into tokens, without comments.
+func tokenize(text string) (words []token) {
 	for text = skipBlank(text); text != ""; text = skipBlank(text) {
 		if len(text) > 1 && (text[0] == 'N' || text[0] == 'n') && text[1] == '\'' {
 			text = text[1:]
 		}
-		var next word
-		next, text = cutWord(text)
+		var next token
+		next, text = cutToken(text)
 		words = append(words, next)
 	}
 	return words
@@ -52,7 +52,7 @@ func skipBlank(text string) string {
 	}
 }
 
-func cutWord(text string) (word, string) {
+func cutToken(text string) (token, string) {
 	closer, quoted := map[byte]string{'\'': "'", '"': `"`, '[': "]"}[text[0]]
 	if !quoted {
 		isNumber := strings.ContainsAny(text[:1], "0123456789-+")
@@ -63,7 +63,7 @@ func cutWord(text string) (word, string) {
 					isNumber && strings.ContainsRune(".-+", r)
 			})
 		}
-		return word{text: text[:len(text)-len(rest)]}, rest
+		return token{text: text[:len(text)-len(rest)]}, rest
 	}
 	var content string
 	for rest := text[1:]; ; content += closer {
@@ -71,7 +71,7 @@ func cutWord(text string) (word, string) {
 		var doubled bool
 		rest, doubled = strings.CutPrefix(after, closer)
 		if !doubled {
-			return word{content + part, true}, after
+			return token{content + part, true}, after
 		}
 		content += part
 	}
@@ -87,11 +87,11 @@ type header struct {
 type declaredParameter struct {
 	name       string
 	hasDefault bool
-	byDefault  word
+	byDefault  token
 }
 
 func parseHeader(definition string) header {
-	h, words := header{parameters: map[string]declaredParameter{}}, wordsOf(definition)
+	h, words := header{parameters: map[string]declaredParameter{}}, tokenize(definition)
 	var current string
 	for i, w := range words {
 		switch previous := words[max(i-1, 0)]; {
@@ -126,7 +126,7 @@ func (p declaredParameter) constant(t *catalog.Type) *string {
 // requiresJSON reports whether a check constraint says no more than that a column is JSON, or is NULL.
 func requiresJSON(definition, column string) bool {
 	var shape []string
-	for _, w := range wordsOf(definition) {
+	for _, w := range tokenize(definition) {
 		switch {
 		case strings.EqualFold(w.text, column):
 			shape = append(shape, "c")

@@ -77,7 +77,7 @@ func Introspect(ctx context.Context, writer *conn.Pool) (*catalog.Snapshot, erro
 		if err != nil {
 			return nil, err
 		}
-		d.server = catalog.Server{Product: render.SqlServer, Merge: true}
+		d.server = catalog.Server{Product: render.SQLServer, Merge: true}
 		d.triggers, d.traits, d.specials = byID(more[0]), byID(more[1]), byID(more[2])
 		// One broken procedure must not keep the rest of the catalog from being read. The results are then undescribed.
 		if results, err := records(ctx, writer, describeSQL, 1); err == nil {

@@ -40,7 +40,7 @@ func newModules(d *described) *modules {
 
 func (m *modules) sourceOf(id int64, definition string) source {
 	if _, read := m.sources[id]; !read {
-		m.sources[id] = wordsOf(definition)
+		m.sources[id] = tokenize(definition)
 	}
 	return m.sources[id]
 }
@@ -52,8 +52,8 @@ func (m *modules) find(names []string) (objects []record) {
 	return objects
 }
 
-// runs reports whether a module passes a test, or any procedure that it executes does.
-func (m *modules) runs(module record, test func(definition string, words source) bool) bool {
+// anyReachable reports whether a module passes a test, or any procedure that it executes does.
+func (m *modules) anyReachable(module record, test func(definition string, words source) bool) bool {
 	seen := map[int64]bool{}
 	var visit func(record) bool
 	visit = func(module record) bool {
@@ -73,13 +73,13 @@ func (m *modules) leavesState(module record) bool {
 	hidden := func(name string) bool {
 		return quirks.Babelfish && m.named[name] == nil && startsName(name) && name != "as" && !strings.HasPrefix(name, "sp_")
 	}
-	return m.runs(module, func(definition string, words source) bool {
+	return m.anyReachable(module, func(definition string, words source) bool {
 		return leavesState(quirks, definition) || slices.ContainsFunc(words.called(), hidden)
 	})
 }
 
 func (m *modules) ownsTransaction(procedure record) bool {
-	return m.runs(procedure, func(_ string, words source) bool { return words.ownsTransaction() })
+	return m.anyReachable(procedure, func(_ string, words source) bool { return words.ownsTransaction() })
 }
 
 // moduleOf returns a trigger's own record. The catalog's row for it has its table as the id.
@@ -96,8 +96,8 @@ func (m *modules) triggersLeaveState() bool {
 	return false
 }
 
-// under returns the relations that a view reads. If its text is hidden, that may be any table.
-func (m *modules) under(view record) (relations []record) {
+// relationsReadBy returns the relations that a view reads. If its text is hidden, that may be any table.
+func (m *modules) relationsReadBy(view record) (relations []record) {
 	if view.Definition == "" {
 		for id := range m.triggers {
 			relations = append(relations, m.objects[id]...)
@@ -136,7 +136,7 @@ func (m *modules) logicOf(relation record) *catalog.Logic {
 	}
 	mute := catalog.Effects{Mute: m.server.Product != render.Babelfish && m.sourceOf(relation.ID, relation.Definition).refusesOutput()}
 	logic.Insert, logic.Update = logic.Insert.With(mute), logic.Update.With(mute)
-	for _, base := range m.under(relation) {
+	for _, base := range m.relationsReadBy(relation) {
 		below := m.logicOf(base)
 		logic.Insert, logic.Update, logic.Delete = logic.Insert.With(below.Insert), logic.Update.With(below.Update),
 			logic.Delete.With(below.Delete)
@@ -156,7 +156,7 @@ func (m *modules) mayChange(module, table record, seen map[int64]bool) bool {
 		func(name string) bool { return name == "(" || name == "sp_executesql" || strings.HasPrefix(name, "@") }) {
 		return true
 	}
-	body := words[slices.IndexFunc(words, func(w word) bool { return w.is("as") })+1:]
+	body := words[slices.IndexFunc(words, func(w token) bool { return w.is("as") })+1:]
 	changes := module.Kind == "V" || body.has("update", "delete", "merge")
 	for _, w := range body {
 		for _, named := range m.named[strings.ToLower(w.text)] {
@@ -185,7 +185,7 @@ func (m *modules) maskOf(relation record, column string, depth int) (mask record
 		}
 	}
 	if relation.Kind == "V" && relation.Definition != "" && len(m.specials) > 0 && depth < deepestView {
-		for _, base := range m.under(relation) {
+		for _, base := range m.relationsReadBy(relation) {
 			if mask, masked := m.maskOf(base, column, depth+1); masked {
 				return mask, true
 			}

@@ -10,8 +10,8 @@ import (
 	"github.com/rowgate/rowgate/shared/query"
 )
 
-// Json returns the JSON of a level that has no parent.
-func (l *Level) Json() ([]byte, error) {
+// JSON returns the JSON of a level that has no parent.
+func (l *Level) JSON() ([]byte, error) {
 	return l.append(make([]byte, 0, min(l.size(), l.maxBytes)), 1)
 }
 
@@ -149,12 +149,12 @@ func Number(json []byte) int {
 	return n
 }
 
-// JsonOf returns the JSON of each of a batch's reads.
-func JsonOf(levels []*Level) (results [][]byte, err error) {
+// JSONOf returns the JSON of each of a batch's reads.
+func JSONOf(levels []*Level) (results [][]byte, err error) {
 	results = make([][]byte, len(levels))
 	total := 0
 	for i, l := range levels {
-		results[i], err = l.Json()
+		results[i], err = l.JSON()
 		if err != nil {
 			return nil, err
 		}

@@ -95,12 +95,12 @@ func (b *Batch) Arguments() []any {
 // bind returns v as the given SQL type.
 func (b *Batch) bind(t *catalog.Type, sqlType string, v value.Value) string {
 	const longestJSONValue = 2000 // JSON_VALUE returns at most 4,000 characters, and shielding may double them
-	v = b.present(t, v)
+	v = b.resolveNow(t, v)
 	switch {
 	case v.Null:
 		return "CAST(NULL AS " + sqlType + ")"
 	case len(b.Parameters) >= plainParameters && len(v.Text) <= longestJSONValue:
-		return b.fromText(b.spill(inputOf(t, v).Text), t, sqlType)
+		return b.fromText(b.bindOverflow(inputOf(t, v).Text), t, sqlType)
 	case t.Kind == catalog.Binary:
 		data, _ := hex.DecodeString(v.Text) // the value package wrote it
 		return b.Parameter(data)
@@ -130,7 +130,7 @@ func isASCII(text string) bool {
 	return !strings.ContainsFunc(text, func(r rune) bool { return r > unicode.MaxASCII })
 }
 
-func (b *Batch) spill(text string) string {
+func (b *Batch) bindOverflow(text string) string {
 	if b.overflowCount == 0 {
 		b.overflow = []byte{'['}
 	}

@@ -40,13 +40,13 @@ func (b *Batch) Call(call *query.Call) *Result {
 		b.Add("EXEC ", returned, " = ", name, " ", Commas(arguments))
 		return b.SelectResult("COALESCE("+returned+", 0)", outputs, types, "")
 	case routine.Kind == catalog.ScalarFunction:
-		b.Add("SELECT ", b.served(ForTransfer(invocation, &routine.Result[0].Type), &routine.Result[0].Type), " AS ",
+		b.Add("SELECT ", b.forSelect(ForTransfer(invocation, &routine.Result[0].Type), &routine.Result[0].Type), " AS ",
 			b.Quote(routine.Result[0].Name))
 	case routine.Undescribed:
 		b.Add("SELECT * FROM ", invocation)
 	default:
 		b.Add("SELECT ", Commas(sqltext.Each(routine.Result, func(column catalog.Column) string {
-			return b.served(ForTransfer(b.Quote(column.Name), &column.Type), &column.Type) + " AS " + b.Quote(column.Name)
+			return b.forSelect(ForTransfer(b.Quote(column.Name), &column.Type), &column.Type) + " AS " + b.Quote(column.Name)
 		})), " FROM ", invocation)
 	}
 	return nil
@@ -100,13 +100,13 @@ func (b *Batch) tableArgument(t *catalog.Type, argument value.Value) string {
 		for count < len(rows) && len(columns) > 0 && slices.EqualFunc(columns, givenIn(rows[count]), sameName) {
 			count++
 		}
-		b.fill(variable, columns, rows[:count])
+		b.fillTableVariable(variable, columns, rows[:count])
 		rows = rows[count:]
 	}
 	return variable
 }
 
-func (b *Batch) fill(variable string, columns []catalog.Column, objects []jsonvalue.Value) {
+func (b *Batch) fillTableVariable(variable string, columns []catalog.Column, objects []jsonvalue.Value) {
 	if len(columns) == 0 {
 		b.Add("INSERT INTO ", variable, " DEFAULT VALUES")
 		return

@@ -119,7 +119,7 @@ func (b *Batch) converted(sql string, from, to *catalog.Type) string {
 		return "CASE " + CastAs(sql, "int") + " WHEN 1 THEN N'true' WHEN 0 THEN N'false' END"
 		// it ignores the style
 	case to.Kind == catalog.Text && b.Babelfish && (from.Kind == catalog.Timestamp || from.Kind == catalog.TimestampTZ):
-		return "REPLACE(REPLACE(REPLACE(" + b.AsText(sql, from) + exactly + ", N' +', N'+'), N' -', N'-'), N' ', N'T')"
+		return "REPLACE(REPLACE(REPLACE(" + b.AsText(sql, from) + binaryCollation + ", N' +', N'+'), N' -', N'-'), N' ', N'T')"
 	case to.Kind == catalog.Text:
 		return b.AsText(sql, from)
 	case from.Kind == catalog.Text: // empty text would become 0

@@ -8,12 +8,13 @@ import (
 	"github.com/rowgate/rowgate/shared/value"
 )
 
-// unrounded returns the type and values by which to compare with a datetime or smalldatetime, whose own casts would round them.
-func (b *Batch) unrounded(t *catalog.Type, values []value.Value) (*catalog.Type, []value.Value) {
+// exactDateTimeComparison returns the type and values by which to compare with a datetime or smalldatetime, whose own
+// casts would round them.
+func (b *Batch) exactDateTimeComparison(t *catalog.Type, values []value.Value) (*catalog.Type, []value.Value) {
 	if t.Name != "datetime" && t.Name != "smalldatetime" {
 		return t, values
 	}
-	held := slices.DeleteFunc(slices.Clone(values), func(v value.Value) bool { return !v.Null && !holds(t, v) })
+	held := slices.DeleteFunc(slices.Clone(values), func(v value.Value) bool { return !v.Null && !fitsDateTimeType(t, v) })
 	if len(held) == len(values) {
 		return t, values
 	}
@@ -29,23 +30,23 @@ func (b *Batch) unrounded(t *catalog.Type, values []value.Value) (*catalog.Type,
 	for i, v := range between {
 		if moment, err := time.Parse(value.TimestampLayout, v.Text); err == nil {
 			const halfWay = 1500 * time.Microsecond
-			between[i].Text = servedBefore(moment).Add(halfWay).Format(value.TimestampLayout)
+			between[i].Text = floorDateTime(moment).Add(halfWay).Format(value.TimestampLayout)
 		}
 	}
 	return &exact, between
 }
 
-// holds reports whether a datetime or smalldatetime can be served as exactly v.
-func holds(t *catalog.Type, v value.Value) bool {
+// fitsDateTimeType reports whether a datetime or smalldatetime can be served as exactly v.
+func fitsDateTimeType(t *catalog.Type, v value.Value) bool {
 	moment, err := time.Parse(value.TimestampLayout, v.Text)
 	if t.Name == "smalldatetime" {
 		return err == nil && moment.Truncate(time.Minute).Equal(moment) && moment.Year() >= 1900 && moment.Year() < 2079
 	}
-	return err == nil && servedBefore(moment).Equal(moment) && moment.Year() >= 1753
+	return err == nil && floorDateTime(moment).Equal(moment) && moment.Year() >= 1753
 }
 
-// servedBefore returns the last datetime that is not after a moment. Its milliseconds end in 0, 3 or 7.
-func servedBefore(moment time.Time) time.Time {
+// floorDateTime returns the last datetime that is not after a moment. Its milliseconds end in 0, 3 or 7.
+func floorDateTime(moment time.Time) time.Time {
 	hundredth := moment.Truncate(10 * time.Millisecond)
 	for _, step := range []time.Duration{7 * time.Millisecond, 3 * time.Millisecond} {
 		if moment.Sub(hundredth) >= step {

@@ -91,7 +91,7 @@ func TestLevelsAreJoinedByPosition(t *testing.T) {
 	nest(books, "prize", prize)
 	const want = `[{"name":"a","books":[{"name":"x","prize":null}]},{"name":"b","books":[]},` +
 		`{"name":"c","books":[{"name":"y","prize":null},{"name":"z","prize":{"name":"p"}}]}]`
-	if got, err := authors.Json(); string(got) != want || err != nil {
+	if got, err := authors.JSON(); string(got) != want || err != nil {
 		t.Errorf("got %s, %v", got, err)
 	}
 }
@@ -109,7 +109,7 @@ func BenchmarkEncoder(b *testing.B) {
 		rows[i] = []any{1, int64(i), "A name of ordinary length", nil, []byte("12.50"), 4.25, true, wireUUID, moment}
 	}
 	for name, encode := range map[string]func() ([]byte, error){
-		"rowgate": func() ([]byte, error) { return levelOf(names, encoders, rows).Json() },
+		"rowgate": func() ([]byte, error) { return levelOf(names, encoders, rows).JSON() },
 		"maps": func() ([]byte, error) {
 			objects := make([]map[string]any, count)
 			for i, row := range rows {

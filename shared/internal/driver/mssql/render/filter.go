@@ -18,7 +18,7 @@ func (b *Batch) Constant(c query.Constant) string {
 	if isVariant(c.Of) {
 		return b.bind(c.Of, inputSQL(c.Of), c.Value)
 	}
-	t, values := b.unrounded(comparedAs(c.Of, c.Value), []value.Value{c.Value})
+	t, values := b.exactDateTimeComparison(comparedAs(c.Of, c.Value), []value.Value{c.Value})
 	return b.bind(t, inputSQL(t), values[0])
 }
 
@@ -118,7 +118,7 @@ func (b *Batch) In(left string, t *catalog.Type, values []value.Value) string {
 	if isVariant(t) {
 		left = b.variantAsText(left)
 	}
-	t, values = b.unrounded(comparedAs(t, values...), values)
+	t, values = b.exactDateTimeComparison(comparedAs(t, values...), values)
 	if len(values) <= ListedValues {
 		return left + " IN (" + Commas(sqltext.Each(values, func(v value.Value) string { return b.bind(t, inputSQL(t), v) })) + ")"
 	}
@@ -156,7 +156,7 @@ func (*Batch) First(selected, from string) string {
 // Aggregate implements sqltext.Dialect.
 func (b *Batch) Aggregate(aggregate query.Aggregate, columns []string) string {
 	if aggregate.Function == query.Count {
-		return "COUNT_BIG(" + b.counted(aggregate, columns) + ")"
+		return "COUNT_BIG(" + b.countedValue(aggregate, columns) + ")"
 	}
 	column, t := columns[0], aggregate.Fields[0].Type()
 	if t.Kind == catalog.Boolean { // a bit has no MIN or MAX
@@ -181,7 +181,7 @@ func (b *Batch) Aggregate(aggregate query.Aggregate, columns []string) string {
 	return strings.ToUpper(function) + "(" + sqltext.Quantifier(aggregate) + column + ")"
 }
 
-func (b *Batch) counted(aggregate query.Aggregate, columns []string) string {
+func (b *Batch) countedValue(aggregate query.Aggregate, columns []string) string {
 	switch {
 	case len(columns) == 0:
 		return "*"
@@ -208,7 +208,7 @@ func sharedCollation(types []*catalog.Type) (clause string, shared bool) {
 	name := ""
 	for _, t := range types {
 		if name != "" && t.Collation != "" && t.Collation != name {
-			return exactly, false
+			return binaryCollation, false
 		}
 		name = cmp.Or(name, t.Collation)
 	}

@@ -17,9 +17,9 @@ func (b *Batch) fingerprint(computed query.Computed, arguments []string) string 
 		case t.Kind == catalog.Binary && b.Babelfish: // its CONVERT ignores the style
 			sql = "N':' + " + CastAs(babelfishEncode(CastAs(sql, "varbinary(max)"), "hex"), LongText)
 		case isVariant(t):
-			sql = "N':' + REPLACE(" + b.variantAsText(sql) + exactly + ", N'|', N'|!')"
+			sql = "N':' + REPLACE(" + b.variantAsText(sql) + binaryCollation + ", N'|', N'|!')"
 		case isText(t) || t.Kind == catalog.Other:
-			sql = "N':' + REPLACE(" + CastAs(sql, LongText) + exactly + ", N'|', N'|!')"
+			sql = "N':' + REPLACE(" + CastAs(sql, LongText) + binaryCollation + ", N'|', N'|!')"
 		default:
 			sql = b.AsText(sql, t)
 		}

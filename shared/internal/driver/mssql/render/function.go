@@ -36,8 +36,8 @@ func (*Batch) Returned(call string, _ *catalog.Routine, _ *model.Entity, row *sq
 	return call + " " + row.Alias
 }
 
-// present replaces value.Now, for which T-SQL has no literal, by the time in UTC. It is the same throughout a batch.
-func (b *Batch) present(t *catalog.Type, v value.Value) value.Value {
+// resolveNow replaces value.Now, for which T-SQL has no literal, by the time in UTC. It is the same throughout a batch.
+func (b *Batch) resolveNow(t *catalog.Type, v value.Value) value.Value {
 	layout := value.LayoutOf(t)
 	if layout == "" || v.Text != value.Now {
 		return v

@@ -44,7 +44,7 @@ func (w *jsonWalk) open(apply, kind string) string {
 func (w *jsonWalk) intoKey(key string) {
 	member := w.open("CROSS APPLY", jsonObject)
 	// The dot keeps trailing spaces from being ignored.
-	w.where = append(w.where, "("+member+".[key] + N'.')"+exactly+" = "+w.BindText(w.escapeText(key)+"."))
+	w.where = append(w.where, "("+member+".[key] + N'.')"+binaryCollation+" = "+w.BindText(w.escapeText(key)+"."))
 	w.value, w.kind = member+".[value]", member+".[type]"
 }
 
@@ -88,7 +88,7 @@ func (w *jsonWalk) test(match query.JSONMatch) string {
 	case query.Contains:
 		return w.compare(query.Equal, match.Values[0])
 	case query.OneOf, query.NoneOf:
-		return w.listed(match.Values, match.Operator == query.NoneOf)
+		return w.inList(match.Values, match.Operator == query.NoneOf)
 	default:
 		return w.compare(match.Operator, match.Values[0])
 	}
@@ -124,8 +124,8 @@ func (w *jsonWalk) compare(operator query.Operator, operand jsonvalue.Value) str
 	return "(" + w.exact() + op + "CAST(" + bound + " AS " + wideDecimal + ") OR " + w.exact() + " IS NULL AND " + roughly + ")"
 }
 
-// listed tests the place against the operands of its own type.
-func (w *jsonWalk) listed(operands []jsonvalue.Value, negated bool) string {
+// inList tests the place against the operands of its own type.
+func (w *jsonWalk) inList(operands []jsonvalue.Value, negated bool) string {
 	tests := []string{sqltext.False}
 	for _, kind := range []jsonvalue.Kind{jsonvalue.String, jsonvalue.Number, jsonvalue.Bool} {
 		var values []value.Value

@@ -75,7 +75,8 @@ func (b *Batch) measureLevel(l *Level, selected []string, source string) {
 	}
 	size := "CAST(@@ROWCOUNT AS bigint) * " + weight
 	if len(lengths) > 0 {
-		size = "(SELECT COALESCE(SUM(" + weight + " + " + strconv.Itoa(longestEscape) + " * (" + strings.Join(lengths, " + ") + ")), 0) FROM " +
+		size = "(SELECT COALESCE(SUM(" + weight + " + " + strconv.Itoa(longestEscape) + " * (" + strings.Join(lengths, " + ") +
+			")), 0) FROM " +
 			source + ")"
 	}
 	b.Add("SET ", b.meter.variable, " = ", b.meter.variable, " + ", size)

@@ -16,7 +16,7 @@ import (
 
 // The values of catalog.Server.Product.
 const (
-	SqlServer = "SQL Server"
+	SQLServer = "SQL Server"
 	Babelfish = "Babelfish"
 )
 
@@ -29,8 +29,8 @@ func QuirksOf(server catalog.Server) Quirks { return Quirks{server.Product == Ba
 
 const (
 	// LongText is the type of a text of any length.
-	LongText = "nvarchar(max)"
-	exactly  = " COLLATE Latin1_General_BIN2"
+	LongText        = "nvarchar(max)"
+	binaryCollation = " COLLATE Latin1_General_BIN2"
 )
 
 // fromHex converts hex digits to binary. Babelfish's CONVERT ignores the style and keeps the digits.
@@ -91,8 +91,8 @@ func (q Quirks) Hashable(sql string, t *catalog.Type) string {
 	return sql
 }
 
-// served adapts a value that is selected. Babelfish keeps a datetime's microseconds, and compares by them, but would send it rounded.
-func (q Quirks) served(sql string, t *catalog.Type) string {
+// forSelect adapts a value that is selected. Babelfish keeps a datetime's microseconds, and compares by them, but would send it rounded.
+func (q Quirks) forSelect(sql string, t *catalog.Type) string {
 	if q.Babelfish && t.Name == "datetime" {
 		return "CAST(" + sql + " AS datetime2)"
 	}
@@ -142,7 +142,7 @@ func (q Quirks) unescape(sql, sample string) string {
 			sql = "REPLACE(" + sql + ", '" + shield + "', NCHAR(" + strconv.Itoa(int(c)) + "))"
 		}
 	}
-	sql += exactly
+	sql += binaryCollation
 	for c := range ' ' {
 		restore(escapeOf(c), c)
 	}
@@ -162,7 +162,7 @@ func (q Quirks) escapeStored(sql string) string {
 	if !q.Babelfish {
 		return sql
 	}
-	sql += exactly
+	sql += binaryCollation
 	for _, pair := range storedEscapes {
 		sql = "REPLACE(" + sql + ", '" + pair[0] + "', '" + pair[1] + "')"
 	}
@@ -185,7 +185,7 @@ func (b *Batch) jsonValue(document string, path jsonpath.Path) string {
 		}
 	}
 	found := "JSON_VALUE(REPLACE(" + b.escapeStored(document) + `, '"null"', '"null~z"'), ` + b.bindPath(path) + ")"
-	return b.unescapeStored("REPLACE(NULLIF(" + found + exactly + ", 'null'), '~z', '')")
+	return b.unescapeStored("REPLACE(NULLIF(" + found + binaryCollation + ", 'null'), '~z', '')")
 }
 
 // checkModifiable refuses keys that Babelfish's JSON_MODIFY would split, and so write to another place.

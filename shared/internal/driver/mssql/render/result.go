@@ -39,7 +39,7 @@ func (b *Batch) SelectResult(first string, selected []string, types []*catalog.T
 	name := b.Quote(ResultMark + strconv.Itoa(len(b.own)))
 	columns := []string{first + " AS " + name}
 	for i, sql := range selected {
-		columns = append(columns, b.served(sql, types[i]))
+		columns = append(columns, b.forSelect(sql, types[i]))
 	}
 	b.Add("SELECT ", Commas(columns), rest)
 	r := &Result{types: types, width: len(types)}

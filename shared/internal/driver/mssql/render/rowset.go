@@ -58,7 +58,7 @@ func (b *Batch) jsonRows(types []*catalog.Type, rows [][]value.Value) string {
 				text = append(text, ",null"...)
 				continue
 			}
-			cell := b.escapeText(inputOf(t, b.present(t, row[i])).Text)
+			cell := b.escapeText(inputOf(t, b.resolveNow(t, row[i])).Text)
 			text = jsonvalue.AppendString(append(text, ','), cell)
 			if len(cell) > len(row[i].Text) {
 				escaped[i] = append(escaped[i], cell...)

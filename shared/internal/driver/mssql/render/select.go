@@ -75,7 +75,7 @@ func (b *Batch) Level(read *query.Read, from Origin) *Level {
 	var table string
 	children := query.NestedIn(read.Members)
 	if len(children) > 0 {
-		table = b.keep(read, names, types, parentPosition, source, row.Alias, order)
+		table = b.materialize(read, names, types, parentPosition, source, row.Alias, order)
 		parentPosition, source, order = parentColumn, table+" "+row.Alias, []string{Position}
 	}
 	selected := make([]string, len(names))
@@ -112,8 +112,10 @@ func givenHint(read *query.Read) string {
 
 func pageKey(position int) string { return "[rowgate:key" + strconv.Itoa(position) + "]" }
 
-// keep numbers a level's rows in a table variable, so that its children belong to exactly the rows that were returned.
-func (b *Batch) keep(read *query.Read, names []string, types []*catalog.Type, parentPosition, source, row string, order []string) string {
+// materialize numbers a level's rows in a table variable, so that its children belong to exactly the rows that were returned.
+func (b *Batch) materialize(
+	read *query.Read, names []string, types []*catalog.Type, parentPosition, source, row string, order []string,
+) string {
 	table := b.Variable()
 	declared := []string{Position + " bigint PRIMARY KEY", parentColumn + " bigint"}
 	selected := []string{"ROW_NUMBER() OVER (" + anyOrder(order)[1:] + ")", parentPosition}
@@ -121,7 +123,7 @@ func (b *Batch) keep(read *query.Read, names []string, types []*catalog.Type, pa
 		declared, selected = append(declared, name+" "+StageSQL(types[i])), append(selected, toStage(row+"."+name, types[i]))
 	}
 	into := table
-	if slices.ContainsFunc(read.Order, func(key query.Order) bool { return query.Disguised(key.By) }) {
+	if slices.ContainsFunc(read.Order, func(key query.Order) bool { return query.DynamicallyMasked(key.By) }) {
 		// SQL Server may mask whatever is computed from a masked column, so the rows take their numbers as they arrive.
 		declared[0], selected = Position+" bigint IDENTITY PRIMARY KEY", selected[1:]
 		into, source = table+" ("+Commas(append([]string{parentColumn}, names...))+")", source+OrderBy(order)

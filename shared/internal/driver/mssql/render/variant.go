@@ -38,7 +38,8 @@ func (b *Batch) inBaseTypeOf(stored, given string) string {
 	spelt := "NULLIF(" + text + ", N'')" // empty text would become 0
 	var typed strings.Builder
 	convert := func(base, sql string) { typed.WriteString(" WHEN N'" + base + "' THEN " + CastAs(sql, "sql_variant")) }
-	for _, base := range []string{"tinyint", "smallint", "int", "bigint", "real", "float", "datetime2", "datetimeoffset", "uniqueidentifier"} {
+	for _, base := range []string{"tinyint", "smallint", "int", "bigint", "real", "float", "datetime2", "datetimeoffset",
+		"uniqueidentifier"} {
 		convert(base, "TRY_CAST("+spelt+" AS "+base+")")
 	}
 	for _, base := range []string{"smallmoney", "money"} {
@@ -60,13 +61,14 @@ func (b *Batch) inBaseTypeOf(stored, given string) string {
 		" WHEN " + baseType(stored) + " IN (N'char', N'varchar', N'nchar', N'nvarchar', N'decimal', N'numeric')" +
 		" THEN " + CastAs(stored, LongText) + " END"
 	return "CASE WHEN " + baseType(given) + " <> N'nvarchar' THEN " + given +
-		" WHEN (" + served + " + N'.')" + exactly + " = " + text + " + N'.' THEN " + stored +
+		" WHEN (" + served + " + N'.')" + binaryCollation + " = " + text + " + N'.' THEN " + stored +
 		" ELSE COALESCE(CASE " + baseType(stored) + typed.String() + " END, " + given + ") END"
 }
 
 func (b *Batch) base64(binary string) string {
 	if b.Babelfish {
-		return "REPLACE(" + CastAs(babelfishEncode(binary, "base64"), LongText) + exactly + ", NCHAR(10), N'') COLLATE DATABASE_DEFAULT"
+		return "REPLACE(" + CastAs(babelfishEncode(binary, "base64"), LongText) + binaryCollation +
+			", NCHAR(10), N'') COLLATE DATABASE_DEFAULT"
 	}
 	return "(SELECT " + binary + " FOR XML PATH(''), BINARY BASE64)"
 }

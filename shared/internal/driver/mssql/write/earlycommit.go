@@ -118,5 +118,5 @@ func (t *transaction) writeLast(ctx context.Context, b *render.Batch, early *ear
 	if len(early.later) == 0 {
 		return nil, nil
 	}
-	return render.JsonOf(early.later)
+	return render.JSONOf(early.later)
 }

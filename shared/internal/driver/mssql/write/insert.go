@@ -47,7 +47,7 @@ func addInsert(b *render.Batch, rows *database.Batch, holdsLocks bool) *insertio
 	objects := make([]string, len(rows.Groups))
 	for at := range rows.Groups {
 		if group := &rows.Groups[at]; rows.CanMatch(group) {
-			objects[at] = in.objects(group)
+			objects[at] = in.stageObjects(group)
 		}
 	}
 	if several && rows.Updates() {
@@ -62,7 +62,7 @@ func addInsert(b *render.Batch, rows *database.Batch, holdsLocks bool) *insertio
 		}
 		switch {
 		case objects[at] == "":
-			in.plain(at)
+			in.insertValues(at)
 		case in.merges(&rows.Groups[at]):
 			in.merge(at, objects[at])
 		default:
@@ -97,16 +97,16 @@ func (in *insertion) into(fields []*model.Field) string {
 	return "INSERT INTO " + in.table + " (" + render.Commas(sqltext.Each(fields, in.Name)) + ")"
 }
 
-// oneByOne reports whether nothing but inserting the rows singly can tell which came from which object.
-func (in *insertion) oneByOne(group *database.Group) bool {
+// needsRowByRow reports whether nothing but inserting the rows singly can tell which came from which object.
+func (in *insertion) needsRowByRow(group *database.Group) bool {
 	return group.Traced && len(group.Rows) > 1 && in.identity == nil
 }
 
-func (in *insertion) plain(at int) {
+func (in *insertion) insertValues(at int) {
 	switch group := &in.rows.Groups[at]; {
 	case len(group.Fields) == 0:
 		in.defaults(at)
-	case in.oneByOne(group), in.noOutput:
+	case in.needsRowByRow(group), in.noOutput:
 		in.insertStaged(at, in.Stage(group.Fields, group.Rows), "")
 	default:
 		source, alias := in.RowSet(sqltext.TypesOf(group.Fields), group.Rows)
@@ -127,11 +127,11 @@ func (in *insertion) insertStaged(at int, objects, condition string) {
 		render.RecompileHint(len(group.Rows))
 	switch {
 	case in.noOutput:
-		fields, values := in.expected(group, object)
+		fields, values := in.expectedLocator(group, object)
 		in.Add("INSERT INTO ", in.columns(fields), " SELECT ", entry(at, render.Position, quoted(database.Inserted), values), source, all)
 		// a trigger fires for no rows too
 		in.Add("IF EXISTS (SELECT 1", source, sqltext.Where(condition), ") ", in.into(group.Fields), from, all)
-	case in.oneByOne(group):
+	case in.needsRowByRow(group):
 		in.Repeat(len(group.Rows), func(n string) {
 			in.Add(in.into(group.Fields), in.output(at, n, quoted(database.Inserted)), from,
 				sqltext.Where(render.Position+" = "+n, condition))
@@ -141,8 +141,8 @@ func (in *insertion) insertStaged(at int, objects, condition string) {
 	}
 }
 
-// expected returns the values by which an object's row should be found once it is inserted.
-func (in *insertion) expected(group *database.Group, object *sqltext.Scope) (fields []*model.Field, values []string) {
+// expectedLocator returns the values by which an object's row should be found once it is inserted.
+func (in *insertion) expectedLocator(group *database.Group, object *sqltext.Scope) (fields []*model.Field, values []string) {
 	if len(in.locator) == 0 || !model.Covers(group.Fields, in.locator) {
 		return nil, nil
 	}
@@ -151,13 +151,13 @@ func (in *insertion) expected(group *database.Group, object *sqltext.Scope) (fie
 		// A row that was there before, or that an earlier object asks for, says nothing of what the trigger does with this one.
 		keys := sqltext.Each(in.locator, func(field *model.Field) string { return in.Compared(object, field) })
 		values[0] = "CASE WHEN ROW_NUMBER() OVER (PARTITION BY " + render.Commas(keys) + " ORDER BY " + render.Position + ") = 1 AND " +
-			in.untaken(values) + " THEN " + values[0] + " END"
+			in.noRowHas(values) + " THEN " + values[0] + " END"
 	}
 	return in.locator, values
 }
 
-// untaken is the condition that no row has the given values of the locator.
-func (l *writeLog) untaken(values []string) string {
+// noRowHas is the condition that no row has the given values of the locator.
+func (l *writeLog) noRowHas(values []string) string {
 	other := l.Enter(nil)
 	return "NOT EXISTS (SELECT 1 FROM " + l.From(l.entity, other) + " WHERE " + l.Same(other, l.locator, values) + ")"
 }

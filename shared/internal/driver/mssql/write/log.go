@@ -43,7 +43,7 @@ var inserted = &sqltext.Scope{Alias: "inserted"}
 // outputUnreliable reports whether OUTPUT is refused for an action, or would report what a trigger did not store.
 func outputUnreliable(entity *model.Entity, action model.Action) bool {
 	effects := entity.Effects(action)
-	return effects.Instead || effects.Mute
+	return effects.Instead || effects.NoReturning()
 }
 
 // locators lists the sets of fields that tell a row from the others, best first.

@@ -36,7 +36,7 @@ func (t *transaction) Call(ctx context.Context, call *query.Call) (query.CallRes
 	}
 	// These errors come only inside a transaction. Unless the procedure went on to end that, nothing of the first try remains.
 	if call.Alone && errors.Is(err, conn.ErrInsideTransaction) && (depth > 1 || depth == depthUnknown) {
-		if err := t.undo(ctx); err != nil {
+		if err := t.sendRollback(ctx); err != nil {
 			return result, err
 		}
 		return t.callOutside(ctx, call)
@@ -56,8 +56,9 @@ func (t *transaction) checkDepth(call *query.Call, depth int) error {
 		return fault.New(fault.Unsupported, "%s has more COMMITs than BEGINs, or a BEGIN after its ROLLBACK that it does not end; "+
 			"the request was rolled back, but for what it wrote between such a ROLLBACK and BEGIN", call.Entity.Name)
 	case depth == 0 && !call.Alone:
-		return fault.New(fault.Unsupported, "%s ended the request's transaction, so call it in a request of its own. Its ROLLBACK or COMMIT "+
-			"also applied to the fields before it, what it wrote after that was kept, and later fields did not run", call.Entity.Name)
+		return fault.New(fault.Unsupported,
+			"%s ended the request's transaction, so call it in a request of its own. Its ROLLBACK or COMMIT "+
+				"also applied to the fields before it, what it wrote after that was kept, and later fields did not run", call.Entity.Name)
 	}
 	t.open, t.committedOutside = depth > 0, depth == 0
 	return nil
@@ -107,8 +108,9 @@ func (t *transaction) invoke(ctx context.Context, b *render.Batch, call *query.C
 		return called, 0, nil
 	}
 	if depth == depthUnknown {
-		return called, depth, fault.New(fault.Unsupported, "%s did not leave the transaction as it found it, and the server ended the call; "+
-			"all that was not yet committed was rolled back", call.Entity.Name)
+		return called, depth, fault.New(fault.Unsupported,
+			"%s did not leave the transaction as it found it, and the server ended the call; "+
+				"all that was not yet committed was rolled back", call.Entity.Name)
 	}
 	called.ReturnValue, called.Output.Rows = int64(outputs.First()), outputs.Rows()
 	for _, parameter := range call.Routine.Parameters {

@@ -170,7 +170,7 @@ func (t *transaction) Rollback(ctx context.Context) {
 		return
 	}
 	// Closing the connection rolls back too.
-	if t.open && !t.Lease.MustClose && (ctx.Err() != nil || t.undo(ctx) != nil) {
+	if t.open && !t.Lease.MustClose && (ctx.Err() != nil || t.sendRollback(ctx) != nil) {
 		t.Lease.MustClose = true
 	}
 	if !t.Lease.MustClose && !t.restoreIsolation(ctx) {
@@ -182,7 +182,7 @@ func (t *transaction) Rollback(ctx context.Context) {
 	t.Lease = nil
 }
 
-func (t *transaction) undo(ctx context.Context) error {
+func (t *transaction) sendRollback(ctx context.Context) error {
 	if sandbox := t.Sandbox(); sandbox != nil {
 		return sandbox.Undo(ctx)
 	}

@@ -85,7 +85,7 @@ func (l *writeLog) expectedAfter(changes []render.Change, row *sqltext.Scope, ma
 	}
 	if moves && l.entity.Effects(model.Update).Instead { // another row that has the new key, or is given it, is not this one
 		values[0] = "CASE WHEN " + l.Same(row, l.locator, values) + " OR (SELECT COUNT(*) FROM " + matched + ") = 1 AND " +
-			l.untaken(values) +
+			l.noRowHas(values) +
 			" THEN " + values[0] + " END"
 	}
 	return values

@@ -39,9 +39,9 @@ func (in *insertion) matchable() string {
 	return strings.Join(in.matchKeys(), " IS NOT NULL AND ") + " IS NOT NULL"
 }
 
-// objects stages a group's rows. The engine has dealt with those that repeat each other exactly,
+// stageObjects stages a group's rows. The engine has dealt with those that repeat each other exactly,
 // but only the database knows which are equal under the columns' collation.
-func (in *insertion) objects(group *database.Group) string {
+func (in *insertion) stageObjects(group *database.Group) string {
 	objects := in.Stage(group.Fields, group.Rows, in.matchIndex(group)...)
 	for _, field := range in.rows.Match.On {
 		if t := field.Type(); !t.Numeric() && t.Precision > 0 { // a time is staged with more decimals than it will be stored with
@@ -165,7 +165,7 @@ func (in *insertion) updateThenInsert(at int, objects string) {
 		in.updateMatches(at, objects)
 	}
 	// inserted rows get no position
-	in.unordered = in.unordered || len(group.Rows) > 1 && in.rows.Updates() && !in.noOutput && !in.oneByOne(group)
+	in.unordered = in.unordered || len(group.Rows) > 1 && in.rows.Updates() && !in.noOutput && !in.needsRowByRow(group)
 	in.insertStaged(at, objects, render.Position+" IN (SELECT "+render.Position+" FROM "+in.name+" WHERE "+logGroup+" = "+strconv.Itoa(at)+
 		" AND "+logOutcome+" = "+quoted(database.Unmatched)+")")
 }

@@ -71,7 +71,7 @@ func (r report) with(written database.Written) (outcome driver.Outcome, err erro
 	written.Unseen = logged - len(written.Rows)
 	outcome.Written = written
 	if r.levels != nil {
-		outcome.Results, err = render.JsonOf(r.levels)
+		outcome.Results, err = render.JSONOf(r.levels)
 	}
 	return outcome, err
 }
@@ -188,6 +188,6 @@ func (t *transaction) Delete(ctx context.Context, del *query.Delete) (outcome dr
 		return outcome, err
 	}
 	outcome.Count = deleted.First()
-	outcome.Results, err = render.JsonOf(levels)
+	outcome.Results, err = render.JSONOf(levels)
 	return outcome, err
 }

@@ -14,22 +14,22 @@ import (
 // waits for the server to close the cancel request's socket: closing that first crashes PgBouncer 1.18.
 type canceller struct {
 	conn *pgconn.PgConn
-	// settled ends when the request has been taken, or the grace for it has run out.
-	settled context.Context
+	// finished ends when the request has been taken, or the grace for it has run out.
+	finished context.Context
 }
 
-// cancelPatience is how long a cancel request's socket stays open. The caller's answer does not wait for that.
-const cancelPatience = 15 * time.Second
+// cancelTimeout is how long a cancel request's socket stays open. The caller's answer does not wait for that.
+const cancelTimeout = 15 * time.Second
 
 // HandleCancel implements ctxwatch.Handler.
 func (c *canceller) HandleCancel(context.Context) {
 	deadline := time.Now().Add(database.CancelGrace)
 	_ = c.conn.Conn().SetDeadline(deadline) // it fails only on a closed connection
 	settled, settle := context.WithDeadline(context.Background(), deadline)
-	c.settled = settled
+	c.finished = settled
 	go func() {
 		defer settle()
-		ctx, stop := context.WithTimeout(context.Background(), cancelPatience)
+		ctx, stop := context.WithTimeout(context.Background(), cancelTimeout)
 		defer stop()
 		_ = c.conn.CancelRequest(ctx) // if it is not heeded, the deadline ends the statement's wait
 	}()
@@ -38,7 +38,7 @@ func (c *canceller) HandleCancel(context.Context) {
 // HandleUnwatchAfterCancel implements ctxwatch.Handler. A cancellation that is still on its way
 // could hit the connection's next statement, so the connection is not used again.
 func (c *canceller) HandleUnwatchAfterCancel() {
-	<-c.settled.Done()
+	<-c.finished.Done()
 	_ = c.conn.Conn().SetDeadline(time.Time{})
 	stateOf(c.conn).mustClose = true
 }

@@ -21,9 +21,9 @@ import (
 // override is a setting that each transaction makes, because the session's own would change its answers.
 type override struct{ name, value string }
 
-// askSettings sets nothing, so it pins no session of RDS Proxy. Its last statement lists what ALTER ROLE and
+// settingsSQL sets nothing, so it pins no session of RDS Proxy. Its last statement lists what ALTER ROLE and
 // ALTER DATABASE have set. It has no join, sort or operator, since a new server process would load their catalogs first.
-const askSettings = `SELECT pg_catalog.current_setting('extra_float_digits') AS extra_float_digits,
+const settingsSQL = `SELECT pg_catalog.current_setting('extra_float_digits') AS extra_float_digits,
 pg_catalog.current_setting('array_nulls') AS array_nulls, pg_catalog.current_setting('search_path') AS search_path,
 pg_catalog.current_setting('log_timezone') AS log_timezone, pg_catalog.current_setting('jit') AS jit,
 pg_catalog.current_setting('default_transaction_isolation') AS isolation;
@@ -31,8 +31,8 @@ SELECT oid, datctype FROM pg_catalog.pg_database WHERE pg_catalog.nameeq(datname
 SELECT setdatabase, setrole, pg_catalog.unnest(setconfig) FROM pg_catalog.pg_db_role_setting
 WHERE pg_catalog.oideq(setrole, '0') OR pg_catalog.nameeq(pg_catalog.pg_get_userbyid(setrole), session_user)`
 
-// everyOne stands for all databases or all roles in pg_db_role_setting.
-const everyOne = "0"
+// anyRoleOrDatabase stands for all databases or all roles in pg_db_role_setting.
+const anyRoleOrDatabase = "0"
 
 // sessionSettings is what a new connection says of its settings. The keys are in lower case.
 type sessionSettings struct {
@@ -43,11 +43,11 @@ type sessionSettings struct {
 	startUp map[string]string
 }
 
-// learnOverrides runs once on each new connection. Most logins need no override, and then pay nothing more.
-func (p *Pool) learnOverrides(ctx context.Context, conn *pgx.Conn) error {
+// readOverrides runs once on each new connection. Most logins need no override, and then pay nothing more.
+func (p *Pool) readOverrides(ctx context.Context, conn *pgx.Conn) error {
 	ctx, cancel := context.WithTimeout(ctx, database.ConnectTimeout)
 	defer cancel()
-	results, err := conn.PgConn().Exec(ctx, askSettings).ReadAll()
+	results, err := conn.PgConn().Exec(ctx, settingsSQL).ReadAll()
 	// A host that hides these catalogs still answers the first statement.
 	if refusal, _ := errors.AsType[*pgconn.PgError](err); err != nil &&
 		(refusal == nil || refusal.Code != sqlstate.InsufficientPrivilege || len(results) == 0) {
@@ -65,7 +65,7 @@ func (p *Pool) learnOverrides(ctx context.Context, conn *pgx.Conn) error {
 	if len(results) == 3 && len(results[1].Rows) == 1 {
 		own := results[1].Rows[0]
 		found.locale = string(own[1])
-		found.addStored(results[2].Rows, everyOne)
+		found.addStored(results[2].Rows, anyRoleOrDatabase)
 		found.addStored(results[2].Rows, string(own[0])) // the more specific last
 	}
 	state := stateOf(conn.PgConn())
@@ -79,7 +79,7 @@ func (s sessionSettings) addStored(rows [][][]byte, databaseID string) {
 	for _, row := range rows {
 		switch name, value, _ := strings.Cut(string(row[2]), "="); {
 		case string(row[0]) != databaseID:
-		case string(row[1]) == everyOne:
+		case string(row[1]) == anyRoleOrDatabase:
 			s.ofDatabase[strings.ToLower(name)] = value
 		default:
 			s.ofLogin[strings.ToLower(name)] = value
@@ -96,13 +96,13 @@ func (s sessionSettings) overrides() (list []override) {
 		{"bytea_output", "hex"}, {"xmloption", "content"}, {"xmlbinary", "base64"},
 		{"row_security", "on"}, {"quote_all_identifiers", "off"}, {"transform_null_equals", "off"}, {"gin_fuzzy_search_limit", "0"},
 	} {
-		if wanted := cmp.Or(s.ofDatabase[usual.name], usual.value); s.loginDecides(usual.name) && wanted != s.ofLogin[usual.name] {
+		if wanted := cmp.Or(s.ofDatabase[usual.name], usual.value); s.isSetByLogin(usual.name) && wanted != s.ofLogin[usual.name] {
 			list = append(list, override{usual.name, wanted})
 		}
 	}
 	// Only ISO dates have an offset, where the others have a zone's name that may stand for several.
 	_, order, _ := strings.Cut(s.current["datestyle"], ", ")
-	if s.loginDecides("datestyle") {
+	if s.isSetByLogin("datestyle") {
 		order = dateOrder(s.ofDatabase["datestyle"])
 	}
 	if style := "ISO, " + order; order != "" && style != s.current["datestyle"] {
@@ -136,7 +136,7 @@ func (c Conn) Overridden(name string) string {
 
 const searchPath = "search_path"
 
-func (s sessionSettings) loginDecides(name string) bool {
+func (s sessionSettings) isSetByLogin(name string) bool {
 	for key, value := range s.startUp {
 		if strings.EqualFold(key, name) || key == "options" && strings.Contains(strings.ToLower(value), name+"=") {
 			return false

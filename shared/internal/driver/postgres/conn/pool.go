@@ -64,7 +64,7 @@ func NewPool(connectionString string, options database.Options) (*Pool, error) {
 		state.longIdle = idle.IdleDuration > longIdleAfter || !state.lastUsed.IsZero() && time.Since(state.lastUsed) > longIdleAfter
 		return false
 	}
-	config.AfterConnect = p.learnOverrides
+	config.AfterConnect = p.readOverrides
 	if p.login != nil {
 		config.BeforeConnect = p.withCredentials
 	}

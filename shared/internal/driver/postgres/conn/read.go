@@ -24,7 +24,7 @@ func (c Conn) Read(ctx context.Context, reads []*query.Read) ([][]byte, error) {
 		return c.readTogether(ctx, reads)
 	}
 	s := render.NewStatement()
-	return c.JsonRow(ctx, s, "SELECT "+s.Reads(reads, render.Origin{}), len(reads))
+	return c.JSONRow(ctx, s, "SELECT "+s.Reads(reads, render.Origin{}), len(reads))
 }
 
 // mostReads is the server's limit on a select list. It refuses more reads than that at once, where a union would be slow to plan.
@@ -86,8 +86,8 @@ func (c Conn) readAlone(ctx context.Context, read *query.Read) ([]byte, error) {
 	}
 }
 
-// JsonRow runs a statement whose one row has the given number of JSON texts.
-func (c Conn) JsonRow(ctx context.Context, s *render.Statement, sql string, count int) ([][]byte, error) {
+// JSONRow runs a statement whose one row has the given number of JSON texts.
+func (c Conn) JSONRow(ctx context.Context, s *render.Statement, sql string, count int) ([][]byte, error) {
 	results := make([][]byte, count)
 	_, err := c.Run(ctx, s, sql, IntoJSON(results))
 	return results, err

@@ -21,8 +21,8 @@ import (
 //go:embed introspect.sql
 var introspectSQL string
 
-// described is the JSON that introspect.sql returns.
-type described struct {
+// catalogJSON is the JSON that introspect.sql returns.
+type catalogJSON struct {
 	DefaultSchema string
 	Types         map[int64]describedType
 	Relations     []struct {
@@ -52,14 +52,14 @@ func Introspect(ctx context.Context, writer *conn.Pool, mapped *config.DatabaseR
 	s, timeZone := render.NewStatement(), ""
 	s.BindList(query.TextType, len(roles), func(i int) value.Value { return value.Value{Text: roles[i]} })
 	err := writer.With(ctx, nil, func(c conn.Conn) (err error) {
-		raw, err = c.JsonRow(ctx, s, introspectSQL, 1)
+		raw, err = c.JSONRow(ctx, s, introspectSQL, 1)
 		timeZone = c.Overridden("timezone")
 		return err
 	})
 	if err != nil {
 		return nil, err
 	}
-	var d described
+	var d catalogJSON
 	if err := json.Unmarshal(raw[0], &d); err != nil {
 		return nil, fmt.Errorf("reading the catalog: %w", err)
 	}
@@ -90,7 +90,7 @@ func Introspect(ctx context.Context, writer *conn.Pool, mapped *config.DatabaseR
 	return snapshot, introspectLogic(ctx, writer, snapshot)
 }
 
-func (d *described) columns(attributes []attribute) []catalog.Column {
+func (d *catalogJSON) columns(attributes []attribute) []catalog.Column {
 	columns := make([]catalog.Column, len(attributes))
 	for i, a := range attributes {
 		column := catalog.Column{

@@ -82,11 +82,11 @@ func (e event) of(logic *catalog.Logic) *catalog.Effects {
 func introspectLogic(ctx context.Context, writer *conn.Pool, snapshot *catalog.Snapshot) error {
 	var raw, rawGraph [][]byte
 	err := writer.With(ctx, nil, func(c conn.Conn) (err error) {
-		raw, err = c.JsonRow(ctx, render.NewStatement(), logicSQL, 1)
+		raw, err = c.JSONRow(ctx, render.NewStatement(), logicSQL, 1)
 		if err != nil {
 			return err
 		}
-		rawGraph, err = c.JsonRow(ctx, render.NewStatement(), sessionStateSQL, 1)
+		rawGraph, err = c.JSONRow(ctx, render.NewStatement(), sessionStateSQL, 1)
 		return err
 	})
 	if err != nil {

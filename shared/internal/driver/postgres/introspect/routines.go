@@ -20,7 +20,7 @@ type describedRoutine struct {
 }
 
 // routine converts a routine, or says why no request could call it.
-func (d *described) routine(r describedRoutine) (catalog.Routine, *catalog.Uncallable) {
+func (d *catalogJSON) routine(r describedRoutine) (catalog.Routine, *catalog.Uncallable) {
 	routine := catalog.Routine{Schema: r.Schema, Name: r.Name, Description: r.Description, Stable: r.Stable, Single: r.Single}
 	for i, oid := range r.Types {
 		if d.Types[oid].Class == "p" {
@@ -68,7 +68,7 @@ func (r describedRoutine) refusedFor(typeName string) *catalog.Uncallable {
 	return refusal
 }
 
-func (d *described) describeResult(routine *catalog.Routine, r describedRoutine) bool {
+func (d *catalogJSON) describeResult(routine *catalog.Routine, r describedRoutine) bool {
 	returns := d.base(r.Returns)
 	switch {
 	case r.Procedure:

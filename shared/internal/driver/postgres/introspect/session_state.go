@@ -107,7 +107,7 @@ func (g *codeGraph) linkSources() {
 		if function.Source == "" {
 			continue
 		}
-		words := wordsOf(function.Source)
+		words := tokenize(function.Source)
 		if changesSession(words) || hidesNames(function.Source) {
 			g.Stateful = append(g.Stateful, function.Node)
 			continue

@@ -28,7 +28,7 @@ type triggerFunction struct {
 	// Source is the name of the symbol for a compiled function.
 	Language, Source string
 
-	habits *triggerAnalysis
+	analysis *triggerAnalysis
 }
 
 // triggerAnalysis is what a PL/pgSQL function does with its row.
@@ -52,7 +52,7 @@ func (t describedTrigger) effects(function *triggerFunction, e event) catalog.Ef
 		return catalog.Effects{After: true, Deferred: t.Deferrable}
 	case function.is("suppress_redundant_updates_trigger"):
 		return catalog.Effects{Quiet: true}
-	case function.letsThrough(e):
+	case function.alwaysReturnsRow(e):
 		return catalog.Effects{Adjusts: true}
 	case e != onDelete && function.Language == "plpgsql" && !function.read().writes:
 		return catalog.Effects{Adjusts: true, Quiet: true}
@@ -88,7 +88,7 @@ func (f *triggerFunction) fillsByArgument() bool {
 	return f.is("tsvector_update_trigger_byid", "tsvector_update_trigger_bycolumn", "moddatetime", "autoinc", "insert_username")
 }
 
-func (f *triggerFunction) letsThrough(e event) bool {
+func (f *triggerFunction) alwaysReturnsRow(e event) bool {
 	switch {
 	case f.Language != "plpgsql":
 		return f.fillsByArgument()
@@ -104,10 +104,10 @@ func (h *triggerAnalysis) returnsOnly(allowed ...string) bool {
 }
 
 func (f *triggerFunction) read() *triggerAnalysis {
-	if f.habits != nil {
-		return f.habits
+	if f.analysis != nil {
+		return f.analysis
 	}
-	h, words := &triggerAnalysis{}, wordsOf(f.Source)
+	h, words := &triggerAnalysis{}, tokenize(f.Source)
 	word := func(at int) string {
 		if at < 0 || at >= len(words) {
 			return ""
@@ -143,7 +143,7 @@ func (f *triggerFunction) read() *triggerAnalysis {
 			}
 		}
 	}
-	f.habits = h
+	f.analysis = h
 	return h
 }
 
@@ -164,8 +164,8 @@ func inName(r rune) bool {
 	return r == '_' || r > 127 || '0' <= r && r <= '9' || 'a' <= r|' ' && r|' ' <= 'z'
 }
 
-// wordsOf splits PL/pgSQL into names and single marks. Comments and strings are left out, and a name is folded unless quoted.
-func wordsOf(source string) (words []string) {
+// tokenize splits PL/pgSQL into names and single marks. Comments and strings are left out, and a name is folded unless quoted.
+func tokenize(source string) (words []string) {
 	for rest := source; rest != ""; {
 		switch first := rest[0]; {
 		case strings.HasPrefix(rest, "--"):

@@ -28,7 +28,7 @@ type describedType struct {
 const noModifier = -1
 
 // base follows a domain to the type that it restricts.
-func (d *described) base(oid int64) describedType {
+func (d *catalogJSON) base(oid int64) describedType {
 	found := d.Types[oid]
 	for found.Class == "d" {
 		found = d.Types[found.Base]
@@ -36,12 +36,12 @@ func (d *described) base(oid int64) describedType {
 	return found
 }
 
-func (d *described) refusesNull(oid int64) bool {
+func (d *catalogJSON) refusesNull(oid int64) bool {
 	found := d.Types[oid]
 	return found.Class == "d" && (found.NotNull || d.refusesNull(found.Base))
 }
 
-func (d *described) typeOf(oid int64, modifier int) catalog.Type {
+func (d *catalogJSON) typeOf(oid int64, modifier int) catalog.Type {
 	found := d.Types[oid]
 	if found.Class == "d" {
 		t := d.typeOf(found.Base, found.Modifier)
@@ -167,7 +167,7 @@ func roundedType(t *catalog.Type, modifier int) string {
 
 // reachTypes gives a Holder to each column whose type some reader of the relation may be unable to name.
 // That is not only the login that bundles: a view is the usual way into a schema that its readers cannot use.
-func (d *described) reachTypes(relation *catalog.Relation, attributes []attribute) {
+func (d *catalogJSON) reachTypes(relation *catalog.Relation, attributes []attribute) {
 	for i, a := range attributes {
 		t, found := &relation.Columns[i].Type, d.base(a.Type)
 		if t.Closed || relation.View && !found.UsableByAll && found.Schema != relation.Schema {

@@ -44,7 +44,7 @@ func (s *Statement) replacement(row *sqltext.Scope, field *model.Field, next str
 	case t.Kind == catalog.JSON:
 		same = next + " IS NULL AND btrim(" + stored + "::text) = 'null'"
 		if t.Name == "json" {
-			same += " OR " + sameButForLayout(stored, next)
+			same += " OR " + equalIgnoringWhitespace(stored, next)
 		}
 	case element != nil && element.Kind == catalog.JSON: // its text may have been laid out anew
 		same = "pg_catalog.to_jsonb(" + stored + ")::text = pg_catalog.to_jsonb(" + next + ")::text"
@@ -54,8 +54,8 @@ func (s *Statement) replacement(row *sqltext.Scope, field *model.Field, next str
 	return "CASE WHEN " + same + " THEN " + stored + " ELSE " + next + " END"
 }
 
-// sameButForLayout compares two values of type json, which keeps the white space that a request's body loses.
-func sameButForLayout(a, b string) string {
+// equalIgnoringWhitespace compares two values of type json, which keeps the white space that a request's body loses.
+func equalIgnoringWhitespace(a, b string) string {
 	dense := func(sql string) string { return "translate(" + sql + `::text, E' \t\r\n', '')` }
 	// As jsonb they differ if the spaces were inside a string. Only the escape of NUL is no jsonb.
 	return "CASE WHEN " + dense(a) + " = " + dense(b) + " AND strpos(" + a + "::text, 'u0000') = 0 THEN " + a + "::jsonb = " + b +

@@ -39,7 +39,7 @@ func (s *Statement) bind(t *catalog.Type, v value.Value) string {
 	if !v.Null {
 		text = append([]byte{}, inputOf(t, v).Text...)
 	}
-	s.watch(t, text)
+	s.trackParameter(t, text)
 	switch {
 	case t.Holder != nil:
 		return "COALESCE(" + s.Parameter(text) + ", " + typedNull(t) + ")"
@@ -69,12 +69,12 @@ func (s *Statement) BindList(t *catalog.Type, count int, at func(int) value.Valu
 	}
 	s.Unprepared = s.Unprepared || count >= BulkRows
 	text = append(text, '}')
-	s.watch(t, text)
+	s.trackParameter(t, text)
 	switch {
 	case asTexts:
 		return s.bindRaw(text, "text[]"), true
 	case t.Holder != nil:
-		return "COALESCE(" + s.Parameter(text) + ", " + alone(typedNull(t)) + ")", false
+		return "COALESCE(" + s.Parameter(text) + ", " + inParentheses(typedNull(t)) + ")", false
 	case t.Closed:
 		return s.Parameter(text), false
 	default:
@@ -88,10 +88,10 @@ func (s *Statement) RowSet(types []*catalog.Type, rows [][]value.Value) string {
 		return "SELECT n FROM generate_series(1, " + s.BindText(strconv.Itoa(len(rows)), "int") + ") n"
 	}
 	arrays, names, selected := make([]string, len(types)), make([]string, len(types)), make([]string, len(types))
-	earlier := len(s.watched)
+	earlier := len(s.tracked)
 	for i, t := range types {
 		if t.Closed && t.Holder == nil { // a function's rows, from a table that cannot be named either
-			t = new(nameable(*t))
+			t = new(nameableType(*t))
 		}
 		var asTexts bool
 		arrays[i], asTexts = s.BindList(t, len(rows), func(row int) value.Value { return rows[row][i] })
@@ -104,8 +104,8 @@ func (s *Statement) RowSet(types []*catalog.Type, rows [][]value.Value) string {
 			selected[i] += " AS " + names[i]
 		}
 	}
-	for i := earlier; i < len(s.watched); i++ {
-		s.watched[i].written = true
+	for i := earlier; i < len(s.tracked); i++ {
+		s.tracked[i].written = true
 	}
 	return "SELECT " + Commas(selected) + ", n FROM unnest(" + Commas(arrays) + ") WITH ORDINALITY u(" + Commas(names) + ", n)"
 }
@@ -121,7 +121,7 @@ func fromText(sql string, t *catalog.Type) string {
 		return "(json_populate_record(ROW((NULL::" + rowType + ").*)::" + rowType + ", json_build_object(" +
 			Literal(t.Holder.Column) + ", " + sql + ")))." + Quote(t.Holder.Column)
 	case t.Closed:
-		return sql + "::" + nameable(*t).SQL
+		return sql + "::" + nameableType(*t).SQL
 	case t.SQL == moneyType: // in some locales money's own input would take the point for a separator of thousands
 		return "CASE WHEN " + sql + " ~ '^-?[0-9]+([.][0-9]+)?([eE][-+]?[0-9]+)?$' THEN " + sql + "::numeric::money ELSE " + sql +
 			"::money END"
@@ -132,8 +132,8 @@ func fromText(sql string, t *catalog.Type) string {
 	}
 }
 
-// nameable returns the type, or if it is Closed one whose values are served alike.
-func nameable(t catalog.Type) catalog.Type {
+// nameableType returns the type, or if it is Closed one whose values are served alike.
+func nameableType(t catalog.Type) catalog.Type {
 	switch {
 	case !t.Closed:
 		return t

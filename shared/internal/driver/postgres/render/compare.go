@@ -46,8 +46,8 @@ func operatorsOf(t *catalog.Type) *catalog.Operators {
 func compareBy(own *catalog.Operators, left string, operator query.Operator, right string) string {
 	switch {
 	case own.Closed: // arrays compare by their elements' own operators, and need not name them
-		return "CASE WHEN num_nonnulls(" + left + ", " + right + ") = 2 THEN " + alone(left) + " " + string(operator) + " " +
-			alone(right) + " END"
+		return "CASE WHEN num_nonnulls(" + left + ", " + right + ") = 2 THEN " + inParentheses(left) + " " + string(operator) + " " +
+			inParentheses(right) + " END"
 	case operator == query.NotEqual:
 		return "(NOT " + compareBy(own, left, query.Equal, right) + ")"
 	default:
@@ -63,13 +63,13 @@ func qualifiedOperator(own *catalog.Operators, operator query.Operator) string {
 	return "OPERATOR(" + Quote(own.Schema) + "." + name + ")"
 }
 
-// among tests for equality with any element of an array.
-func among(left string, t *catalog.Type, array string) string {
+// equalsAny tests for equality with any element of an array.
+func equalsAny(left string, t *catalog.Type, array string) string {
 	switch own := operatorsOf(t); {
 	case own == nil:
 		return left + " = ANY(" + array + ")"
 	case own.Closed:
-		return "CASE WHEN num_nonnulls(" + left + ") = 1 THEN " + alone(left) + " <@ " + array + " END"
+		return "CASE WHEN num_nonnulls(" + left + ") = 1 THEN " + inParentheses(left) + " <@ " + array + " END"
 	default:
 		return left + " " + qualifiedOperator(own, query.Equal) + " ANY(" + array + ")"
 	}
@@ -78,10 +78,10 @@ func among(left string, t *catalog.Type, array string) string {
 // asBase converts a domain's value to the domain's base without naming it. The planner sees through it.
 func asBase(sql string) string { return "CASE WHEN true THEN " + sql + " END" }
 
-func alone(sql string) string { return "ARRAY[" + asBase(sql) + "]" }
+func inParentheses(sql string) string { return "ARRAY[" + asBase(sql) + "]" }
 
-// caseless returns what citext's own operator for a pattern does, which is not found off the search path.
-func caseless(left string, operator query.Operator, pattern string) string {
+// citextPattern returns what citext's own operator for a pattern does, which is not found off the search path.
+func citextPattern(left string, operator query.Operator, pattern string) string {
 	switch operator {
 	case query.Like, query.ILike:
 		return left + "::text ILIKE " + pattern

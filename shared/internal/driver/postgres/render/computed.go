@@ -27,7 +27,7 @@ func (s *Statement) Compute(computed query.Computed, arguments []string) string 
 		return "length(" + first + "::text)" + result
 	case query.IndexOf:
 		if source := collation.Source(computed.Arguments...); source != nil && source.LikeAs != "" {
-			return "(strpos(" + searchable(first, source) + ", " + searchable(arguments[1], source) + ") - 1)" + result
+			return "(strpos(" + forSubstringSearch(first, source) + ", " + forSubstringSearch(arguments[1], source) + ") - 1)" + result
 		}
 		return "(strpos(" + first + "::text, " + arguments[1] + "::text) - 1)" + result
 	case query.Substring:
@@ -55,8 +55,8 @@ func (s *Statement) Compute(computed query.Computed, arguments []string) string 
 	}
 }
 
-// searchable adapts a text for a search under a nondeterministic collation, on a server that has no such search.
-func searchable(sql string, source *catalog.Type) string {
+// forSubstringSearch adapts a text for a search under a nondeterministic collation, on a server that has no such search.
+func forSubstringSearch(sql string, source *catalog.Type) string {
 	if source.LikeAs == string(query.ILike) {
 		return "lower" + deterministic(sql)
 	}

@@ -127,7 +127,7 @@ func concatenate(parts []string) string {
 
 // EncodeText is encode for a value's text.
 func EncodeText(sql string, t catalog.Type) string {
-	t = nameable(t)
+	t = nameableType(t)
 	return encode(sql+"::"+t.SQL, &t)
 }
 

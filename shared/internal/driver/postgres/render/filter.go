@@ -49,7 +49,7 @@ func (*Statement) AsText(sql string, t *catalog.Type) string { return asText(sql
 func asText(sql string, t *catalog.Type) string {
 	switch {
 	case t.Kind == catalog.Other && t.Labels == nil:
-		return ownText(sql)
+		return outputText(sql)
 	case t.Kind == catalog.Binary:
 		return "encode(" + sql + ", 'hex')"
 	default:
@@ -60,13 +60,13 @@ func asText(sql string, t *catalog.Type) string {
 // ExactText is text that the database reads back as the very value.
 func ExactText(sql string, t *catalog.Type) string {
 	if t.Name == "bpchar" { // its cast drops the spaces at the end
-		return ownText(sql)
+		return outputText(sql)
 	}
 	return asText(sql, t)
 }
 
-// ownText is a value as its type writes it. A cast may differ: inet's adds a netmask.
-func ownText(sql string) string {
+// outputText is a value as its type writes it. A cast may differ: inet's adds a netmask.
+func outputText(sql string) string {
 	return "CASE WHEN num_nonnulls(" + sql + ") = 1 THEN format('%s', " + sql + ") END"
 }
 
@@ -108,7 +108,7 @@ func (s *Statement) Test(left string, t *catalog.Type, operator query.Operator, 
 		}
 		return deterministic(left) + " " + operatorSQL(operator) + " " + s.Constant(right)
 	case t.Kind == catalog.Text && t.Name == "citext":
-		return caseless(left, operator, s.Constant(right))
+		return citextPattern(left, operator, s.Constant(right))
 	default:
 		return left + " " + operatorSQL(operator) + " " + s.Constant(right)
 	}
@@ -127,11 +127,11 @@ func (s *Statement) In(left string, t *catalog.Type, values []value.Value) strin
 	element = s.Comparable(element, t)
 	switch {
 	case element == "e", !asTexts && t.Labels != nil:
-		return among(left, t, array)
+		return equalsAny(left, t, array)
 	case operatorsOf(t) == nil:
 		return left + " IN (SELECT " + element + " FROM unnest(" + array + ") e)"
 	default:
-		return among(left, t, "ARRAY(SELECT "+element+" FROM unnest("+array+") e)")
+		return equalsAny(left, t, "ARRAY(SELECT "+element+" FROM unnest("+array+") e)")
 	}
 }
 

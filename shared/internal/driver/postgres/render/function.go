@@ -30,7 +30,7 @@ func (s *Statement) WholeRow(scope *sqltext.Scope, entity *model.Entity) string 
 // Invoke implements sqltext.Invoker. The function may have overloads that the bundle leaves out.
 func (s *Statement) Invoke(routine *catalog.Routine, arguments []string) string {
 	s.RunsCode = true
-	return s.spellCall(routine, arguments, true)
+	return s.renderCall(routine, arguments, true)
 }
 
 // Returned implements sqltext.Invoker.
@@ -54,8 +54,8 @@ func (s *Statement) Returned(call string, routine *catalog.Routine, entity *mode
 	return "(SELECT * FROM " + call + " " + found + columns + " WHERE NOT (ROW(" + found + ".*) IS NULL)) " + row.Alias
 }
 
-// numbered wraps the FROM item of a function's rows so that they keep its order, which a policy's join could otherwise undo.
-func (s *Statement) numbered(read *query.Read, from string, row *sqltext.Scope) (table string, order []string) {
+// withOrdinality wraps the FROM item of a function's rows so that they keep its order, which a policy's join could otherwise undo.
+func (s *Statement) withOrdinality(read *query.Read, from string, row *sqltext.Scope) (table string, order []string) {
 	if len(read.Order) > 0 || !mayJoin(read.Where) {
 		return from, nil
 	}

@@ -22,11 +22,11 @@ func (s *Statement) RoutineCall(call *query.Call) string {
 		}
 	}
 	procedure := call.Entity.Procedure
-	return s.spellCall(call.Routine, arguments, procedure != nil && (len(procedure.Overloads) > 1 || procedure.Returns != ""))
+	return s.renderCall(call.Routine, arguments, procedure != nil && (len(procedure.Overloads) > 1 || procedure.Returns != ""))
 }
 
-// spellCall takes the SQL of each parameter, or "" for one that is left out. Those after it go by name.
-func (s *Statement) spellCall(routine *catalog.Routine, arguments []string, overloaded bool) string {
+// renderCall takes the SQL of each parameter, or "" for one that is left out. Those after it go by name.
+func (s *Statement) renderCall(routine *catalog.Routine, arguments []string, overloaded bool) string {
 	var given []string
 	firstNamed := len(arguments)
 	if overloaded {

@@ -15,8 +15,8 @@ import (
 	"github.com/rowgate/rowgate/shared/internal/driver/postgres/sqlstate"
 )
 
-// watchedParameter is a parameter whose value only the database can check.
-type watchedParameter struct {
+// trackedParameter is a parameter whose value only the database can check.
+type trackedParameter struct {
 	// number counts from 1, as in $1.
 	number int
 	of     *catalog.Type
@@ -25,8 +25,8 @@ type watchedParameter struct {
 	written bool
 }
 
-// watch notes the parameter that is about to be added, so that a refusal of its value can name its field.
-func (s *Statement) watch(t *catalog.Type, text []byte) {
+// trackParameter notes the parameter that is about to be added, so that a refusal of its value can name its field.
+func (s *Statement) trackParameter(t *catalog.Type, text []byte) {
 	switch {
 	case text == nil:
 		return
@@ -35,8 +35,8 @@ func (s *Statement) watch(t *catalog.Type, text []byte) {
 	default:
 		return
 	}
-	s.watched = append(s.watched, watchedParameter{number: len(s.Parameters) + 1, of: t, text: text})
-	if len(s.watched) == 1 {
+	s.tracked = append(s.tracked, trackedParameter{number: len(s.Parameters) + 1, of: t, text: text})
+	if len(s.tracked) == 1 {
 		s.AlsoMapError(s.explainRefusedValue)
 	}
 }
@@ -100,15 +100,15 @@ func (s *Statement) refusedType(refusal *pgconn.PgError) (_ *catalog.Type, while
 	context := refusal.Where[strings.LastIndexByte(refusal.Where, '\n')+1:]
 	if before, after, found := strings.Cut(context, " parameter $"); found && strings.Contains(before, "portal") {
 		number, _, _ := strings.Cut(after, " ")
-		return s.onlyType(func(p watchedParameter) bool { return strconv.Itoa(p.number) == number }), true
+		return s.onlyType(func(p trackedParameter) bool { return strconv.Itoa(p.number) == number }), true
 	}
 	if refusal.DataTypeName != "" && refusal.Where == "" {
-		return s.onlyType(func(p watchedParameter) bool {
+		return s.onlyType(func(p trackedParameter) bool {
 			return cmp.Or(p.of.Element, p.of).Domain == refusal.DataTypeName || p.of.Domain == refusal.DataTypeName
 		}), false
 	}
 	if sqlstate.IsVectorLength(refusal) {
-		return s.onlyType(func(p watchedParameter) bool {
+		return s.onlyType(func(p trackedParameter) bool {
 			return p.of.Family == catalog.Vector || p.of.Family == catalog.SparseVector
 		}), false
 	}
@@ -118,12 +118,12 @@ func (s *Statement) refusedType(refusal *pgconn.PgError) (_ *catalog.Type, while
 	// The quoted text could be a stored one, so a filter's values are not compared with it.
 	if _, rest, quotes := strings.Cut(refusal.Message, `"`); quotes && len(rest) > len(`"`) {
 		quoted := []byte(strings.TrimSuffix(rest, `"`))
-		if found := s.onlyType(func(p watchedParameter) bool { return p.written && bytes.Contains(p.text, quoted) }); found != nil {
+		if found := s.onlyType(func(p trackedParameter) bool { return p.written && bytes.Contains(p.text, quoted) }); found != nil {
 			return found, false
 		}
 	}
 	message := strings.ToLower(refusal.Message)
-	return s.onlyType(func(p watchedParameter) bool {
+	return s.onlyType(func(p trackedParameter) bool {
 		t := cmp.Or(p.of.Element, p.of)
 		return t.Kind == catalog.Other && strings.Contains(message, t.Name) || t.Spatial() && strings.Contains(message, "geometr") ||
 			t.Unit != "" && strings.Contains(message, truncationMark)
@@ -131,8 +131,8 @@ func (s *Statement) refusedType(refusal *pgconn.PgError) (_ *catalog.Type, while
 }
 
 // onlyType returns the type of the suspects that pass a test, if they all have the same.
-func (s *Statement) onlyType(test func(watchedParameter) bool) (found *catalog.Type) {
-	for _, p := range s.watched {
+func (s *Statement) onlyType(test func(trackedParameter) bool) (found *catalog.Type) {
+	for _, p := range s.tracked {
 		if test(p) {
 			if found != nil && found != p.of {
 				return nil

@@ -156,9 +156,9 @@ func (s *Statement) source(read *query.Read, from Origin, row *sqltext.Scope) (t
 	case read.Groups != nil:
 		return s.Grouped(&read.Rows, from.relationship, from.parent) + " " + row.Alias, nil
 	case read.Call != nil:
-		return s.numbered(read, s.Called(read.Call.Routine, read.Call.Arguments, read.Entity, row), row)
+		return s.withOrdinality(read, s.Called(read.Call.Routine, read.Call.Arguments, read.Entity, row), row)
 	case from.relationship != nil && from.relationship.Computed != nil:
-		return s.numbered(read, s.Target(read.Entity, from.relationship, from.parent, row), row)
+		return s.withOrdinality(read, s.Target(read.Entity, from.relationship, from.parent, row), row)
 	case from.Table != "":
 		row.Copied = true
 		return from.Table + " " + row.Alias, nil

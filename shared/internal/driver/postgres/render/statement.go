@@ -26,7 +26,7 @@ type Statement struct {
 	SizeParameter int
 	// MapError, if set, may put a better error in the place of the database's refusal.
 	MapError func(*pgconn.PgError) error
-	watched  []watchedParameter
+	tracked  []trackedParameter
 	// givens holds the SQL of each list of written rows, so that it is sent once.
 	givens map[*query.Given]string
 	// parameterTypes, if not nil, collects the type of each parameter that has one, by its position.

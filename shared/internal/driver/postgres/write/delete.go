@@ -54,8 +54,8 @@ func (t *transaction) delete(ctx context.Context, del *query.Delete) (count int,
 		w.tryOptimization(before, lockFirst)
 		return "SELECT " + columns + from + forUpdate + row.Alias
 	}), alone}
-	if w.hasRowSecurity() && w.effects.Before && w.readsSystemColumns() {
-		requests = append(requests, w.untouched(del, &untouched))
+	if w.hasRowSecurity() && w.effects.MayRedirectRow() && w.readsSystemColumns() {
+		requests = append(requests, w.countBlockedByPolicy(del, &untouched))
 	}
 	if err := t.RunAll(ctx, append(guard, requests...)...); err != nil {
 		return 0, nil, err
@@ -107,9 +107,9 @@ func countAndJSON(count *int, returned [][]byte) func(cells [][]byte) error {
 	}
 }
 
-// untouched returns the request that counts the rows which the database's policies kept a delete from.
+// countBlockedByPolicy returns the request that counts the rows which the database's policies kept a delete from.
 // A row is locked before its trigger runs, so it shows a transaction no older than this one.
-func (w *write) untouched(del *query.Delete, count *int) conn.Request {
+func (w *write) countBlockedByPolicy(del *query.Delete, count *int) conn.Request {
 	s := render.NewStatement()
 	row := s.Enter(nil)
 	w.tryOptimization(s, systemColumns)

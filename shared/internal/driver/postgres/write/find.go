@@ -17,8 +17,8 @@ import (
 // candidateRows holds the captured fields of the stored rows that one row or object could be.
 type candidateRows [][]value.Value
 
-// finder gathers the rows that a write stored, where its report cannot be taken at its word.
-type finder struct {
+// rowSearch gathers the rows that a write stored, where its report cannot be taken at its word.
+type rowSearch struct {
 	*write
 	*writeResult
 	rows []database.WrittenRow
@@ -34,21 +34,21 @@ type finder struct {
 func (w *write) find(
 	ctx context.Context, a *writeResult, candidates []database.WrittenRow, seen []candidateRows,
 ) ([]database.WrittenRow, int, error) {
-	f := &finder{write: w, writeResult: a, taken: map[string]int{}, traced: map[int]bool{}, changes: a.accepted()}
+	f := &rowSearch{write: w, writeResult: a, taken: map[string]int{}, traced: map[int]bool{}, changes: a.accepted()}
 	if !w.updates || w.upserts {
 		f.changes = max(len(a.matched),
 			len(slices.DeleteFunc(slices.Clone(a.returned), func(row database.WrittenRow) bool { return !row.Updated })))
 		f.inserts = a.accepted() - f.changes
 	}
 	for i, candidate := range candidates {
-		f.claim(candidate, seen[i])
+		f.takeFirstUnclaimed(candidate, seen[i])
 	}
 	// A reported row that is gone has had its key changed, and only a search can tell to what.
 	moved := len(f.rows) < len(a.returned) || f.changes > 0
 	// A trigger that took an update over may have stored the new values as another row.
-	copied := w.checked && len(a.matched) > 0 && (w.effects.Instead || w.effects.Before && len(a.returned) < a.accepted())
+	copied := w.checked && len(a.matched) > 0 && (w.effects.Instead || w.effects.MayRedirectRow() && len(a.returned) < a.accepted())
 	err := f.byObjects(ctx, false)
-	if err == nil && w.readsSystemColumns() && !w.unreadable && (w.effects.Before || w.effects.Instead || w.effects.After) {
+	if err == nil && w.readsSystemColumns() && !w.unreadable && (w.effects.MayRedirectRow() || w.effects.Instead || w.effects.After) {
 		serial := len(w.identity) == 1 && w.identity[0].Column.Identity
 		if serial && f.inserts > 0 && f.changes <= 0 {
 			err = f.search(ctx, f.inserts+newestRows)
@@ -71,14 +71,14 @@ func (w *write) find(
 // newestRows is how many rows other transactions may have added to a table while one wrote to it.
 const newestRows = 1000
 
-func (f *finder) missing() int { return max(0, f.inserts) + max(0, f.changes) }
+func (f *rowSearch) missing() int { return max(0, f.inserts) + max(0, f.changes) }
 
-func (f *finder) keysGiven() bool {
+func (f *rowSearch) keysGiven() bool {
 	return !slices.ContainsFunc(f.objects, func(group database.Group) bool { return !model.Covers(group.Fields, f.identity) })
 }
 
-// claim takes the first of the stored rows that is not accounted for. One that was there before cannot be a new row.
-func (f *finder) claim(row database.WrittenRow, seen candidateRows) {
+// takeFirstUnclaimed takes the first of the stored rows that is not accounted for. One that was there before cannot be a new row.
+func (f *rowSearch) takeFirstUnclaimed(row database.WrittenRow, seen candidateRows) {
 	twins := map[string]int{}
 	for _, values := range seen {
 		identity := textOf(f.identityOf(values))
@@ -91,7 +91,7 @@ func (f *finder) claim(row database.WrittenRow, seen candidateRows) {
 	}
 }
 
-func (f *finder) add(row database.WrittenRow) {
+func (f *rowSearch) add(row database.WrittenRow) {
 	f.rows, f.traced[row.Ordinal] = append(f.rows, row), true
 	f.taken[textOf(f.identityOf(row.Values))]++
 	if row.Updated {
@@ -103,7 +103,7 @@ func (f *finder) add(row database.WrittenRow) {
 
 // byObjects looks for the inserted rows by what their objects gave. With anyAge, a row that has all of an object's
 // values will do even if it was there before, as when a trigger skips duplicates.
-func (f *finder) byObjects(ctx context.Context, anyAge bool) error {
+func (f *rowSearch) byObjects(ctx context.Context, anyAge bool) error {
 	if f.inserts <= 0 {
 		return nil
 	}
@@ -134,16 +134,16 @@ func (f *finder) byObjects(ctx context.Context, anyAge bool) error {
 	}
 	for i, group := range f.objects {
 		for position, stored := range seen[i] {
-			if ordinal := group.Ordinals[position]; !f.traced[ordinal] && !f.trace(ordinal, stored, untraced) {
-				f.claim(database.WrittenRow{Ordinal: ordinal}, stored)
+			if ordinal := group.Ordinals[position]; !f.traced[ordinal] && !f.assignOrdinal(ordinal, stored, untraced) {
+				f.takeFirstUnclaimed(database.WrittenRow{Ordinal: ordinal}, stored)
 			}
 		}
 	}
 	return nil
 }
 
-// trace gives an object's ordinal to a reported row that has none, if that is among the stored rows that the object could be.
-func (f *finder) trace(ordinal int, stored candidateRows, untraced map[string]int) bool {
+// assignOrdinal gives an object's ordinal to a reported row that has none, if that is among the stored rows that the object could be.
+func (f *rowSearch) assignOrdinal(ordinal int, stored candidateRows, untraced map[string]int) bool {
 	for _, values := range stored {
 		if identity := textOf(f.identityOf(values)); untraced[identity] > 0 {
 			f.rows[untraced[identity]-1].Ordinal, f.traced[ordinal] = ordinal, true
@@ -157,7 +157,7 @@ func (f *finder) trace(ordinal int, stored candidateRows, untraced map[string]in
 // searchFields returns the fields by which a group's rows are looked for: the key if it is given. Otherwise a table
 // has better ways, and a view has only the values, unless its trigger or rule reports the key.
 func (w *write) searchFields(group *database.Group) []*model.Field {
-	reportsKey := !w.effects.Mute && !w.effects.Before &&
+	reportsKey := !w.effects.NoReturning() && !w.effects.MayRedirectRow() &&
 		!slices.ContainsFunc(w.identity, func(field *model.Field) bool { return !field.Column.Filled })
 	switch {
 	case model.Covers(group.Fields, w.identity):
@@ -173,7 +173,7 @@ func (w *write) searchFields(group *database.Group) []*model.Field {
 // In a view that is any. In a table, where a row shows who wrote it, it is one that the check keeps the caller from taking over.
 func (in *insertion) countEarlier(a *writeResult) (requests []conn.Request) {
 	if len(in.identity) == 0 || in.readsSystemColumns() && (in.batch.Check == nil || len(in.entity.Key()) == 0) ||
-		!in.effects.Before && !in.effects.Instead {
+		!in.effects.MayRedirectRow() && !in.effects.Instead {
 		return nil
 	}
 	a.earlier = map[string]int{}
@@ -203,7 +203,7 @@ func (in *insertion) countEarlier(a *writeResult) (requests []conn.Request) {
 }
 
 // search takes the rows that this transaction wrote and has not accounted for, from among those with the highest keys, or else all.
-func (f *finder) search(ctx context.Context, newest int) error {
+func (f *rowSearch) search(ctx context.Context, newest int) error {
 	s := render.NewStatement()
 	row := s.Enter(nil)
 	table, order := s.Table(f.entity)+" "+row.Alias,
@@ -216,7 +216,7 @@ func (f *finder) search(ctx context.Context, newest int) error {
 	f.tryOptimization(s, systemColumns)
 	var found []database.WrittenRow
 	_, err := f.Run(ctx, s, "SELECT "+render.Commas(f.captured(s, row))+" FROM "+table+sqltext.Where(f.writtenByThisTx(row))+" ORDER BY "+
-		order, collecting(&found))
+		order, collectRows(&found))
 	found = slices.DeleteFunc(found, func(row database.WrittenRow) bool {
 		identity := textOf(f.identityOf(row.Values))
 		return f.taken[identity]+f.earlier[identity] > 0 || f.accounted[accountedRow{f.entity, identity}]
@@ -237,7 +237,7 @@ func (f *finder) search(ctx context.Context, newest int) error {
 	return nil
 }
 
-func (f *finder) untracedOrdinals() (ordinals []int) {
+func (f *rowSearch) untracedOrdinals() (ordinals []int) {
 	for _, group := range f.objects {
 		ordinals = append(ordinals, group.Ordinals...)
 	}

@@ -77,7 +77,7 @@ func (w *write) fuse(set []*model.Field, rows int, listed bool) *fusedWrite {
 	// A foreign key may pass a change of a unique field on to other rows, and fire their triggers.
 	cascades := w.changesUniqueField(set)
 	code := w.entity.Logic.CodeOnWrite
-	if uses.Others || cascades && code || len(uses.Entities) > 0 && (w.effects.Adjusts || cascades || code) ||
+	if uses.Others || cascades && code || len(uses.Entities) > 0 && (w.effects.ModifiesRow() || cascades || code) ||
 		slices.ContainsFunc(uses.Entities, w.dependsOnWrite) {
 		return nil
 	}
@@ -163,7 +163,7 @@ func (w *write) newTriggers(s *render.Statement, events int) string {
 	if w.entity.RaisesEvents { // Rowgate's own write only to the outbox
 		sql += " AND NOT pg_catalog.starts_with(tgname::text, 'rowgate_event_')"
 	}
-	if w.effects.Adjusts {
+	if w.effects.ModifiesRow() {
 		sql += " AND tgtype & " + strconv.Itoa(beforeRowBits) + " <> " + strconv.Itoa(beforeRowBits)
 	}
 	return sql + ")"

@@ -38,7 +38,7 @@ func (t *transaction) Insert(ctx context.Context, batch *database.Batch, then *d
 		a.objects = batch.Groups
 		requests = append(requests, in.countEarlier(a)...)
 	}
-	return in.finishWrite(ctx, slices.Concat(requests, in.inserting(batch, a), in.locks.after), a, in.givenKeys())
+	return in.finishWrite(ctx, slices.Concat(requests, in.insertRequests(batch, a), in.locks.after), a, in.givenKeys())
 }
 
 // insertion is the write of a batch.
@@ -59,10 +59,10 @@ func (t *transaction) newInsertion(batch *database.Batch, then *database.FollowU
 	}
 	w.upserts = batch.Match != nil
 	// Under a bundle that lacks the facts, any row that is not reported could be one that a trigger took.
-	w.effects.Before = w.effects.Before || batch.Checked && batch.Entity.Logic == nil
+	w.effects.Before = w.effects.MayRedirectRow() || batch.Checked && batch.Entity.Logic == nil
 	w.unreadable = t.attempt.Refused(withReturning, batch.Entity)
-	w.effects.Mute = w.effects.Mute || w.unreadable
-	in := &insertion{write: w.capturing(batch.Capture, then, batch.Checked), batch: batch}
+	w.effects.Mute = w.effects.NoReturning() || w.unreadable
+	in := &insertion{write: w.planCapture(batch.Capture, then, batch.Checked), batch: batch}
 	if w.upserts {
 		unique := batch.Entity.UniqueOn(batch.Match.On)
 		in.usesOnConflict = unique != nil && !unique.Deferrable && !unique.Temporal && !batch.Entity.View &&
@@ -122,8 +122,8 @@ func (in *insertion) fused() (*fusedWrite, conn.Request) {
 	return f, f.request(b.steps, strings.Join(b.results, " UNION ALL "))
 }
 
-// inserting returns the requests that write a batch and report to a writeResult. That is one, unless rules forbid WITH.
-func (in *insertion) inserting(batch *database.Batch, a *writeResult) (requests []conn.Request) {
+// insertRequests returns the requests that write a batch and report to a writeResult. That is one, unless rules forbid WITH.
+func (in *insertion) insertRequests(batch *database.Batch, a *writeResult) (requests []conn.Request) {
 	tally := database.NewTally(batch)
 	visit := func(cells [][]byte) error {
 		tally.Add(number(cells[0]), number(cells[1]), database.Outcome(cells[2]), conn.ValuesOf(cells[3:]))
@@ -131,7 +131,7 @@ func (in *insertion) inserting(batch *database.Batch, a *writeResult) (requests 
 	}
 	a.tally = tally
 	b := &insertBuilder{insertion: in, Statement: render.NewStatement()}
-	b.ownStatement = len(batch.Groups) == 1 || in.effects.Rules || in.effects.Mute
+	b.ownStatement = len(batch.Groups) == 1 || in.effects.Rules || in.effects.NoReturning()
 	for position := range batch.Groups {
 		switch sql := b.add(batch, position); {
 		case sql == "":
@@ -165,7 +165,7 @@ type insertBuilder struct {
 
 // reports is false when an INSERT has no RETURNING, so that its command tag has the count.
 func (b *insertBuilder) reports() bool {
-	return !b.ownStatement || len(b.capture) > 0 && !b.effects.Mute
+	return !b.ownStatement || len(b.capture) > 0 && !b.effects.NoReturning()
 }
 
 // add returns a group's INSERT, or adds the steps that it needs and returns nothing.
@@ -229,7 +229,7 @@ func (b *insertBuilder) insertFrom(group *database.Group, position int, input st
 				outcomeSQL(database.Inserted) + " END"
 		}
 	}
-	if b.hasRowSecurity() && !b.upserts && !b.checked && len(b.capture) > 0 && !b.effects.Mute {
+	if b.hasRowSecurity() && !b.upserts && !b.checked && len(b.capture) > 0 && !b.effects.NoReturning() {
 		b.returnsUnderSecurity(b.Statement)
 	}
 	return sql + b.returning(position, "NULL::bigint", outcome, row)

@@ -106,7 +106,7 @@ func (w *write) finishWrite(
 	if err != nil {
 		return driver.Outcome{}, err
 	}
-	w.remember(written.Rows)
+	w.markAccounted(written.Rows)
 	for i := range written.Rows {
 		written.Rows[i].Values = written.Rows[i].Values[:w.requested]
 	}
@@ -130,7 +130,7 @@ func (w *write) returningIsUnreliable(a *writeResult) bool {
 // unverifiedCount returns the number of rows that nothing is known of, when they are not looked for.
 func (w *write) unverifiedCount(a *writeResult, known int) int {
 	switch {
-	case w.effects == catalog.Effects{Quiet: true, Adjusts: w.effects.Adjusts}: // what was skipped is as it was
+	case w.effects == catalog.Effects{Quiet: true, Adjusts: w.effects.ModifiesRow()}: // what was skipped is as it was
 		return 0
 	case w.checked && len(w.entity.Key()) == 0 && (w.returningIsUnreliable(a) || w.effects.Deferred):
 		return a.accepted()
@@ -152,7 +152,7 @@ func (w *write) candidates(a *writeResult) []database.WrittenRow {
 	for _, row := range a.matched {
 		old := row.Values
 		// A trigger may or may not have heeded a new key.
-		for _, row.Values = range [][]value.Value{old, assigned(w.capture, old, a.set)} {
+		for _, row.Values = range [][]value.Value{old, valuesAfterUpdate(w.capture, old, a.set)} {
 			switch identity := textOf(w.identityOf(row.Values)); {
 			case listed[identity] > 0:
 				rows[listed[identity]-1].Ordinal = row.Ordinal
@@ -179,8 +179,8 @@ func (w *write) identitiesOf(rows []database.WrittenRow) [][]value.Value {
 	return identities
 }
 
-// remember notes rows as accounted for, so that a later search of the transaction's rows passes over them.
-func (w *write) remember(rows []database.WrittenRow) {
+// markAccounted notes rows as accounted for, so that a later search of the transaction's rows passes over them.
+func (w *write) markAccounted(rows []database.WrittenRow) {
 	if !w.effects.Any() || len(w.identity) == 0 {
 		return
 	}

@@ -21,7 +21,7 @@ const (
 // or 0 if that is unknown. A local table is no view and no foreign table.
 func chooseStrategy(effects catalog.Effects, localTable bool, rows int) strategy {
 	switch {
-	case effects.After || effects.Instead || effects.Mute:
+	case effects.After || effects.Instead || effects.NoReturning():
 		return alwaysSearch
 	case effects.Hides():
 		return searchIfShort

@@ -17,7 +17,7 @@ import (
 // Update implements driver.Tx.
 func (t *transaction) Update(ctx context.Context, update *query.Update, capture []*model.Field, then *database.FollowUp,
 ) (driver.Outcome, error) {
-	w := t.newWrite(update.Entity, model.Update).capturing(capture, then, then.Checks())
+	w := t.newWrite(update.Entity, model.Update).planCapture(capture, then, then.Checks())
 	requests, err := w.guard(update.Where, update.Set)
 	if err != nil {
 		return driver.Outcome{}, err
@@ -29,26 +29,26 @@ func (t *transaction) Update(ctx context.Context, update *query.Update, capture 
 	w.narrowCapture()
 	a := &writeResult{set: update.Set}
 	if w.effects.Hides() {
-		requests = append(requests, w.matching(update.Where, a))
+		requests = append(requests, w.selectMatching(update.Where, a))
 	}
 	s := render.NewStatement()
 	row := s.Enter(nil)
 	sql, conditions := s.UpdateClause(update.Entity, update.Set, row), []string{s.Filter(update.Where, row)}
 	// A row that came to match in between would be written unreported, and so unchecked.
-	if w.checked && (w.effects.Before || w.effects.Instead) && len(w.identity) > 0 {
+	if w.checked && (w.effects.MayRedirectRow() || w.effects.Instead) && len(w.identity) > 0 {
 		if err := t.RunAll(ctx, requests...); err != nil {
 			return driver.Outcome{}, err
 		}
-		requests, conditions = nil, append(conditions, w.among(s, row, a.matched))
+		requests, conditions = nil, append(conditions, w.isOneOf(s, row, a.matched))
 	}
 	sql += sqltext.Where(conditions...)
-	if len(w.capture) > 0 && !w.effects.Mute {
+	if len(w.capture) > 0 && !w.effects.NoReturning() {
 		sql += " RETURNING " + render.Commas(w.captured(s, row))
 	}
-	requests = append(requests, conn.Request{Statement: s, SQL: sql, Count: &a.count, Visit: collecting(&a.returned)})
+	requests = append(requests, conn.Request{Statement: s, SQL: sql, Count: &a.count, Visit: collectRows(&a.returned)})
 	var expected [][]value.Value
 	if len(update.Key) > 0 && len(update.Key) == len(update.Entity.Key()) {
-		expected = [][]value.Value{assigned(update.Entity.Key(), update.Key, update.Set)}
+		expected = [][]value.Value{valuesAfterUpdate(update.Entity.Key(), update.Key, update.Set)}
 	}
 	return w.finishWrite(ctx, requests, a, expected)
 }
@@ -87,15 +87,15 @@ func (w *write) changesUniqueField(set []*model.Field) bool {
 	})
 }
 
-func collecting(rows *[]database.WrittenRow) func([][]byte) error {
+func collectRows(rows *[]database.WrittenRow) func([][]byte) error {
 	return func(cells [][]byte) error {
 		*rows = append(*rows, database.WrittenRow{Ordinal: -1, Updated: true, Values: conn.ValuesOf(cells)})
 		return nil
 	}
 }
 
-// matching returns the request for the rows that an update is about to reach.
-func (w *write) matching(where query.Expr, a *writeResult) conn.Request {
+// selectMatching returns the request for the rows that an update is about to reach.
+func (w *write) selectMatching(where query.Expr, a *writeResult) conn.Request {
 	s := render.NewStatement()
 	row := s.Enter(nil)
 	sql := "SELECT " + render.Commas(w.captured(s, row)) + " FROM " + s.Table(w.entity) + " " + row.Alias +
@@ -103,18 +103,18 @@ func (w *write) matching(where query.Expr, a *writeResult) conn.Request {
 	if w.isLocalTable() { // the lock also applies the database's own policies for an update
 		sql += forNonKeyUpdate + row.Alias
 	}
-	return conn.Request{Statement: s, SQL: sql, Visit: collecting(&a.matched)}
+	return conn.Request{Statement: s, SQL: sql, Visit: collectRows(&a.matched)}
 }
 
-// among returns the condition that the row in scope is one of rows.
-func (w *write) among(s *render.Statement, row *sqltext.Scope, rows []database.WrittenRow) string {
+// isOneOf returns the condition that the row in scope is one of rows.
+func (w *write) isOneOf(s *render.Statement, row *sqltext.Scope, rows []database.WrittenRow) string {
 	identities := w.identitiesOf(rows)
 	from, same, _ := s.JoinValues(row, w.identity, identities, true)
 	return "EXISTS (SELECT 1 FROM " + from + sqltext.Where(same) + ")"
 }
 
-// assigned returns the values of fields as they would be after the assignments, as far as those are constants.
-func assigned(fields []*model.Field, values []value.Value, set []query.Assignment) []value.Value {
+// valuesAfterUpdate returns the values of fields as they would be after the assignments, as far as those are constants.
+func valuesAfterUpdate(fields []*model.Field, values []value.Value, set []query.Assignment) []value.Value {
 	values = slices.Clone(values)
 	for _, assignment := range set {
 		if at := slices.Index(fields, assignment.Field); at >= 0 && assignment.Change == query.Set {

@@ -101,7 +101,7 @@ func (in *insertion) upsertInSteps(ctx context.Context, a *writeResult) (driver.
 	requests = append(requests, in.countEarlier(a)...)
 	// ON CONFLICT needs no answer first. It also sees the match columns as a trigger leaves them.
 	if in.usesOnConflict {
-		requests = slices.Concat(requests, in.inserting(in.batch, a), in.locks.after)
+		requests = slices.Concat(requests, in.insertRequests(in.batch, a), in.locks.after)
 		a.skipped = matched
 		return in.finishWrite(ctx, requests, a, in.givenKeys())
 	}
@@ -116,7 +116,7 @@ func (in *insertion) upsertInSteps(ctx context.Context, a *writeResult) (driver.
 	}
 	a.dropSkipped()
 	if len(a.objects) > 0 {
-		requests = append(requests, in.inserting(&database.Batch{Entity: in.entity, Groups: a.objects, Capture: in.capture}, a)...)
+		requests = append(requests, in.insertRequests(&database.Batch{Entity: in.entity, Groups: a.objects, Capture: in.capture}, a)...)
 	}
 	return in.finishWrite(ctx, requests, a, nil)
 }
@@ -145,7 +145,7 @@ func (in *insertion) updateMatches(group *database.Group, a *writeResult) conn.R
 	b := &insertBuilder{insertion: in, Statement: render.NewStatement()}
 	row, objects := b.Enter(nil), b.Alias()
 	sql := b.updateFrom(group, "("+b.ObjectSet(group.Fields, group.Rows, in.batch.Match)+") "+objects, objects, row)
-	if len(in.capture) == 0 || in.effects.Mute {
+	if len(in.capture) == 0 || in.effects.NoReturning() {
 		return conn.Request{Statement: b.Statement, SQL: sql, Count: &a.count}
 	}
 	sql += " RETURNING " + render.Commas(append([]string{objects + ".n"}, in.captured(b.Statement, row)...))
@@ -185,7 +185,7 @@ func (a *writeResult) dropSkipped() {
 func (t *transaction) UpdateOrInsert(ctx context.Context, put *database.Put) (driver.Outcome, error) {
 	entity := put.Update.Entity
 	changesKey := slices.ContainsFunc(put.Update.Set, func(a query.Assignment) bool { return slices.Contains(entity.Key(), a.Field) })
-	w := t.newWrite(entity, model.Update).capturing(nil, put.AfterUpdate, put.AfterUpdate.Checks())
+	w := t.newWrite(entity, model.Update).planCapture(nil, put.AfterUpdate, put.AfterUpdate.Checks())
 	if changesKey || !entity.Plain(model.Create) || !w.mayUse(speculativeInsert) {
 		return driver.UpdateThenInsert(ctx, t, put)
 	}

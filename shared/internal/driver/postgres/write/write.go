@@ -52,8 +52,8 @@ func (t *transaction) newWrite(entity *model.Entity, actions ...model.Action) *w
 	return w
 }
 
-// capturing decides what is returned of each row, and how it is found again.
-func (w *write) capturing(capture []*model.Field, then *database.FollowUp, checked bool) *write {
+// planCapture decides what is returned of each row, and how it is found again.
+func (w *write) planCapture(capture []*model.Field, then *database.FollowUp, checked bool) *write {
 	w.capture, w.requested, w.then, w.checked = capture, len(capture), then, checked
 	switch key := w.entity.Key(); {
 	case len(capture) == 0:
@@ -62,7 +62,7 @@ func (w *write) capturing(capture []*model.Field, then *database.FollowUp, check
 	case (w.effects.Hides() || w.effects.After && checked) && w.readsSystemColumns():
 		w.identity = []*model.Field{systemField("tableoid", "oid"), systemField("ctid", "tid")}
 		w.capture = slices.Concat(capture, w.identity)
-		w.effects.Mute = w.effects.Mute || w.effects.Instead // a rule's RETURNING has no system columns
+		w.effects.Mute = w.effects.NoReturning() || w.effects.Instead // a rule's RETURNING has no system columns
 	}
 	return w
 }
