@@ -8,6 +8,8 @@ package bundle
 
 import (
 	"bytes"
+	"crypto/sha256"
+	"encoding/hex"
 	"errors"
 	"fmt"
 	"io/fs"
@@ -187,4 +189,10 @@ func (b *Bundle) DataSource() (config.DataSource, error) { return config.ReadDat
 // and of Authentication it sets only Provider.
 func (b *Bundle) Describe() (databaseType string, r config.Runtime, err error) {
 	return config.Describe(b.settings)
+}
+
+// Fingerprint identifies a bundle's content, however its file is formatted.
+func (b *Bundle) Fingerprint() string {
+	sum := sha256.Sum256(*b.text)
+	return hex.EncodeToString(sum[:])
 }

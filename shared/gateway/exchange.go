@@ -4,6 +4,7 @@ import (
 	"context"
 	"net/http"
 	"net/netip"
+	"strings"
 	"time"
 
 	"github.com/rowgate/rowgate/shared/fault"
@@ -118,4 +119,20 @@ func (r *Request) Room() int {
 		return min(room, limit)
 	}
 	return room
+}
+
+// Below returns the segments after a prefix such as "/api", or false if the path is not under it.
+// A slash at the end of the path is dropped.
+func (r *Request) Below(prefix string) ([]string, bool) {
+	segments := r.Segments
+	for part := range strings.FieldsFuncSeq(prefix, func(c rune) bool { return c == '/' }) {
+		if len(segments) == 0 || segments[0] != part {
+			return nil, false
+		}
+		segments = segments[1:]
+	}
+	if last := len(segments) - 1; last >= 0 && segments[last] == "" {
+		segments = segments[:last]
+	}
+	return segments, true
 }

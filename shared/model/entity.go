@@ -197,3 +197,57 @@ func Names(fields []*Field) string {
 	}
 	return strings.Join(names, ", ")
 }
+
+// Effects returns the triggers and rules that a Create, Update or Delete fires. An old bundle lists none.
+func (e *Entity) Effects(action Action) catalog.Effects {
+	switch {
+	case e.Logic == nil:
+		return catalog.Effects{}
+	case action == Create:
+		return e.Logic.Insert
+	case action == Update:
+		return e.Logic.Update
+	case action == Delete:
+		return e.Logic.Delete
+	default:
+		return catalog.Effects{}
+	}
+}
+
+// Plain reports whether a write is known to store the rows that it reports, and to run no code of the database's own.
+func (e *Entity) Plain(action Action) bool {
+	return e.Logic != nil && !e.View && !e.Logic.Foreign && !e.Effects(action).Any()
+}
+
+// Served reports whether any role may read the field. If none may, the login need not be able to either.
+func (f *Field) Served() bool {
+	for _, permission := range f.entity.Permissions {
+		if permission[Read].Allows(f) {
+			return true
+		}
+	}
+	return false
+}
+
+// SortKey returns the key if rows can be sorted by it, which they cannot when the login may not read it.
+func (e *Entity) SortKey() []*Field {
+	if slices.ContainsFunc(e.key, func(field *Field) bool { return field.Column.Unreadable }) {
+		return nil
+	}
+	return e.key
+}
+
+// KeyTellsApart reports whether the database keeps any two rows from agreeing on the SortKey. It does not for
+// a key that only the config declares, for one that may be NULL, or across tables that inherit from this one.
+func (e *Entity) KeyTellsApart() bool {
+	if e.Logic != nil && e.Logic.Children {
+		return false
+	}
+	key := e.SortKey()
+	return slices.ContainsFunc(e.Uniques, func(unique *Unique) bool {
+		return !slices.ContainsFunc(unique.FieldNames, func(name string) bool {
+			field := e.byName[name]
+			return !slices.Contains(key, field) || field.Column.Nullable && !unique.NullsEqual
+		})
+	})
+}

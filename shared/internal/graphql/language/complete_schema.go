@@ -1,9 +1,11 @@
 package language
 
 import (
+	"strings"
 	"sync"
 
 	"github.com/vektah/gqlparser/v2/ast"
+	"github.com/vektah/gqlparser/v2/formatter"
 	"github.com/vektah/gqlparser/v2/validator"
 
 	"github.com/rowgate/rowgate/shared/model"
@@ -77,4 +79,11 @@ func (s *Schema) buildComplete() *ast.Schema {
 		}
 	}
 	return whole
+}
+
+// SDL returns the schema in GraphQL's schema language.
+func (s *Schema) SDL() string {
+	var text strings.Builder
+	formatter.NewFormatter(&text, formatter.WithIndent("  ")).FormatSchema(s.shown())
+	return text.String()
 }
