@@ -21,7 +21,8 @@ func standInForAWS(t *testing.T, parameters ...string) {
 	cloudFormation := httptest.NewServer(http.HandlerFunc(func(w http.ResponseWriter, _ *http.Request) {
 		if len(parameters) == 0 {
 			http.Error(w,
-				"<ErrorResponse><Error><Code>ValidationError</Code><Message>Stack does not exist</Message></Error></ErrorResponse>", 400)
+				"<ErrorResponse><Error><Code>ValidationError</Code><Message>Stack does not exist</Message></Error></ErrorResponse>",
+				http.StatusBadRequest)
 			return
 		}
 		fmt.Fprint(w, "<DescribeStacksResponse><DescribeStacksResult><Stacks><member><Parameters>")

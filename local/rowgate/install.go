@@ -98,7 +98,7 @@ func (f *installFlags) runInstall(cmd *cobra.Command, db *admin.Database, plan *
 		}
 	}
 	if err := db.Install(cmd.Context(), plan, f.login); err != nil {
-		return fmt.Errorf("nothing was installed: %w", err)
+		return fmt.Errorf("nothing was installed: %w\nIf this login lacks the rights, then %s", err, installAdvice(&f.from))
 	}
 	if len(purposes) == 0 {
 		say(cmd, "Removed the triggers of an earlier config. 'rowgate install --remove' takes out the tables too.")

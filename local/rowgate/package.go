@@ -34,7 +34,7 @@ func packageCommand() *cobra.Command {
 		Long: `Write a folder with the prebuilt functions, the bundle, and a SAM template that
 has the config's routes and asks for each @env() variable that it reads. The
 functions come with the Rowgate archive; without them, they are built with Go.
-For CDK and Terraform, manifest.json lists the routes, variables and rights.
+For other tools, rowgate-manifest.json lists the routes, variables and rights.
 
 Running it again updates the folder. It keeps samconfig.toml, your edits of the
 template, and --ca-file, --stored and --zip, until you give those anew or empty.`,
@@ -49,7 +49,7 @@ template, and --ca-file, --stored and --zip, until you give those anew or empty.
 	flags.from.addFlags(cmd)
 	flags.from.addCatalogFlag(cmd)
 	cmd.Flags().StringVarP(&flags.output, "output", "o", "deploy", "the `FOLDER` to write")
-	cmd.Flags().StringVar(&flags.kit, "functions", "", "the `FOLDER` of prebuilt functions (default functions beside this program)")
+	cmd.Flags().StringVar(&flags.kit, "functions", "", "the `FOLDER` of prebuilt functions, or a checkout (default functions beside this program)")
 	cmd.Flags().StringVar(&flags.options.CAFile, "ca-file", "",
 		"a PEM `FILE` of certificates to trust, such as RDS's (default ca.pem beside the config or bundle, if there is one)")
 	cmd.Flags().StringSliceVar(&flags.options.Stored, "stored", nil,

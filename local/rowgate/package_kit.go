@@ -33,14 +33,15 @@ func openKit(cmd *cobra.Command, chosen string) (functionKit, error) {
 		}
 		path = filepath.Join(filepath.Dir(program), "functions")
 	}
-	if _, err := os.Stat(filepath.Join(path, deployment.TemplateFile)); err == nil {
+	if _, err := os.Stat(filepath.Join(path, deployment.TemplateFile)); err == nil && !kit.IsCheckout(path) {
 		return functionKit{path, os.DirFS(path), func() {}}, nil
 	}
-	const advice = "They come with the release archive: run its rowgate, or name its folder functions with --functions"
-	if chosen != "" {
+	const advice = "With --functions, name a checkout of Rowgate or the folder functions of the release archive"
+	if chosen != "" && !kit.IsCheckout(chosen) {
 		return functionKit{}, fmt.Errorf("there are no prebuilt functions in %s. %s", path, advice)
 	}
-	builder, err := kit.New(cmd.Context(), func(function string) { note(cmd, "Building the %s function with Go...", function) })
+	progress := func(function string) { note(cmd, "Building the %s function with Go...", function) }
+	builder, err := kit.New(cmd.Context(), chosen, progress)
 	if err != nil {
 		return functionKit{}, fmt.Errorf("there are no prebuilt functions in %s, and they cannot be built: %w. %s", path, err, advice)
 	}

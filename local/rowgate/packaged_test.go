@@ -87,7 +87,7 @@ func TestPackageWritesAManifestAndZips(t *testing.T) {
 	}
 
 	var described manifest.Manifest
-	if err := json.Unmarshal([]byte(read(t, "deploy/manifest.json")), &described); err != nil {
+	if err := json.Unmarshal([]byte(read(t, "deploy/rowgate-manifest.json")), &described); err != nil {
 		t.Fatal(err)
 	}
 	if !slices.Contains(described.Routes, manifest.Route{Method: "ANY", Path: "/api/{proxy+}", Function: "RestFunction"}) {

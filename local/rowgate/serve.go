@@ -40,6 +40,7 @@ func serve(cmd *cobra.Command, from *source, at *localServer) error {
 		if err != nil {
 			return err
 		}
+		from.noteUnsetVariables(cmd)
 		noteInstall(cmd, from, b, true)
 		return at.install(cmd, &handler, b, nil)
 	}

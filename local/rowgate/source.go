@@ -28,6 +28,8 @@ type source struct {
 	catalog        savedCatalog
 	// snapshot is the catalog that the last build read.
 	snapshot *catalog.Snapshot
+	// built is the bundle that the last build made.
+	built []byte
 }
 
 func (s *source) addConfigFlag(cmd *cobra.Command) {
@@ -91,6 +93,7 @@ func (s *source) build(cmd *cobra.Command, options bundler.Options) ([]byte, *bu
 		note(cmd, "If the database has what is missing here, %s is stale or from another database; %s", s.catalog,
 			saveAgain(string(s.catalog)))
 	}
+	s.built = text
 	return text, b, err
 }
 

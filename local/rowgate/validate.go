@@ -31,6 +31,7 @@ once, each with its line and key. Warnings do not change the exit code.`,
 			if err != nil {
 				return err
 			}
+			from.noteUnsetVariables(cmd)
 			from.noteMissing(cmd, b.Model)
 			noteInstall(cmd, &from, b, false)
 			noteInheritance(cmd, b.Model, listing.roles(b.Model))

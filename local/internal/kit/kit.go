@@ -30,12 +30,18 @@ type Builder struct {
 // sampleVariables is the checkout's setting for `sam local`, which names a file that a packaged folder lacks.
 var sampleVariables = regexp.MustCompile(`(?m)^env_vars.*\n`)
 
-// New finds the source that this program was built from. The parameter progress is called before each function is compiled.
-func New(ctx context.Context, progress func(function string)) (*Builder, error) {
+// IsCheckout reports whether a folder holds Rowgate's source.
+func IsCheckout(folder string) bool {
+	_, err := os.Stat(filepath.Join(folder, "local", "internal", "kit", "kit.go"))
+	return err == nil
+}
+
+// New builds from a checkout, or if none is named from this program's own source. It calls progress before each function is compiled.
+func New(ctx context.Context, checkout string, progress func(function string)) (*Builder, error) {
 	if _, err := exec.LookPath("go"); err != nil {
 		return nil, errors.New("there is no 'go' on the PATH")
 	}
-	source, err := findSource(ctx)
+	source, err := findSource(ctx, checkout)
 	if err != nil {
 		return nil, err
 	}
@@ -86,16 +92,23 @@ func compile(ctx context.Context, source, function, output string) error {
 }
 
 // findSource returns the folder that the compiler read, if it is still there, or else the module cache's copy of this version.
-func findSource(ctx context.Context) (string, error) {
+func findSource(ctx context.Context, checkout string) (string, error) {
+	if checkout != "" {
+		return checkout, nil
+	}
 	_, thisFile, _, _ := runtime.Caller(0)
 	compiled := filepath.FromSlash(path.Join(thisFile, "../../../.."))
-	if _, err := os.Stat(filepath.Join(compiled, "functions")); err == nil && filepath.IsAbs(compiled) {
+	if filepath.IsAbs(compiled) && IsCheckout(compiled) {
 		return compiled, nil
+	}
+	// A build with -trimpath does not know its folder, but is often run in it.
+	if IsCheckout(".") {
+		return ".", nil
 	}
 	// Only a program that was installed by version has a checksum.
 	info, known := debug.ReadBuildInfo()
 	if !known || info.Main.Sum == "" {
-		return "", errors.New("the source that this program was built from is not on this machine")
+		return "", errors.New("the source that this program was built from cannot be found")
 	}
 	command := exec.CommandContext(ctx, "go", "mod", "download", "-json", info.Main.Path+"@"+info.Main.Version)
 	command.Dir = os.TempDir()

@@ -12,8 +12,8 @@ import (
 	"strings"
 )
 
-// File is the manifest's name in the folder.
-const File = "manifest.json"
+// File is the manifest's name in the folder. The SAM CLI takes a folder with a plain manifest.json for a CDK app.
+const File = "rowgate-manifest.json"
 
 // Manifest lists what a deployment consists of. In its values, ${NAME} stands for a parameter or resource, as in Fn::Sub.
 type Manifest struct {

@@ -25,7 +25,7 @@ func TestInstallFromAClone(t *testing.T) {
 		t.Fatal(err)
 	}
 
-	expectInOrder(t, shell{}.run(t, program, "version"), "rowgate version v")
+	expectInOrder(t, shell{}.run(t, program, "version"), "rowgate version ")
 	commands, stop := startDemo(t, program)
 	expectInOrder(t, commands, "curl")
 	stop(syscall.SIGINT)

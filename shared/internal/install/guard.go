@@ -54,8 +54,9 @@ func (g *Guard) Check(ctx context.Context) error {
 
 func notInstalled(cause string) *fault.Error {
 	return &fault.Error{
-		Kind: fault.Unavailable, Detail: cause + "; run rowgate install",
-		Message: "Rowgate's own tables are missing from the database or out of date; its owner must run 'rowgate install'",
+		Kind: fault.Unavailable, Detail: cause + "; run rowgate install --login NAME",
+		Message: "Rowgate's own tables are missing from the database, out of date or not granted to its login; " +
+			"the database's owner must run 'rowgate install --login NAME'",
 	}
 }
 
