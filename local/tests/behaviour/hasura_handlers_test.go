@@ -50,7 +50,8 @@ func TestImportedHandlers(t *testing.T) {
 			if len(calls) != 1 {
 				t.Fatalf("the handler was called %d times", len(calls))
 			}
-			s.verify(t, calls[0].answer, header("X-From", "shop"), header("X-Client", "web"), part("version", "1"), part("role", `"writer"`),
+			s.verify(t, calls[0].answer, header("X-From", "shop"), header("X-Client", "web"),
+				part("version", "1"), part("role", `"writer"`),
 				part("session_variables.x-hasura-user-id", `"ann"`), part("data.input", `[{"id":3,"title":"c"}]`))
 		})
 		validator.says(http.StatusBadRequest, `{"message": "not today"}`)
@@ -61,7 +62,8 @@ func TestImportedHandlers(t *testing.T) {
 			try("it refuses an insert", writer(insert), refusedWith(`[{"id":3,"title":"c"}]`)),
 			try("an update", writer(mutate(`update_post_by_pk(pk_columns: {id: 1}, _set: {title: "x"}) {id}`)),
 				refusedWith(`[{"pk_columns":{"id":1},"_set":{"title":"x"}}]`)),
-			try("a delete", writer(mutate(`delete_post(where: {id: {_eq: 1}}) {affected_rows}`)), refusedWith(`[{"where":{"id":{"_eq":1}}}]`)),
+			try("a delete", writer(mutate(`delete_post(where: {id: {_eq: 1}}) {affected_rows}`)),
+				refusedWith(`[{"where":{"id":{"_eq":1}}}]`)),
 			try("it does not bind admin", admin(insert), result(`{"author":null}`), validator.notCalled()),
 		)
 

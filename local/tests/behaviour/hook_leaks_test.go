@@ -106,7 +106,8 @@ func TestHooksAndErrorDetailsKeepSecrets(t *testing.T) {
 			}
 		}
 
-		h.says(http.StatusBadRequest, `{"message": "not today", "reason": "closed", "hint": "come back", "fields": ["name", "pay"], "row": 0}`)
+		h.says(http.StatusBadRequest,
+			`{"message": "not today", "reason": "closed", "hint": "come back", "fields": ["name", "pay"], "row": 0}`)
 		f.keepSecrets(t, h, writeRule{name: "a refusal", kinds: ^writeKinds(0), fields: renamed,
 			wants: []want{mentions("not today", "closed", "come back", "fields")}})
 
@@ -131,7 +132,8 @@ func TestHooksAndErrorDetailsKeepSecrets(t *testing.T) {
 		h.says(http.StatusOK, "{}")
 		for _, rule := range []writeRule{
 			{name: "a constraint on a visible field", fields: `{"name":"bad"}`, wants: []want{mentions("reason", "constraint")}},
-			{name: "several problems", fields: `{"name":"far too long a name","hired":"never"}`, wants: []want{mentions("problems", "hired")}},
+			{name: "several problems", fields: `{"name":"far too long a name","hired":"never"}`,
+				wants: []want{mentions("problems", "hired")}},
 			{name: "a trigger's hint", fields: `{"name":"late"}`, wants: []want{mentions("come back")}, dialect: postgresql},
 		} {
 			rule.kinds = storesValues
