@@ -55,9 +55,8 @@ func (x *exchange) put(ctx context.Context) (response gateway.Response, err erro
 	if !mustExist && len(row.Unchanged) == 0 {
 		step.Insert = insert
 	}
-	// A role that could have created the row is owed the reason why it was not changed.
-	// So is one with several rules, for which the reason may be a field.
-	owedReason := !mustExist && x.grant(model.Create) != nil || len(x.grant(model.Update).EachRule()) > 1
+	// With If-Match a miss is "not found", unless the role has several rules, for which the reason may be a field.
+	owedReason := !mustExist || len(x.grant(model.Update).EachRule()) > 1
 	step.ByKey.TellPolicy = owedReason && x.grant(model.Update).LimitsRows() && x.readsKey()
 
 	response, err = x.run(ctx, step, func(result work.Result) work.Answer {

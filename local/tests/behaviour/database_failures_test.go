@@ -85,10 +85,14 @@ func killedDuringWrite(t *testing.T, s *site) {
 	lock := s.hold(t, lockStock2)
 	done := s.start(t.Context(), t, twoUpdates)
 	p.cut()
-	// A replay would get through once the lock has gone, and change the rows.
+	// A replay would wait for the lock, so no answer would come.
+	s.verify(t, <-done, status(502), part("errors.0.extensions.code", `"unavailable"`))
 	must(t, lock.Rollback())
-	s.verify(t, <-done, failsWith(502, "unavailable"))
-	s.expect(t, twoUpdates, data(`{"a":{"quantity":11},"b":{"quantity":21}}`))
+	// The statement that waited carried its commit, and the server may not have seen that its client is gone.
+	s.expect(t, twoUpdates, that("both of the lost updates or neither", func(a answer) bool {
+		return matches(decode(`{"a":{"quantity":11},"b":{"quantity":21}}`), a.at("data")) ||
+			matches(decode(`{"a":{"quantity":12},"b":{"quantity":22}}`), a.at("data"))
+	}))
 }
 
 func downAndBack(t *testing.T, s *site) {

@@ -88,6 +88,7 @@ CREATE FUNCTION items_from(@n int) RETURNS TABLE AS RETURN SELECT * FROM item WH
 					"items": object{"cardinality": "many", "target.entity": "item"}}},
 				"item": object{"source": "item", "hooks": hookOn(true, "create", "update", "delete"), "permissions": []object{
 					{"role": "anonymous", "actions": []string{"*"}},
+					{"role": "pricer", "actions": []object{{"action": "read"}, {"action": "update", "fields": object{"include": []string{"cost"}}}}},
 					{"role": "clerk", "actions": []object{{"action": "create", "fields": object{"exclude": []string{"cost"}},
 						"policy": object{"check": "@item.name ne 'bad'"}}}},
 				}},
@@ -110,7 +111,7 @@ CREATE FUNCTION items_from(@n int) RETURNS TABLE AS RETURN SELECT * FROM item WH
 					`update_item(where: {id: {_gt: 0, _lt: 9}, name: {_nin: ["z"]}}, _set: {name: "n"}, _inc: {cost: 1}) {affected_rows}`),
 				sees(`[{"where":{"id":{"_gt":0,"_lt":9},"name":{"_nin":["z"]}},"_set":{"name":"n"},"_inc":{"cost":1}}]`)),
 			try("PATCH of a stored row", patch("/api/item/id/1", `{"name":"n"}`), sees(`[{"pk_columns":{"id":1},"_set":{"name":"n"}}]`)),
-			try("PATCH that sets nothing", patch("/api/item/id/1", `{"id":1}`), sees(`[{"pk_columns":{"id":1},"_set":{}}]`)),
+			try("PATCH that sets nothing", patch("/api/item/id/1", `{"name":"one"}`).as("pricer"), sees(`[{"pk_columns":{"id":1},"_set":{}}]`)),
 			try("PATCH of a new row", patch("/api/item/id/7", `{"name":"n"}`), status(201), sees(`[{"id":7,"name":"n"}]`)),
 			try("an upsert",
 				mutate(`insert_item_one(object: {id: 1, name: "n"}, on_conflict: {constraint: item_pkey, update_columns: [name]}) {id}`),

@@ -72,3 +72,11 @@ func largeRequests(t *testing.T, s *site) {
 			part("data.author.3003", `{"mentor":{"name":"Boris"}}`), statements(1))
 	})
 }
+
+func TestADeepInsertKeepsTheLimitOnRows(t *testing.T) {
+	onLibrary(t, func(t *testing.T, s *site) {
+		s = s.with(t, object{"runtime.odata.enabled": true})
+		body := `{"subject":"s","lines":[` + series(100_000, `{"item":"%d"}`, ",") + `]}`
+		s.expect(t, post("/odata/ticket", body), status(413), mentions("at most 100000 rows"), unchanged)
+	})
+}

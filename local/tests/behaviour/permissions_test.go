@@ -233,3 +233,13 @@ func mutationPermissions(t *testing.T, s *site) {
 		)
 	}
 }
+
+func TestARoleThatCannotInsertIsToldOfItsUpdatePolicy(t *testing.T) {
+	onLibrary(t, func(t *testing.T, s *site) {
+		s = s.with(t, object{"entities.stock.permissions": []object{{"role": "anonymous", "actions": []object{
+			{"action": "read"}, {"action": "update", "policy": object{"database": "@item.id eq 1"}},
+		}}}})
+		s.expect(t, patch("/api/stock/id/2", `{"quantity":1}`), policyFailed)
+		s.expect(t, patch("/api/stock/id/9", `{"quantity":1}`), refused(404, "ItemNotFound"))
+	})
+}

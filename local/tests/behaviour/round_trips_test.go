@@ -150,8 +150,9 @@ func staleConnections(t *testing.T, s *site) {
 		lock := s.hold(t, lockStock2)
 		done := served.start(t.Context(), t, patch("/api/stock/id/2", `{"quantity":1}`))
 		p.cut()
+		// Sent again, it would wait for the lock, and no answer would come.
+		s.verify(t, <-done, status(502), mentions("all or none"))
 		must(t, lock.Rollback())
-		s.verify(t, <-done, refused(502, ""), mentions("all or none"))
 	})
 	s.scenario(t, "a connection that was dropped in silence", func(t *testing.T) {
 		served, p := s.behindProxy(t)
