@@ -70,7 +70,7 @@ func (s *Session) explainMiss(ctx context.Context, tx driver.Tx, step *step) err
 	}
 
 	visible := false
-	if demands.Precondition != nil || len(demands.Unchanged) > 0 || demands.TellPolicy && step.Insert == nil {
+	if demands.Precondition != nil || len(demands.Unchanged) > 0 || demands.DistinguishPolicy && step.Insert == nil {
 		var err error
 		visible, err = sees(nil)
 		if err != nil {

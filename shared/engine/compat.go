@@ -77,7 +77,7 @@ func (s *Session) Update(update *query.Update) (Operation, error) {
 // is matched on that key. It affects no row if that is outside the update's policy. The role needs the right to insert
 // only when it comes to that. With oftenAbsent, a database that can do so is sent both at once.
 func (s *Session) UpdateOrInsert(update *query.Update, insert *query.Insert, oftenAbsent bool) (Operation, error) {
-	return s.operation(work.Step{Update: update, Insert: insert, OftenAbsent: oftenAbsent})
+	return s.operation(work.Step{Update: update, Insert: insert, InsertWithUpdate: oftenAbsent})
 }
 
 // Delete returns the operation that runs a delete and its Returning reads.

@@ -9,7 +9,7 @@ import (
 	"github.com/rowgate/rowgate/shared/query"
 )
 
-// A write that may return this many rows, or that sends this part of what may come back, would too often have to run twice.
+// A write would too often have to run twice if it may return over 500 rows, or if its input exceeds a quarter of the room for its answer.
 const (
 	maxEarlyRows  = 500
 	maxEarlyShare = 4

@@ -71,11 +71,11 @@ func (r *run) saveAnswer(context.Context) error {
 	return r.key.Save(r.tx, idempotency.Answer(r.answer), r.unit.State)
 }
 
-// writeOnce runs the unit's transaction. If it has a key and fails, an answer that was stored under that key takes the failure's place.
+// writeIdempotently runs the unit's transaction. If it has a key and fails, an answer that was stored under that key takes the failure's place.
 //
 // That also settles a lost connection. The key is there if the commit went through. If it is not, the transaction runs again,
 // and its claim waits for the earlier one, should the server still be committing that.
-func (r *run) writeOnce(ctx context.Context) error {
+func (r *run) writeIdempotently(ctx context.Context) error {
 	inDoubt := false
 	for attempt := 1; ; attempt++ {
 		err := r.inTransactionWithHooks(ctx, stages.inside)

@@ -21,7 +21,8 @@ type stage struct {
 
 // stages is the one list of a request's stages. A new feature is a line here.
 var stages struct {
-	// before runs once, however often the transaction does. A script's steps each pass it as they come.
+	// before runs once, however often the transaction does. The exception is a script, whose steps each pass it
+	// as they come, inside the transaction: a stage must not call out while r.tx is set.
 	before []stage
 	// inside runs in the transaction, and again with each retry. A unit that only reads has none, and skips it.
 	// A stage after "steps" that may refuse the commit, or stores anything, must say so in earlyCommit.
@@ -79,20 +80,20 @@ type run struct {
 // their checks hold and the answer can be delivered.
 func (s *Session) Run(ctx context.Context, unit work.Unit) (work.Answer, error) {
 	r := s.newRun(unit)
-	if err := r.withinTimeLimit(ctx, r.run); err != nil {
+	if err := r.withinTimeLimit(ctx, r.runStages); err != nil {
 		return work.Answer{}, err
 	}
 	return r.answer, nil
 }
 
-func (r *run) run(ctx context.Context) error {
+func (r *run) runStages(ctx context.Context) error {
 	if err := r.through(ctx, stages.before); err != nil || r.answered {
 		return err
 	}
 	if r.onlyReads() {
 		return r.through(ctx, readStages)
 	}
-	if err := r.writeOnce(ctx); err != nil || r.answered {
+	if err := r.writeIdempotently(ctx); err != nil || r.answered {
 		return err
 	}
 	return r.through(ctx, stages.after)
@@ -112,7 +113,7 @@ func (s *Session) newRun(unit work.Unit) *run {
 // runStep runs a unit of one step that has no answer to word.
 func (s *Session) runStep(ctx context.Context, only work.Step) (work.Result, error) {
 	r := s.newRun(work.Unit{Steps: []work.Step{only}})
-	if err := r.withinTimeLimit(ctx, r.run); err != nil {
+	if err := r.withinTimeLimit(ctx, r.runStages); err != nil {
 		return work.Result{}, withoutPosition(err)
 	}
 	return r.results[0], nil

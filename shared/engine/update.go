@@ -30,29 +30,29 @@ func (s *Session) update(ctx context.Context, tx *transaction, step *step) (resu
 		return readUnchanged(ctx, tx, update)
 	}
 	rows := query.Rows{Entity: update.Entity, Where: update.Where}
-	demands, unchanged, err := updateConditions(ctx, tx, step.updateCheck, rows, keepsKey(update.Entity, update.Set))
+	demands, extraWhere, err := updateConditions(ctx, tx, step.updateCheck, rows, keepsKey(update.Entity, update.Set))
 	if err != nil {
 		return result, err
 	}
-	if unchanged != nil {
+	if extraWhere != nil {
 		update = new(*update)
-		update.Where = query.All(update.Where, unchanged)
+		update.Where = query.All(update.Where, extraWhere)
 	}
 	references := shareReferences(demands)
-	then := newFollowUp(update.Entity, update.Returning, nil, demands)
+	afterUpdate := newFollowUp(update.Entity, update.Returning, nil, demands)
 	defer tx.allowEarly(tx.early, update.Entity.Effects(model.Update))()
 	var outcome driver.Outcome
 	switch {
 	case len(update.Set) == 0:
-	case len(then.Reads) == 0:
+	case len(afterUpdate.Reads) == 0:
 		outcome, err = tx.Update(ctx, update, nil, nil)
 	default:
-		outcome, err = tx.Update(ctx, update, identifyingFields(update.Entity), &then.FollowUp)
+		outcome, err = tx.Update(ctx, update, identifyingFields(update.Entity), &afterUpdate.FollowUp)
 	}
 	if err != nil {
 		return result, s.writeFailed(update.Entity, references, nil, err)
 	}
-	return then.finish(ctx, tx, outcome, update.Entity.Effects(model.Update))
+	return afterUpdate.finish(ctx, tx, outcome, update.Entity.Effects(model.Update))
 }
 
 // readUnchanged stands in for an update that has nothing to set: it counts and returns the rows that it would have written.
@@ -102,7 +102,7 @@ func (s *Session) runInTurn(ctx context.Context, tx *transaction, step *step) (w
 // What is wrong with the insert is reported only if it turns out to be needed, so that too makes them go in turn.
 func (s *Session) planTogether(step *step) (put *database.Put, afterUpdate, afterInsert *followUp) {
 	update, insert, entity := step.Update, step.Insert, step.Update.Entity
-	if !step.OftenAbsent || step.insertRefusal != nil || len(update.Set) == 0 || step.updateCheck.Paired() {
+	if !step.InsertWithUpdate || step.insertRefusal != nil || len(update.Set) == 0 || step.updateCheck.Paired() {
 		return nil, nil, nil
 	}
 	classes, _, checkErr := s.classifyRows(entity, insert.Rows)

@@ -112,7 +112,7 @@ func decodeRequest(next Next) Next {
 	}
 }
 
-// checkFit refuses an answer that cannot be delivered. The engine has already asked for a write, before its commit.
+// checkFit refuses an answer that cannot be delivered. For a write, the engine ran this check before the commit.
 func checkFit(next Next) Next {
 	return func(ctx context.Context, r *Request) (Response, error) {
 		response, err := next(ctx, r)

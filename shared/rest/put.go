@@ -47,7 +47,7 @@ func (x *exchange) put(ctx context.Context) (response gateway.Response, err erro
 	if _, noneMatch := x.conditions(); noneMatch.Any && !mustExist && insert != nil && len(row.Unchanged) == 0 {
 		return x.insertNew(ctx, insert)
 	}
-	step := work.Step{Update: update, OftenAbsent: x.Method == http.MethodPut, ByKey: &work.ByKey{Unchanged: row.Unchanged}}
+	step := work.Step{Update: update, InsertWithUpdate: x.Method == http.MethodPut, ByKey: &work.ByKey{Unchanged: row.Unchanged}}
 	step.ByKey.Precondition, err = x.precondition()
 	if err != nil {
 		return response, err
@@ -57,7 +57,7 @@ func (x *exchange) put(ctx context.Context) (response gateway.Response, err erro
 	}
 	// With If-Match a miss is "not found", unless the role has several rules, for which the reason may be a field.
 	owedReason := !mustExist || len(x.grant(model.Update).EachRule()) > 1
-	step.ByKey.TellPolicy = owedReason && x.grant(model.Update).LimitsRows() && x.readsKey()
+	step.ByKey.DistinguishPolicy = owedReason && x.grant(model.Update).LimitsRows() && x.readsKey()
 
 	response, err = x.run(ctx, step, func(result work.Result) work.Answer {
 		if result.Inserted {
@@ -65,7 +65,7 @@ func (x *exchange) put(ctx context.Context) (response gateway.Response, err erro
 		}
 		return x.written(http.StatusOK, result)
 	})
-	return response, x.wordMiss(err, step.ByKey, mustExist, insert != nil)
+	return response, x.translateMiss(err, step.ByKey, mustExist, insert != nil)
 }
 
 // insertNew answers a PUT or PATCH that may only create. Its insert passes over a row that has the key.
@@ -139,8 +139,8 @@ func (x *exchange) insertAbsent(changed *rowinput.Row) *query.Insert {
 	}
 }
 
-// wordMiss gives the error of an update that found no row Data API builder's code and status.
-func (x *exchange) wordMiss(err error, byKey *work.ByKey, mustExist, insertable bool) error {
+// translateMiss maps the error of an update that found no row to Data API builder's code and status.
+func (x *exchange) translateMiss(err error, byKey *work.ByKey, mustExist, insertable bool) error {
 	miss := work.MissOf(err)
 	switch {
 	case miss.Field != nil && slices.Contains(x.entity.Key(), miss.Field):
@@ -151,7 +151,7 @@ func (x *exchange) wordMiss(err error, byKey *work.ByKey, mustExist, insertable 
 		return rowinput.GeneratedError(byKey.Unchanged[0].Field) // the value would have to go into a new row
 	case mustExist:
 		return x.missingRow("EntityNotFound")
-	case miss.Reason == work.OutsidePolicy && (insertable || byKey.TellPolicy):
+	case miss.Reason == work.OutsidePolicy && (insertable || byKey.DistinguishPolicy):
 		return err
 	default:
 		return x.missingRow("ItemNotFound")

@@ -97,7 +97,7 @@ func (x *exchange) delete(ctx context.Context) (gateway.Response, error) {
 // run has the engine carry out a write of one step.
 func (x *exchange) run(ctx context.Context, step work.Step, respond func(work.Result) work.Answer) (gateway.Response, error) {
 	answer, err := x.session.Run(ctx, work.Unit{
-		Steps: []work.Step{step}, Size: work.Verbatim,
+		Steps: []work.Step{step}, Size: work.SizeOfResults,
 		Respond: func(results []work.Result) (work.Answer, error) { return respond(results[0]), nil },
 	})
 	return gateway.Response(answer), err

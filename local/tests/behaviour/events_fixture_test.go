@@ -74,12 +74,6 @@ func (r *receiver) answerWith(answer func(http.ResponseWriter, received)) {
 	r.answer = answer
 }
 
-func (r *receiver) count() int {
-	r.mutex.Lock()
-	defer r.mutex.Unlock()
-	return len(r.calls)
-}
-
 // take returns the calls since it was last used.
 func (r *receiver) take() []received {
 	r.mutex.Lock()
@@ -107,7 +101,7 @@ INSERT INTO team VALUES (1, 1), (2, 0);
 GO
 `+script)
 	w := &watched{site: s, receiver: newReceiver(t)}
-	s.baseConfig = object{"handlers.mine.url": w.receiver.url, "entities": object{
+	s.baseConfig = object{"handlers.mine.url": w.url, "entities": object{
 		"team": object{"source": "team"},
 		"job":  object{"source": "job", "relationships": object{"team": object{"cardinality": "one", "target.entity": "team"}}},
 	}}

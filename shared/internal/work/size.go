@@ -8,8 +8,8 @@ import (
 // returns, and Factor times the JSON of the steps' reads and of those rows' cells.
 type SizeBound struct{ Fixed, PerRow, Factor int }
 
-// Verbatim is the bound of an answer that holds each result once, as it is, in a short envelope.
-var Verbatim = SizeBound{Fixed: 64, Factor: 1}
+// SizeOfResults is the bound of an answer that holds each result once, as it is, in a short envelope.
+var SizeOfResults = SizeBound{Fixed: 64, Factor: 1}
 
 // With returns the bound of two answers together. It is zero if either is.
 func (b SizeBound) With(other SizeBound) SizeBound {

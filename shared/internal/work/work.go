@@ -65,8 +65,8 @@ type Step struct {
 
 	// Paged makes the first of Reads a page. The second, if there is one, counts the rows of all pages.
 	Paged bool
-	// OftenAbsent has the step's Insert sent together with its Update, where the database can do so.
-	OftenAbsent bool
+	// InsertWithUpdate has the step's Insert sent together with its Update, where the database can do so.
+	InsertWithUpdate bool
 	// ByKey has the further demands of an update or delete that must find its row. Without it, finding none is no error.
 	ByKey *ByKey
 }
@@ -77,8 +77,8 @@ type ByKey struct {
 	Precondition query.Expr
 	// Unchanged holds values that the caller sent back but may not write. Each must be as the role would be shown it.
 	Unchanged []query.Cell
-	// TellPolicy asks for one more read after a miss, to tell a row outside the policy from an absent one.
-	TellPolicy bool
+	// DistinguishPolicy asks for one more read after a miss, to tell a row outside the policy from an absent one.
+	DistinguishPolicy bool
 }
 
 // Writes reports whether the step may change the database. A stable function that returns an entity's rows is only a read.

@@ -42,7 +42,7 @@ func writeNull(w *writer, _ [][]byte) error { return w.raw(nil) }
 // no error, since an error would invite it to send a write again that has been carried out.
 func (p *planner) returning(task *language.Task, entity *model.Entity) ([]*query.Read, error) {
 	if !p.mayRead(entity) {
-		task.Write, task.Size = p.writing(task.Selection, writeNull), work.Verbatim
+		task.Write, task.Size = p.writing(task.Selection, writeNull), work.SizeOfResults
 		return nil, nil
 	}
 	read, write, err := p.one(entity, task.Selection)
@@ -57,7 +57,7 @@ func (p *planner) returning(task *language.Task, entity *model.Entity) ([]*query
 // sizeOfRow bounds a row's JSON. It gives no bound for a selection with a relationship, or with a value that its scalar may not hold.
 func (p *planner) sizeOfRow(entity *model.Entity, s language.Selection) (work.SizeBound, error) {
 	children, err := p.Collect(s.Children())
-	size := work.Verbatim
+	size := work.SizeOfResults
 	for _, child := range children {
 		field := entity.FieldByGraphQL(child.Name)
 		if child.Name != "__typename" && (field == nil || !alwaysFits(field.Type())) {

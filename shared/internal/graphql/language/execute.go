@@ -100,7 +100,7 @@ func (p *Operation) planRoot(r *Root, s Selection) (Task, error) {
 // execute has the engine run the steps of all tasks as one unit of work, and returns the response's body.
 func (p *Operation) execute(ctx context.Context, tasks []Task) ([]byte, error) {
 	var steps []work.Step
-	size := work.Verbatim
+	size := work.SizeOfResults
 	for i := range tasks {
 		t := &tasks[i]
 		steps = append(steps, t.Steps...)

@@ -202,7 +202,7 @@ func (x *exchange) sizeOfAnswer(step work.Step) work.SizeBound {
 	case step.Call != nil && step.Reads == nil:
 		return work.SizeBound{Fixed: len(x.root) + nameBytes, PerRow: 4 * work.NameBytes(step.Call), Factor: escaped}
 	case step.Delete != nil:
-		return work.Verbatim
+		return work.SizeOfResults
 	case x.options["$expand"] != "" || step.Call != nil:
 		return work.SizeBound{}
 	case step.Update != nil:

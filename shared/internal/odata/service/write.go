@@ -164,7 +164,7 @@ func (x *exchange) delete(ctx context.Context, r *resource) (response gateway.Re
 
 // byKey returns what a write demands of its row.
 func (p precondition) byKey() *work.ByKey {
-	return &work.ByKey{Precondition: p.where, TellPolicy: true}
+	return &work.ByKey{Precondition: p.where, DistinguishPolicy: true}
 }
 
 // describeMiss words the error of a write that found no row. A row that the role cannot see is absent, whatever its ETag.

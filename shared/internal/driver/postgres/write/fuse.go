@@ -156,7 +156,8 @@ const (
 	updateBit     = 1 << 4
 )
 
-// newTriggers returns the condition that the table has gained a trigger which the reads would miss. Migrations come before bundles.
+// newTriggers returns the condition that the table has gained a trigger which the reads would miss.
+// A migration may add one before the new bundle is deployed.
 func (w *write) newTriggers(s *render.Statement, events int) string {
 	sql := "EXISTS (SELECT FROM pg_catalog.pg_trigger WHERE tgrelid = " + render.Literal(s.Table(w.entity)) +
 		"::regclass AND NOT tgisinternal AND tgenabled <> 'D' AND tgtype & " + strconv.Itoa(events) + " <> 0"
