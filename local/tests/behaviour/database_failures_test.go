@@ -87,8 +87,14 @@ func killedDuringWrite(t *testing.T, s *site) {
 	p.cut()
 	// A replay would wait for the lock, so no answer would come.
 	s.verify(t, <-done, status(502), part("errors.0.extensions.code", `"unavailable"`))
+	if s.dialect == postgresql && s.pooler == "" {
+		s.awaitBlocked(t, false) // the driver cancels what it has lost
+		must(t, lock.Rollback())
+		s.expect(t, twoUpdates, data(`{"a":{"quantity":11},"b":{"quantity":21}}`))
+		return
+	}
 	must(t, lock.Rollback())
-	// The statement that waited carried its commit, and the server may not have seen that its client is gone.
+	// No cancel reaches the statement that waited, and it carried its commit.
 	s.expect(t, twoUpdates, that("both of the lost updates or neither", func(a answer) bool {
 		return matches(decode(`{"a":{"quantity":11},"b":{"quantity":21}}`), a.at("data")) ||
 			matches(decode(`{"a":{"quantity":12},"b":{"quantity":22}}`), a.at("data"))

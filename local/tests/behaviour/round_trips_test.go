@@ -151,8 +151,15 @@ func staleConnections(t *testing.T, s *site) {
 		done := served.start(t.Context(), t, patch("/api/stock/id/2", `{"quantity":1}`))
 		p.cut()
 		// Sent again, it would wait for the lock, and no answer would come.
-		s.verify(t, <-done, status(502), mentions("all or none"))
+		lost := <-done
+		s.verify(t, lost, status(502), mentions("all or none"))
+		if s.pooler != "" {
+			must(t, lock.Rollback()) // a pooler drops the cancel of a client that is gone
+			return
+		}
+		s.awaitBlocked(t, false)
 		must(t, lock.Rollback())
+		s.verify(t, lost, unchanged)
 	})
 	s.scenario(t, "a connection that was dropped in silence", func(t *testing.T) {
 		served, p := s.behindProxy(t)
