@@ -3,10 +3,11 @@ import { test } from "node:test";
 
 import openapiTS, { astToString } from "openapi-typescript";
 
-import { askGraphQL, exported, roles, startDemo } from "./demo.js";
+import { askGraphQL, exported, roles, serveSampleSchemas, startDemo } from "./demo.js";
 import { compile, graphQLTypes } from "./typescript.js";
 
 const demo = await startDemo();
+const sample = await serveSampleSchemas();
 
 /**
  * @param {string} role
@@ -39,7 +40,8 @@ for (const role of roles) {
     /** @param {string} path */
     const get = async (path) => (await fetch(demo.origin + path, { headers: demo.headers(role) })).json();
     const document = await get("/api/openapi");
-    assert.deepEqual(JSON.parse(exported("openapi", role)).paths, document.paths);
+    const served = await (await fetch(`${sample.origin}/api/openapi`, { headers: sample.headers(role) })).json();
+    assert.deepEqual(JSON.parse(exported("openapi", role)).paths, served.paths);
     const path = Object.keys(document.paths).find((key) => key.endsWith("/product"));
     const usage = `
       type Page = paths[${JSON.stringify(path)}]["get"]["responses"][200]["content"]["application/json"];

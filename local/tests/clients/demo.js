@@ -73,6 +73,30 @@ export async function startDemo(...flags) {
 }
 
 /**
+ * Serves the bundle that `exported` reads, which lacks the demo's optional features. It has no database, so it gives only schemas.
+ * @returns {Promise<Demo>}
+ */
+export async function serveSampleSchemas() {
+  const env = { ...process.env, DATABASE_URL: "postgres://127.0.0.1:1/none", JWT_SECRET: "a secret for tests that is long enough" };
+  const flags = ["--bundle", join(root, "config", "bundle.json"), "--addr", "127.0.0.1:0", "--quiet"];
+  const child = spawn(cli, ["serve", ...flags], { env, stdio: ["ignore", "ignore", "pipe"] });
+  const closed = once(child, "close");
+  after(async () => {
+    child.kill("SIGTERM");
+    await closed;
+  });
+  const signing = ["token", "-c", join(root, "config", "rowgate.json"), "--role", "customer", "--role", "manager"];
+  const token = execFileSync(cli, signing, { env, encoding: "utf8" }).trim();
+  /** @type {Demo["headers"]} */
+  const headers = (role) => ({ "X-MS-API-ROLE": role, ...(role !== "anonymous" && { Authorization: `Bearer ${token}` }) });
+  for await (const line of createInterface({ input: child.stderr })) {
+    const origin = /^Serving .* at (\S+)/.exec(line)?.[1];
+    if (origin) return { origin, token: () => token, headers };
+  }
+  throw new Error("the sample could not be served");
+}
+
+/**
  * @param {Demo} demo
  * @param {string} role
  * @param {string} query

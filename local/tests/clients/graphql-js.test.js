@@ -3,9 +3,10 @@ import { test } from "node:test";
 
 import { buildClientSchema, buildSchema, getIntrospectionQuery, lexicographicSortSchema, parse, printSchema, validate, validateSchema } from "graphql";
 
-import { askGraphQL, exported, roles, startDemo } from "./demo.js";
+import { askGraphQL, exported, roles, serveSampleSchemas, startDemo } from "./demo.js";
 
 const demo = await startDemo();
+const sample = await serveSampleSchemas();
 
 // The type makes the check fail when a new release of graphql-js adds an option.
 /** @type {Required<import("graphql").IntrospectionOptions>} */
@@ -21,8 +22,8 @@ const everyOption = {
 };
 
 /** @param {string} role */
-async function clientSchema(role) {
-  return buildClientSchema(await askGraphQL(demo, role, getIntrospectionQuery(everyOption)));
+async function clientSchema(role, server = demo) {
+  return buildClientSchema(await askGraphQL(server, role, getIntrospectionQuery(everyOption)));
 }
 
 /** @param {import("graphql").GraphQLSchema} schema */
@@ -40,7 +41,7 @@ for (const role of roles) {
   test(`the SDL exported for ${role} is valid and is the schema that introspection gives`, async () => {
     const schema = buildSchema(exported("graphql", role));
     assert.deepEqual(validateSchema(schema), []);
-    assert.equal(canonical(schema), canonical(await clientSchema(role)));
+    assert.equal(canonical(schema), canonical(await clientSchema(role, sample)));
   });
 }
 
