@@ -63,6 +63,10 @@ func (s scratch) library() *stage {
 	g.entities["guarded"] = entity(s.source("book"), "read",
 		object{"action": "create", "policy": object{"check": "@item.stock le 9"}},
 		object{"action": "update", "policy": object{"database": "@item.author_id eq 1", "check": "@item.stock le 9"}})
+	ofBo := object{"database": "@item.author.name eq 'Bo'"}
+	g.entities["owned"] = entity(s.source("book"), "read", "create",
+		object{"action": "update", "policy": ofBo}, object{"action": "delete", "policy": ofBo})
+	relate("owned", "author", "one", "author", "author_id", "id")
 	return g
 }
 
@@ -95,7 +99,7 @@ func (g *stage) serve(ctx context.Context, s scratch, options Options) (*server.
 		}
 	}
 	text, err := json.Marshal(object{
-		"data-source": source, "runtime": object{"host": object{"mode": "development"}}, "entities": g.entities,
+		"data-source": source, "runtime": object{"host": object{"mode": "development"}, "odata": true}, "entities": g.entities,
 	})
 	if err != nil {
 		return nil, err

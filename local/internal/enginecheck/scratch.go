@@ -9,7 +9,8 @@ import (
 	"github.com/rowgate/rowgate/shared/config"
 )
 
-// table is a temporary table. Its columns are written "name type [key|identity|unique|default]", and the key comes first.
+// table is a temporary table. Its columns are written "name type [trait]", and the key comes first.
+// A trait is key, identity, unique, nullable-unique, default, generated or case-sensitive.
 type table struct {
 	name, columns, rows string
 }
@@ -72,21 +73,25 @@ func (s scratch) describe(t table) (script string, relation catalog.Relation) {
 	for declaration := range strings.SplitSeq(t.columns, ", ") {
 		words := append(strings.Fields(declaration), "")
 		spelt, columnType := s.typeOf(words[1])
-		if s.tsql() && strings.Contains(spelt, "char") { // tempdb may have another
+		trait, identity := words[2], words[2] == "identity"
+		if trait == "case-sensitive" {
+			columnType.Collation = "Latin1_General_CS_AS"
+			spelt += " COLLATE " + columnType.Collation
+		} else if s.tsql() && strings.Contains(spelt, "char") { // tempdb may have another
 			spelt += " COLLATE DATABASE_DEFAULT"
 		}
-		trait, identity := words[2], words[2] == "identity"
 		declared = append(declared, words[0]+" "+spelt+" "+map[string]string{
 			"": "NULL", "key": "NOT NULL PRIMARY KEY", "unique": "NOT NULL UNIQUE", "default": "NOT NULL DEFAULT 7",
-			"identity": s.pick("GENERATED ALWAYS AS IDENTITY", "IDENTITY") + " PRIMARY KEY",
+			"identity": s.pick("GENERATED ALWAYS AS IDENTITY", "IDENTITY") + " PRIMARY KEY", "nullable-unique": "NULL UNIQUE",
+			"case-sensitive": "NOT NULL",
 		}[trait])
 		relation.Columns = append(relation.Columns, catalog.Column{
-			Name: words[0], Type: columnType, Nullable: trait == "", HasDefault: identity || trait == "default", Identity: identity,
-			ReadOnly: identity,
+			Name: words[0], Type: columnType, Nullable: trait == "" || trait == "nullable-unique",
+			HasDefault: identity || trait == "default", Identity: identity, ReadOnly: identity || trait == "generated",
 		})
-		if trait == "key" || trait == "unique" || identity {
+		if primary := trait == "key" || identity; primary || strings.HasSuffix(trait, "unique") {
 			relation.Uniques = append(relation.Uniques,
-				catalog.Unique{Name: t.name + "_" + words[0], Columns: words[:1], Primary: trait != "unique"})
+				catalog.Unique{Name: t.name + "_" + words[0], Columns: words[:1], Primary: primary, NullsEqual: trait == "nullable-unique"})
 		}
 	}
 	name := s.qualified(t.name)

@@ -46,6 +46,13 @@ func get(name, entity, want string, options ...string) shape {
 	return shape{name, "GET", "/api/" + entity + "?" + query.Encode(), "", want}
 }
 
+// conditionalPatch is an OData PATCH whose header names an ETag that no row has.
+func conditionalPatch(name, target, header, body, want string) shape {
+	headers := `{"` + header + `":"W/\"7\"","content-type":"application/json","prefer":"return=representation"}`
+	request := `{"id":"1","method":"patch","url":` + quote(target) + `,"headers":` + headers + `,"body":` + body + `}`
+	return shape{name, "POST", "/odata/$batch", `{"requests":[` + request + `]}`, want}
+}
+
 // many is enough items for a list to be sent as one parameter.
 func many(format string) string {
 	items := make([]string, 120)
@@ -86,6 +93,11 @@ func writes() []shape {
 		{"PUT of an absent row", "PUT", "/api/book/id/4", `{"code":"Z"}`, `"id":4,"code":"Z"`},
 		mutation("delete", `delete_book(where: {author_id: {_eq: 2}}) {affected_rows returning {author {name}}}`,
 			`{"affected_rows":1,"returning":[{"author":{"name":"Bo"}}]}`),
+		mutation("an update whose policy reads other rows", `update_owned(where: {}, _inc: {stock: 1}) {returning {id stock}}`,
+			`[{"id":3,"stock":6}]`),
+		mutation("a delete whose policy reads other rows", `delete_owned(where: {}) {returning {id}}`, `[{"id":3}]`),
+		conditionalPatch("a stale ETag", "book(1)", "if-match", `{"stock":1}`, `"status":412`),
+		conditionalPatch("an ETag that must differ", "book(1)", "if-none-match", `{"stock":1}`, `"stock":1`),
 		{"a check", "POST", "/api/guarded", `{"id":4,"code":"D","stock":10}`, `"status":403`},
 		{"a duplicate", "POST", "/api/book", `{"id":4,"code":"A"}`, `"status":409`},
 	}
@@ -126,6 +138,8 @@ func upserts() []shape {
 		upsert("a long list", "book", two+", "+many(`{id: %[1]d, code: "%[1]d", stock: 3}`), byCode,
 			`{"affected_rows":122,"returning":[{"id":9,"stock":1},{"id":1,"stock":2},{"id":10,`),
 		upsert("a policy", "guarded", `{id: 3, code: "C", stock: 1}`, byCode, `{"affected_rows":0,"returning":[]}`),
+		upsert("a policy that reads other rows", "owned", `{id: 1, code: "A", stock: 1}, {id: 3, code: "C", stock: 1}`, byCode,
+			`{"affected_rows":1,"returning":[{"id":3,"stock":1}]}`),
 		upsert("a check", "guarded", `{id: 1, code: "A", stock: 10}`, byCode, `"permission-error"`),
 		upsert("another key's duplicate", "book", `{id: 1, code: "Z"}`, byCode, `"constraint-violation"`),
 	}
@@ -188,6 +202,7 @@ func (s scratch) topics() []topic {
 			merging.absent = "this engine has no MERGE"
 		}
 		all = append(all, merging, topic{name: "upserts by UPDATE and INSERT", stage: updating, shapes: upserts()})
+		all = append(all, s.rowVersions(), s.variants(), s.collationsAndNullKeys())
 		triggered, trigger = s.library().supposing(catalog.Effects{Instead: true}), "an INSTEAD OF trigger"
 	} else {
 		all = append(all, topic{name: "upserts", stage: s.library(), shapes: upserts()})

@@ -74,10 +74,10 @@ func New(t testing.TB, dialect Dialect) *API {
 	return serve(t, dialect, libraryConfig)
 }
 
-// Altered is New with a change to each of the library's tables.
+// Altered is New with OData on, and a change to each of the library's tables.
 func Altered(t testing.TB, dialect Dialect, change func(*catalog.Relation)) *API {
 	t.Helper()
-	return serve(t, dialect, libraryConfig, change)
+	return serve(t, dialect, withRuntime(`{"odata": true}`), change)
 }
 
 func serve(t testing.TB, dialect Dialect, configText string, changes ...func(*catalog.Relation)) *API {
@@ -121,9 +121,13 @@ func AllWithOData(t testing.TB) []*API {
 func allWith(t testing.TB, runtime string) (all []*API) {
 	t.Helper()
 	for _, dialect := range Dialects {
-		all = append(all, serve(t, dialect, strings.Replace(libraryConfig, `"entities"`, `"runtime": `+runtime+`, "entities"`, 1)))
+		all = append(all, serve(t, dialect, withRuntime(runtime)))
 	}
 	return all
+}
+
+func withRuntime(runtime string) string {
+	return strings.Replace(libraryConfig, `"entities"`, `"runtime": `+runtime+`, "entities"`, 1)
 }
 
 // Request is made by the role admin unless it names another. Its token's subject is "ann".
