@@ -3,9 +3,7 @@ package engine
 import (
 	"slices"
 	"strconv"
-	"strings"
 
-	"github.com/rowgate/rowgate/shared/catalog"
 	"github.com/rowgate/rowgate/shared/database"
 	"github.com/rowgate/rowgate/shared/model"
 	"github.com/rowgate/rowgate/shared/query"
@@ -160,12 +158,9 @@ func matchKey(row query.Row, match *query.Match) (key string, matchable bool) {
 		text := "\x00" // no value holds this byte
 		switch {
 		case at >= 0 && !row.Cells[at].Null:
-			text = row.Cells[at].Text
+			text = storedText(field.Type(), row.Cells[at].Text)
 		case !match.NullsEqual() || at < 0 && field.Column.HasDefault:
 			return "", false
-		}
-		if field.Type().Kind == catalog.Decimal && strings.Contains(text, ".") {
-			text = strings.TrimSuffix(strings.TrimRight(text, "0"), ".")
 		}
 		if i > 0 {
 			text = strconv.Itoa(len(key)) + ":" + key + text
