@@ -25,8 +25,9 @@ type Origin struct {
 }
 
 // Reads returns a select list with the JSON of each read.
+// It may bring a FROM clause, so nothing can be selected after it.
 func (s *Statement) Reads(reads []*query.Read, from Origin) string {
-	return Commas(sqltext.Each(reads, func(read *query.Read) string { return s.read(read, from) }))
+	return s.selectList(reads, func(read *query.Read) string { return s.read(read, from) })
 }
 
 // read returns an expression for a read's JSON text. It is NULL only for a One without a row.
@@ -250,12 +251,13 @@ func (s *Statement) fieldValue(output query.FieldValue, row *sqltext.Scope) stri
 }
 
 // ReadsUsing returns a select list with the JSON of each read, the fields of entity that it needs, and all that it refers to.
+// As with Reads, nothing can be selected after it.
 func (s *Statement) ReadsUsing(
 	entity *model.Entity, reads []*query.Read, from func(*query.Read) Origin,
 ) (string, []*model.Field, *sqltext.Uses) {
 	uses := &sqltext.Uses{}
 	s.Uses = uses
-	sql := Commas(sqltext.Each(reads, func(read *query.Read) string {
+	sql := s.selectList(reads, func(read *query.Read) string {
 		// A projection that is cached is not rendered.
 		uses.Fields = append(uses.Fields, sqltext.FieldsUsed(read.Members)...)
 		for _, member := range read.Members {
@@ -264,7 +266,7 @@ func (s *Statement) ReadsUsing(
 			}
 		}
 		return s.read(read, from(read))
-	}))
+	})
 	s.Uses = nil
 	return sql, entity.FieldsWhere(func(field *model.Field) bool {
 		return slices.Contains(uses.Fields, field) || uses.Others && !field.Column.Unreadable // a function may take the whole row

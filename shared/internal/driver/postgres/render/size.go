@@ -111,6 +111,25 @@ func (s *Statement) joinedWithinTotal(c *concatenation) string {
 	return s.withinTotal("string_agg(part, '')", "VALUES ("+strings.Join(c.parts, "), (")+")")
 }
 
+// selectList returns a column for each read. Many lists, as the aliases of a mutation's returning are, share a running total,
+// and their columns then come with a FROM clause.
+func (s *Statement) selectList(reads []*query.Read, render func(*query.Read) string) string {
+	columns, lists := sqltext.Each(reads, render), 0
+	for _, read := range reads {
+		if read.Shape == query.List {
+			lists++
+		}
+	}
+	if lists <= mostRepeats {
+		return Commas(columns)
+	}
+	all := s.withinTotal("array_agg(part)", "VALUES ("+strings.Join(columns, "), (")+")")
+	for i := range columns {
+		columns[i] = "totalled.json[" + strconv.Itoa(i+1) + "]"
+	}
+	return Commas(columns) + " FROM " + all + " totalled(json)"
+}
+
 // EachRowOfAll returns one statement for several reads, so that they share a snapshot. Its rows hold the position of a read,
 // and the JSON of one row if that read is a List, or else of the whole read.
 func (s *Statement) EachRowOfAll(reads []*query.Read) string {
