@@ -98,11 +98,18 @@ func (b *batchRun) group(ctx context.Context, group batch.Group) (responses []ba
 	var err error
 	if len(group.Requests) > 0 && (group.Atomic || b.wrote && b.readsRows(group.Requests[0])) {
 		var outcome groupOutcome
-		_, err = b.scriptKeeping(ctx, &outcome, func() (response gateway.Response, err error) {
+		steps := func() (response gateway.Response, err error) {
 			response, err = requests()
 			outcome = b.outcomeOf(group, responses)
 			return response, err
-		})
+		}
+		references, retried := b.references, -1
+		_, err = b.scriptKeeping(ctx, &outcome, steps)
+		// Another request may just have made the same link. The group starts again, for as long as it gets further each time.
+		for len(responses) > retried && b.failedOnDuplicateLink(group, len(responses), err) {
+			b.references, retried = references, len(responses)
+			_, err = b.scriptKeeping(ctx, &outcome, steps)
+		}
 		if err == nil { // the outcome may be a stored one, for which no request has run
 			responses, b.bytesLeft, b.wrote = outcome.Responses, outcome.Room, b.wrote || outcome.Wrote
 			maps.Copy(b.located, outcome.Located)
@@ -126,6 +133,16 @@ func (b *batchRun) group(ctx context.Context, group batch.Group) (responses []ba
 		}
 	}
 	return responses, failure
+}
+
+// failedOnDuplicateLink reports whether a group's error is a duplicate key, from a request to $ref at the given position.
+func (b *batchRun) failedOnDuplicateLink(group batch.Group, position int, err error) bool {
+	if !fault.Is(err, fault.Duplicate) || position == len(group.Requests) {
+		return false
+	}
+	path, _, _ := b.relative(group.Requests[position].URL)
+	segments := splitPath(path)
+	return len(segments) > 0 && segments[len(segments)-1] == "$ref"
 }
 
 // groupOutcome is what a group leaves for the rest of its batch. It is stored under an idempotency key, so its names must stay.
