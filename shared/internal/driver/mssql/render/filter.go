@@ -73,6 +73,8 @@ func (b *Batch) AsText(sql string, t *catalog.Type) string {
 		return "LTRIM(CONVERT(" + LongText + ", CAST(" + sql + " AS float), 3))"
 	case isVariant(t):
 		return b.variantAsText(sql)
+	case t.Kind == catalog.Binary && b.Babelfish: // its CONVERT ignores the style, and fails at a zero byte
+		return "(N'0x' + UPPER(" + CastAs(babelfishEncode(CastAs(sql, "varbinary(max)"), "hex"), LongText) + "))"
 	case t.Name == "timestamp": // a rowversion converts to no Unicode text
 		return "CONVERT(" + LongText + ", " + CastAs(sql, "binary(8)") + ", 1)"
 	case t.Kind == catalog.Binary:
