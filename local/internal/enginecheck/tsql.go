@@ -10,7 +10,7 @@ func (s scratch) rowVersions() topic {
 	if s.babelfish() { // it has the type only on request, which holds for this session
 		g.scripts = slices.Insert(g.scripts, 0, "EXEC sp_babelfish_configure 'escape_hatch_rowversion', 'ignore';")
 	}
-	g.scripts = append(g.scripts, "INSERT INTO "+s.qualified("stamped")+" (id, n) VALUES (1, 5), (2, 5);",
+	g.scripts = append(g.scripts, "INSERT INTO "+s.qualified("stamped")+" (id, n) VALUES (1, 5), (2, 4);",
 		"INSERT INTO "+s.qualified("keyless")+" (n) VALUES (5), (5);")
 	return topic{name: "the type rowversion", stage: g, optional: s.babelfish(), shapes: []shape{
 		{"an ETag", "GET", "/odata/stamped(1)", "", `"@odata.etag":"W/`},
