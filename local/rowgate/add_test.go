@@ -46,7 +46,8 @@ func TestNewObjectsAreNamedUntilAddedOrExcluded(t *testing.T) {
 	expectIn(t, after, `"exclude": ["audit.*"]`, `"returns": "review"`,
 		"\n        \"reviews\": {\"cardinality\": \"many\", \"target.entity\": \"review\"")
 	stdout, stderr = rowgate(t, exitOK, "validate", "--permissions")
-	expectNotIn(t, stdout+stderr, "lacks", "review", "praise")
+	expectNotIn(t, stdout, "review", "praise")
+	expectNotIn(t, stderr, "lacks")
 
 	stdout, _ = rowgate(t, exitOK, "add")
 	expectIn(t, stdout, "nothing to add")

@@ -20,7 +20,7 @@ func fakeKit(t *testing.T) string {
 	kit, header := t.TempDir(), elf.Header64{Machine: uint16(elf.EM_X86_64), Version: uint32(elf.EV_CURRENT)}
 	copy(header.Ident[:], elf.ELFMAG+"\x02\x01\x01")
 	program, _ := binary.Append(nil, binary.LittleEndian, header)
-	for _, function := range []string{"RestFunction", "GraphqlFunction", "ProceduresFunction"} {
+	for _, function := range []string{"RestFunction", "GraphqlFunction", "ProceduresFunction", "SubscriptionsFunction"} {
 		if err := replaceFile(filepath.Join(kit, function, "bootstrap"), program); err != nil {
 			t.Fatal(err)
 		}

@@ -31,7 +31,7 @@ async function connect(t, role) {
 
 test("a caller without a token gets the tools that read", async (t) => {
   const { names, call } = await connect(t, "anonymous");
-  assert.deepEqual(names, ["aggregate_records", "describe_entities", "execute_entity", "read_records"]);
+  assert.deepEqual(names, ["aggregate_records", "describe_entities", "execute_entity", "quote_delivery", "read_records"]);
   assert.doesNotMatch(JSON.stringify(await call("describe_entities", {})), /"cost"|"restock"/);
   assert.equal((await call("read_records", { entity: "product", select: "cost" })).error.type, "PermissionDenied");
 });
