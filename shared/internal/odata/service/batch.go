@@ -199,13 +199,13 @@ func (b *batchRun) request(ctx context.Context, request batch.Request) (answer b
 	}
 	answer = partOf(request, response)
 	// A write has already checked its body. Headers can be long only with a long key.
-	if size := sizeOf(answer); size > b.bytesLeft && (request.Method == http.MethodGet || b.run != nil) {
+	size := sizeOf(answer)
+	if size > b.bytesLeft && (request.Method == http.MethodGet || b.run != nil) {
 		return answer, batchTooLarge()
-	} else {
-		b.bytesLeft -= size
-		if request.ID != "" {
-			b.located[request.ID] = x.location
-		}
+	}
+	b.bytesLeft -= size
+	if request.ID != "" {
+		b.located[request.ID] = x.location
 	}
 	b.wrote = b.wrote || request.Method != http.MethodGet
 	return answer, nil
