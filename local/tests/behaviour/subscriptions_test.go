@@ -198,13 +198,17 @@ func liveBreaches(t *testing.T, l *liveSite) {
 
 // liveOneFailure has a change make one subscriber's read fail, in a statement that it shares.
 func liveOneFailure(t *testing.T, l *liveSite) {
-	l.deploy(t, object{"runtime.pagination.max-page-size": 2})
-	defer l.deploy(t, nil)
+	// A running poller keeps the old limit until its term ends.
+	deploy := func(changes object, threeRowsGive string) {
+		l.deploy(t, changes)
+		liveEventually(t, "the new limit", func() bool {
+			probe := l.open(t, liveUser(fmt.Sprint("probe", time.Now().UnixNano())))
+			return probe.subscribe("1", "subscription {every {id}}").receive().Type == threeRowsGive
+		})
+	}
+	deploy(object{"runtime.pagination.max-page-size": 2}, "error")
+	defer deploy(nil, "next")
 	const document = "subscription {memo {id}}"
-	liveEventually(t, "the new limit", func() bool {
-		return l.open(t, liveUser("probe"+fmt.Sprint(time.Now().UnixNano()))).subscribe("1", "subscription {every {id}}").receive().
-			Type == "error"
-	})
 	ann := l.open(t, liveUser("ann")).subscribe("1", document).gets("next", "1", "")
 	bob := l.open(t, liveUser("bob")).subscribe("1", document).gets("next", "1", "")
 	l.arrange(t, "INSERT INTO memo (id, owner) VALUES (4, 'ann'), (5, 'bob')")
