@@ -58,7 +58,7 @@ func (l *lab) cold(ctx context.Context) error {
 		row := []string{f.title, fixed(untilAsked[2*i].median(), 1), fixed(small.median(), 1), fixed(overBare, 2), "",
 			fixed(wide.median(), 1), fixed(growth, 2), ""}
 		if i > 0 {
-			row[4], row[7] = l.report.atMost(overBare, 1.5), l.report.atMost(growth, 1.5)
+			row[4], row[7] = l.report.atMost(overBare, 1.1), l.report.atMost(growth, 1.5)
 		}
 		table = append(table, row)
 	}
