@@ -8,6 +8,7 @@ func TestNondeterministicCollations(t *testing.T) {
 		if e.dialect != postgresql {
 			t.Skip("SQL Server has LIKE under every collation")
 		}
+		needICU(t)
 		s := newSite(t, e, schema{
 			script: `CREATE COLLATION caseless (provider = icu, locale = 'und-u-ks-level2', deterministic = false);
 				CREATE COLLATION exact (provider = icu, locale = 'und', deterministic = false);

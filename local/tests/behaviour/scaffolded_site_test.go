@@ -49,12 +49,31 @@ func (l scaffolded) serveOn(t *testing.T, e *engine) (_ *site, remarks string) {
 	return s.serve(t, []byte(encode(root))), strings.Join(written.Notes, "\n") + "\n" + built.Warnings.Error()
 }
 
+func postgreSQLVersion(t *testing.T) int {
+	t.Helper()
+	number, err := strconv.Atoi(connect(t, postgresql, dbtest.AdminURL(t)).query(t, "SHOW server_version_num"))
+	must(t, err)
+	return number / 10000
+}
+
+func needPostgreSQL(t *testing.T, version int) {
+	t.Helper()
+	if postgreSQLVersion(t) < version {
+		t.Skipf("this needs PostgreSQL %d", version)
+	}
+}
+
+func needICU(t *testing.T) {
+	t.Helper()
+	if connect(t, postgresql, dbtest.AdminURL(t)).query(t, "SELECT count(*) FROM pg_collation WHERE collprovider = 'i'") == "0" {
+		t.Skip("the server was built without ICU")
+	}
+}
+
 func (l scaffolded) create(t *testing.T, e *engine) *site {
 	t.Helper()
 	admin := connect(t, postgresql, dbtest.AdminURL(t))
-	if version, _ := strconv.Atoi(admin.query(t, "SHOW server_version_num")); version < l.version*10000 {
-		t.Skipf("this needs PostgreSQL %d", l.version)
-	}
+	needPostgreSQL(t, l.version)
 	for _, name := range l.extensions {
 		if admin.query(t, "SELECT name FROM pg_available_extensions WHERE name = '"+name+"'") == "" {
 			if os.Getenv("ROWGATE_TEST_EXTENSIONS") != "" {
@@ -63,8 +82,8 @@ func (l scaffolded) create(t *testing.T, e *engine) *site {
 			t.Skip("the server lacks the extension " + name)
 		}
 	}
-	if strings.Contains(l.schema, "provider = icu") && admin.query(t, "SELECT count(*) FROM pg_collation WHERE collprovider = 'i'") == "0" {
-		t.Skip("the server was built without ICU")
+	if strings.Contains(l.schema, "provider = icu") {
+		needICU(t)
 	}
 	if l.grants == "" {
 		return newDatabase(t, e, l.schema)

@@ -104,6 +104,7 @@ func TestSessionChains(t *testing.T) {
 		if e.dialect != postgresql {
 			t.Skip("on SQL Server a read's session is reset whatever it ran")
 		}
+		needPostgreSQL(t, 15) // for views with security_invoker
 		random := rand.New(rand.NewPCG(21, 1))
 		tryChains(t, e, random, 24, chainLinks)
 		tryChains(t, e, random, 4, append(chainLinks[:3:3], chainOperators...))

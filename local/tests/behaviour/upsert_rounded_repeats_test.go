@@ -13,7 +13,7 @@ func TestUpsertsRepeatValuesAsStored(t *testing.T) {
 			{e.pick("timestamp(0)", "datetime2(0)"), `"2024-01-31T09:30:00.5"`, `"2024-01-31T09:30:01.2"`, `"2024-01-31T09:30:00.4"`},
 			{"time(1)", `"09:30:00.25"`, `"09:30:00.34"`, `"09:30:00.24"`},
 		}
-		if e.dialect == postgresql {
+		if e.dialect == postgresql && postgreSQLVersion(t) >= 15 { // for a negative scale
 			cases = append(cases, []struct{ sqlType, first, alike, other string }{
 				{"timestamp(0)", `"1999-01-31T09:30:00.5"`, `"1999-01-31T09:30:00"`, `"1999-01-31T09:30:00.6"`},
 				{"timestamptz(2)", `"2024-01-31T09:30:00.123Z"`, `"2024-01-31T11:30:00.12+02:00"`, `"2024-01-31T09:30:00.125Z"`},
