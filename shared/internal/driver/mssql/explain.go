@@ -8,10 +8,12 @@ import (
 
 	"github.com/rowgate/rowgate/shared/database"
 	"github.com/rowgate/rowgate/shared/internal/driver/mssql/conn"
+	"github.com/rowgate/rowgate/shared/internal/driver/mssql/write"
 )
 
 // Explain returns the plans of a recorded batch, which is not run: XML from SQL Server, and PostgreSQL's text from Babelfish.
 func (d *Driver) Explain(ctx context.Context, _ database.Session, statement database.Statement) (plan string, err error) {
+	statement.SQL = write.WithoutEarlyCommit(statement.SQL)
 	err = d.writer.With(ctx, nil, func(c *conn.Conn) error {
 		plan, err = c.Showplan(ctx, withLiterals(statement))
 		return err

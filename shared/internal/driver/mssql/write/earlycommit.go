@@ -2,6 +2,7 @@ package write
 
 import (
 	"context"
+	"regexp"
 	"slices"
 	"strconv"
 	"strings"
@@ -119,4 +120,12 @@ func (t *transaction) writeLast(ctx context.Context, b *render.Batch, early *ear
 		return nil, nil
 	}
 	return render.JSONOf(early.later)
+}
+
+// WithoutEarlyCommit returns a recorded batch without the statements that judge and commit it.
+// A batch that is only planned must hold no COMMIT, and Babelfish cannot plan an IF.
+func WithoutEarlyCommit(batch string) string {
+	statements := regexp.MustCompile(`(?m)^(BEGIN TRY SET .*|END TRY BEGIN CATCH THROW; END CATCH|` +
+		`IF .* SET @\w+ = [01]|IF @\w+ = 1 BEGIN( COMMIT;)+ END);\n`)
+	return statements.ReplaceAllString(batch, "")
 }
