@@ -1,6 +1,7 @@
 package main
 
 import (
+	"net/url"
 	"os"
 	"testing"
 
@@ -43,9 +44,16 @@ func TestInstallFollowsTheConfig(t *testing.T) {
 	expectIn(t, printed(t, exitOK, "validate"), "are missing", "rowgate install --login NAME")
 	expectIn(t, printed(t, exitDrift, "install", "--check"), "are missing")
 	rowgate(t, exitOK, "bundle")
+
+	// The catalog is an ordinary login's. A superuser's lists the roles that other tests are making.
+	database := os.Getenv(demo.DatabaseVariable)
+	login := newRole(t, database, "LOGIN PASSWORD 'test-password'")
+	execute(t, database, "GRANT ALL ON note TO "+login)
+	asLogin, _ := url.Parse(database)
+	asLogin.User = url.UserPassword(login, "test-password")
+	t.Setenv(demo.DatabaseVariable, asLogin.String())
 	rowgate(t, exitOK, "catalog")
 
-	database := os.Getenv(demo.DatabaseVariable)
 	unset(t, demo.DatabaseVariable)
 	script, _ := rowgate(t, exitOK, "install", "--print", "--catalog", "catalog.json")
 	expectIn(t, printed(t, exitOK, "validate", "--catalog", "catalog.json"), "Rowgate's own tables are needed")
@@ -55,7 +63,9 @@ func TestInstallFollowsTheConfig(t *testing.T) {
 	rowgate(t, exitOK, "install", "--check")
 	expectNotIn(t, printed(t, exitOK, "validate"), "install")
 	rowgate(t, exitOK, "bundle", "--check")
+	t.Setenv(demo.DatabaseVariable, asLogin.String())
 	rowgate(t, exitOK, "catalog", "--check")
+	t.Setenv(demo.DatabaseVariable, database)
 
 	put(t, defaultConfig, `{"data-source": {"database-type": "postgresql", "connection-string": "@env('DATABASE_URL')"},
 		"entities": {"outbox": {"source": "rowgate.outbox", "permissions": []}}}`)
